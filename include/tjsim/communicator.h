@@ -1,0 +1,33 @@
+/* A group of MPI processes that share one grid. MPI is loaded when the first is made. */
+#ifndef TJSIM_COMMUNICATOR_H
+#define TJSIM_COMMUNICATOR_H
+
+#include <tjsim/status.h>
+
+TJ_BEGIN_DECLS
+
+/* Every call on an object built with a communicator is collective, unless it says otherwise, and
+ * returns the same on every rank, failures included. NULL stands for this process alone. */
+typedef struct tj_communicator tj_communicator;
+
+/* The number of processes that a launcher such as mpirun started; 1 in a plain run. */
+TJ_API int tj_launched_processes(void);
+
+/* All launched processes. If this call initialises MPI, the last release finalises it. */
+TJ_API tj_status tj_communicator_world(tj_communicator **communicator, tj_error *error);
+
+/* A duplicate of the host's own communicator; `mpi_comm` points to an MPI_Comm. */
+TJ_API tj_status tj_communicator_from_mpi(const void *mpi_comm, tj_communicator **communicator,
+                                          tj_error *error);
+
+TJ_API tj_communicator *tj_communicator_retain(tj_communicator *communicator);
+TJ_API void tj_communicator_release(tj_communicator *communicator);
+TJ_API int tj_communicator_rank(const tj_communicator *communicator);
+TJ_API int tj_communicator_size(const tj_communicator *communicator);
+
+/* If any rank passes a failure, all return that of the lowest such rank, with its message. */
+TJ_API tj_status tj_communicator_agree(tj_communicator *communicator, tj_status status,
+                                       tj_error *error);
+
+TJ_END_DECLS
+#endif

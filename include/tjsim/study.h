@@ -1,0 +1,67 @@
+/* Studies: results that take several solves. */
+#ifndef TJSIM_STUDY_H
+#define TJSIM_STUDY_H
+
+#include <tjsim/output.h>
+
+TJ_BEGIN_DECLS
+
+typedef struct {
+    const tj_resolution *grids;
+    size_t count;
+    bool interpolant; /* measure the interpolant instead of the solution */
+    tj_rule rule;
+} tj_convergence_spec;
+
+/* Fills one row for each grid. If `finest` is not NULL it receives the last solution. */
+TJ_API tj_status tj_convergence(tj_problem *problem, const tj_convergence_spec *spec,
+                                const tj_options *options, tj_table_row *rows, tj_solution **finest,
+                                tj_error *error);
+
+typedef struct {
+    /* One of these two. `compute` makes its own solves, on the grid that it is given. */
+    tj_status (*quantity)(void *user, tj_solution *solution, double *value, tj_error *error);
+    tj_status (*compute)(void *user, tj_resolution n, double *value, tj_error *error);
+    void *user;
+    double relative, absolute; /* both zero means relative = 1e-4 */
+    int64_t max_n;             /* the most cells along the longer side; zero means 4096 */
+} tj_refine_spec;
+
+typedef struct {
+    double value;
+    double estimate; /* of the value's absolute error */
+    double order;    /* the order that the estimate assumes */
+    bool met;        /* if false, the monitor was warned */
+    tj_resolution n;
+    tj_solution *solution; /* the finest, for the caller to release; NULL with `compute` */
+} tj_refinement;
+
+/* Doubles the grid, from `n` in the options or else 16, until the estimate meets either bound. */
+TJ_API tj_status tj_refine(tj_problem *problem, const tj_refine_spec *spec,
+                           const tj_options *options, tj_refinement *result, tj_error *error);
+
+typedef struct {
+    double xx, yy, xy; /* xy is NaN unless the problem is periodic in both directions */
+} tj_tensor;
+
+/* The box's effective conductivity. */
+TJ_API tj_status tj_effective(tj_problem *problem, const tj_options *options, tj_tensor *result,
+                              tj_error *error);
+
+typedef struct {
+    double t0, t1;
+    double dt; /* shrinks to divide the span */
+    /* Optional. Called at t0 and after each step; it may set *stop. It borrows the solution. */
+    tj_status (*each)(void *user, double t, tj_solution *solution, bool *stop, tj_error *error);
+    void *user;
+    tj_field *initial; /* either of these overrides the problem's */
+    bool steady_initial;
+    const char *write; /* optional: the path of a .pvd series */
+} tj_evolve_spec;
+
+/* Steps in time with a second-order L-stable scheme, and returns the last solution. */
+TJ_API tj_status tj_evolve(tj_problem *problem, const tj_evolve_spec *spec,
+                           const tj_options *options, tj_solution **last, tj_error *error);
+
+TJ_END_DECLS
+#endif

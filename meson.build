@@ -1,0 +1,31 @@
+project(
+  'tjsim',
+  'c',
+  version: '0.1.0',
+  meson_version: '>=0.61',
+  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=release'],
+)
+
+cc = meson.get_compiler('c')
+
+# No flag here changes a result: errno and floating-point traps are all that is given up.
+add_project_arguments(
+  '-D_GNU_SOURCE',
+  cc.get_supported_arguments(
+    '-fno-math-errno',
+    '-fno-trapping-math',
+    '-fopenmp-simd',
+    '-Wshadow',
+    '-Wstrict-prototypes',
+    '-Wmissing-prototypes',
+    '-Wvla',
+    '-Wno-unknown-pragmas',
+  ),
+  language: 'c',
+)
+
+subdir('src')
+
+if not get_option('tests').disabled() and not meson.is_subproject()
+  subdir('tests')
+endif

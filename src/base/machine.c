@@ -1,0 +1,87 @@
+#include "base/machine.h"
+
+#include <fcntl.h>
+#include <math.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+enum { TEXT_SIZE = 4096, PATH_SIZE = 1024 };
+
+double tj_clock(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static void read_text(const char *path, char text[TEXT_SIZE])
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+    ssize_t length = file < 0 ? 0 : read(file, text, TEXT_SIZE - 1);
+    text[length > 0 ? length : 0] = '\0';
+    if (file >= 0)
+        close(file);
+}
+
+/* The number after `key` in a file, or `otherwise`. */
+static double read_number(const char *path, const char *key, double otherwise)
+{
+    char text[TEXT_SIZE];
+    read_text(path, text);
+    char *start = strstr(text, key), *end = NULL;
+    if (!start)
+        return otherwise;
+    start += strlen(key);
+    double value = tj_parse_number(start, &end);
+    return end == start ? otherwise : value;
+}
+
+static double left_by_limit(int resource, const char *used_key)
+{
+    struct rlimit limit;
+    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
+        return INFINITY;
+    return (double)limit.rlim_cur - 1024 * read_number("/proc/self/status", used_key, 0);
+}
+
+/* The least limit on this process's control group and those above it. */
+static double group_limit(const char *line_start, const char *root, const char *file)
+{
+    char text[TEXT_SIZE], path[PATH_SIZE];
+    read_text("/proc/self/cgroup", text);
+    char *group = strstr(text, line_start);
+    if (!group)
+        return INFINITY;
+    group += strlen(line_start);
+    double least = INFINITY;
+    for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
+        *end = '\0';
+        tj_format(path, sizeof path, "%s%s/%s", root, group, file);
+        least = fmin(least, read_number(path, "", INFINITY));
+    }
+    return least;
+}
+
+static double available_bytes(void)
+{
+    double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    double left = 1024 * read_number("/proc/meminfo", "MemAvailable:", physical / 1024);
+    left = fmin(left, left_by_limit(RLIMIT_AS, "VmSize:"));
+    left = fmin(left, left_by_limit(RLIMIT_DATA, "VmData:"));
+    double group = fmin(group_limit("0::", "/sys/fs/cgroup", "memory.max"),
+                        group_limit(":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"));
+    return fmax(0, fmin(left, group - 1024 * read_number("/proc/self/status", "VmRSS:", 0)));
+}
+
+tj_status tj_check_memory(double bytes, const char *what, tj_error *error)
+{
+    const double worth_asking = 32e6;
+    double available = bytes < worth_asking ? INFINITY : available_bytes();
+    if (bytes <= available)
+        return TJ_OK;
+    return tj_fail(error, TJ_ERROR_MEMORY,
+                   "%s needs about %.5g GB of memory, and %.3g GB is available; use a smaller n",
+                   what, ceil(bytes / 1e7) / 100, available / 1e9);
+}

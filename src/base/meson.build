@@ -1,0 +1,1 @@
+engine_sources += files('machine.c', 'memory.c', 'status.c', 'task.c')

@@ -1,0 +1,42 @@
+/* What the engine asks of fields. Except for tj_field_read, none here may be deferred. */
+#ifndef TJ_FIELD_FIELD_H
+#define TJ_FIELD_FIELD_H
+
+#include <tjsim/field.h>
+
+/* A new reference to the present definition of a deferred field, or to any other field itself. */
+tj_status tj_field_read(tj_field *field, const tj_box *box, tj_field **present, tj_error *error);
+
+bool tj_field_is_constant(const tj_field *field, double *value);
+
+/* Whether threads may evaluate it. If not, only the thread that called the library may. */
+bool tj_field_is_thread_safe(const tj_field *field);
+
+/* Whether its values can depend on the variable. A callback may on all, unless steady on t. */
+bool tj_field_uses(const tj_field *field, tj_variable variable);
+
+/* Whether the two surely give the same values at the same points and time. */
+bool tj_field_same(const tj_field *a, const tj_field *b);
+
+/* Whether it is free of callbacks, branches, kinks and steps. */
+bool tj_field_is_smooth(const tj_field *field);
+
+/* As the user gave them, or NULL. */
+const char *tj_field_origin(const tj_field *field);
+const char *tj_field_warning(const tj_field *field);
+
+/* For derived fields, whose formulas may give 0 * infinity at isolated points: evaluates, and
+ * replaces each value that is not finite by the limit from points at distances far below
+ * `length`. Where those disagree the value stays as it was. */
+tj_status tj_field_evaluate_limit(tj_field *field, const tj_points *points, double length,
+                                  double *values, tj_error *error);
+
+/* Several fields compiled into one tape, which computes what they share once. */
+typedef struct tj_bundle tj_bundle;
+
+tj_status tj_bundle_new(tj_field *const *fields, int count, tj_bundle **bundle, tj_error *error);
+void tj_bundle_release(tj_bundle *bundle);
+tj_status tj_bundle_evaluate(const tj_bundle *bundle, const tj_points *points,
+                             double *const *values, tj_error *error);
+
+#endif

@@ -1,0 +1,56 @@
+/* What geometry asks of a level set: single values, bounds, and its smooth parts. All at t = 0. */
+#ifndef TJ_FIELD_LEVEL_SET_H
+#define TJ_FIELD_LEVEL_SET_H
+
+#include "base/memory.h"
+#include "field/field.h"
+
+/* The value at one point in scalar arithmetic: the same bits for the same point, every time. */
+tj_status tj_field_value(const tj_field *field, tj_point point, double *value, tj_error *error);
+
+/* The value, d/dx and d/dy. The derivatives are NaN where a callback lacks them. */
+tj_status tj_field_slope(const tj_field *field, tj_point point, double result[3], tj_error *error);
+
+typedef struct {
+    double lo, hi;
+} tj_interval;
+
+/* Whether bounds say anything: false if it holds a callback with neither bounds nor a twin. */
+bool tj_field_has_bounds(const tj_field *field);
+
+/* Bounds that surely hold over the box, rounded outwards, though a bound of exactly zero stays
+ * zero. Where the field may be NaN they are infinite. `slopes`, if not NULL, receives bounds on
+ * d/dx and d/dy, which are infinite across a step. */
+tj_interval tj_field_bounds(const tj_field *field, const tj_box *box, tj_interval slopes[2]);
+
+/* Whether the field is c[0] + c[1] x + c[2] y. */
+bool tj_field_is_affine(const tj_field *field, double c[3]);
+
+/* The set where a field is not positive, up to lines and points, as a boolean expression over
+ * fields without min, max, abs, branches or factors, so that corners stay sharp. Past a budget of
+ * terms, and at steps such as floor, a leaf keeps its kinks. */
+typedef enum {
+    TJ_TERM_EMPTY,
+    TJ_TERM_FULL,
+    TJ_TERM_LEAF, /* where `leaf` is not positive */
+    TJ_TERM_NOT,  /* of a */
+    TJ_TERM_AND,  /* of a and b */
+    TJ_TERM_OR
+} tj_term_kind;
+
+typedef struct {
+    tj_term_kind kind;
+    int32_t a, b; /* earlier terms, which may be used more than once */
+    tj_field *leaf;
+} tj_term;
+
+typedef struct {
+    tj_pool pool;
+    TJ_LIST(tj_term) terms; /* the last is the whole */
+} tj_split;
+
+/* `split` starts zeroed, and must be cleared whether or not this succeeds. */
+tj_status tj_field_split(tj_field *field, tj_split *split, tj_error *error);
+void tj_split_clear(tj_split *split);
+
+#endif

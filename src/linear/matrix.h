@@ -1,0 +1,80 @@
+/* A matrix over the nodes of a grid and some further unknowns, in difference form:
+ *
+ *     (A u)_i = excess_i u_i + sum over j != i of a_ij (u_j - u_i)
+ *
+ * No diagonal is stored, because its rounding would act as a source wherever beta is large or a
+ * piece is thin. Node (i, j) is unknown j * columns + i; the further unknowns follow the nodes. */
+#ifndef TJ_LINEAR_MATRIX_H
+#define TJ_LINEAR_MATRIX_H
+
+#include "base/task.h"
+
+/* The couplings of a symmetric nine-point row; those to the west and south mirror these. */
+typedef enum { TJ_EAST, TJ_NORTH, TJ_NORTH_EAST, TJ_NORTH_WEST, TJ_EXCESS, TJ_PLANES } tj_plane;
+
+typedef struct {
+    double entry[TJ_PLANES];
+} tj_stencil;
+
+/* An unknown's slot says where its row is. From zero up, it is a row of the band. */
+enum {
+    TJ_SLOT_FIXED = -1,   /* no row: the value is given, or unused. Other rows may read it. */
+    TJ_SLOT_STORED = -2,  /* a nine-point row in the planes */
+    TJ_SLOT_STENCIL = -3, /* this minus k: constant stencil k */
+};
+
+/* Rows of any shape, in the order of their unknowns. Columns may be fixed unknowns. */
+typedef struct {
+    int32_t count;
+    int32_t *unknown;
+    int64_t *start;  /* count + 1 */
+    int32_t *column; /* in any order, without repeats or the diagonal */
+    double *value, *excess;
+} tj_band;
+
+/* Consecutive nodes of one grid row that have the same slot, stored or stencil. */
+typedef struct {
+    int32_t from, to, slot; /* columns from <= i < to */
+} tj_run;
+
+/* Nine-point rows never lie on the grid's border. They are nearly isotropic and vary slowly, so
+ * that point smoothing and bilinear interpolation suit them; every other row is in the band. */
+typedef struct {
+    tj_pool pool;
+    int32_t columns, rows; /* of nodes */
+    int32_t size;          /* nodes and further unknowns */
+    bool symmetric;        /* if false, the band's pattern is still symmetric */
+    int32_t *slot;
+    int32_t stencil_count;
+    tj_stencil *stencils;
+    /* One value a node, NULL if no row is stored; the excess is also NULL if it is all zero. A
+     * stored row finds its western and southern couplings at its neighbours, whatever their slots.
+     */
+    double *planes[TJ_PLANES];
+    tj_band band;
+    /* Set by tj_matrix_finish. Grid row j has runs run_start[j] <= k < run_start[j + 1]. */
+    int32_t *run_start;
+    tj_run *runs;
+} tj_matrix;
+
+/* Finds the runs, once the members above them are filled from the matrix's pool. */
+tj_status tj_matrix_finish(tj_matrix *matrix, tj_error *error);
+
+void tj_matrix_clear(tj_matrix *matrix);
+
+/* result = A u, and zero at fixed unknowns. */
+void tj_matrix_apply(const tj_matrix *matrix, const double *u, double *result, int threads);
+
+/* One row of any kind. The arrays point into the matrix or into the struct itself. */
+typedef struct {
+    int32_t count;
+    const int32_t *column;
+    const double *value;
+    double excess;
+    int32_t own_column[8];
+    double own_value[8];
+} tj_row;
+
+void tj_matrix_row(const tj_matrix *matrix, int32_t unknown, tj_row *row);
+
+#endif

@@ -1,0 +1,1 @@
+config.set10('TJ_HAVE_MPI', false)

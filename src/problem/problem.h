@@ -1,0 +1,63 @@
+/* A checked problem, with its conditions numbered. */
+#ifndef TJ_PROBLEM_PROBLEM_H
+#define TJ_PROBLEM_PROBLEM_H
+
+#include <tjsim/problem.h>
+
+#include "base/memory.h"
+
+enum { TJ_MAX_MATERIALS = 1000000, TJ_LABEL_SIZE = 160 };
+
+/* One condition on a side or a hole. */
+typedef struct {
+    tj_condition condition;
+    int side; /* a tj_side, or TJ_ANY on a hole */
+    int hole; /* a material, or TJ_ANY on a side */
+} tj_part;
+
+/* Parts from <= k < to. Only the last has no `where`, so one of them holds every point. A
+ * periodic side, and a material that is no hole, have none. */
+typedef struct {
+    int from, to;
+} tj_parts;
+
+typedef struct {
+    int low, high, contact;
+} tj_pair;
+
+struct tj_problem {
+    tj_references references;
+    tj_pool pool;
+    tj_problem_spec spec;
+    TJ_LIST(tj_field *) fields; /* all that it retains */
+    TJ_LIST(tj_shape *) shapes;
+    TJ_LIST(tj_part) parts; /* those given, and the defaults for what they leave */
+    tj_parts side_parts[4];
+    tj_parts *hole_parts;   /* by material */
+    TJ_LIST(tj_pair) pairs; /* the named contacts, sorted */
+    int default_contact;    /* or TJ_ANY */
+    bool has_exact, has_holes;
+    bool has_splits; /* whether some contact has a jump or a resistance */
+};
+
+static inline bool tj_is_hole(const tj_problem *problem, int material)
+{
+    return problem->spec.materials[material].hole.count > 0;
+}
+
+/* The contact between two materials, or TJ_ANY. `sign` is 1 if its normal points from a into b. */
+int tj_problem_contact(const tj_problem *problem, int a, int b, int *sign);
+
+/* Words for messages, such as "material 'disc'", "hole 2" or "part 'inlet' of the left side". */
+typedef struct {
+    char text[TJ_LABEL_SIZE];
+} tj_label;
+
+tj_label tj_material_label(const tj_problem *problem, int material);
+tj_label tj_part_label(const tj_problem *problem, int part);
+tj_label tj_contact_label(const tj_problem *problem, int a, int b);
+
+/* Fails unless `material` is one of the problem's. */
+tj_status tj_check_material(const tj_problem *problem, int material, tj_error *error);
+
+#endif

@@ -1,0 +1,11 @@
+unit_tests = [
+]
+
+foreach name : unit_tests
+  test(
+    name,
+    executable('test_' + name, 'test_' + name + '.c', dependencies: [engine_dep, cmocka]),
+    suite: 'unit',
+    timeout: 600,
+  )
+endforeach
