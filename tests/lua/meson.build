@@ -1,0 +1,22 @@
+lua_tests = [
+]
+
+if is_variable('tjsim')
+  lua_test_environment = {
+    'LUA_PATH': meson.current_source_dir() / 'support' / '?.lua',
+    'TJSIM': tjsim.full_path(),
+    'TJSIM_SOURCE': meson.project_source_root(),
+  }
+
+  foreach name : lua_tests
+    test(
+      name,
+      tjsim,
+      args: files('test_' + name + '.lua'),
+      env: lua_test_environment,
+      protocol: 'tap',
+      suite: 'lua',
+      timeout: 600,
+    )
+  endforeach
+endif
