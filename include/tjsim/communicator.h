@@ -29,5 +29,15 @@ TJ_API int tj_communicator_size(const tj_communicator *communicator);
 TJ_API tj_status tj_communicator_agree(tj_communicator *communicator, tj_status status,
                                        tj_error *error);
 
+/* The last call of a program that may have `failed` on some ranks while the others went on.
+ * True once all ranks have called it; `reporter` is then the lowest that failed, or -1. If they
+ * have not within `seconds` of a failure, it returns false on the lowest failed rank alone, which
+ * should say why and call tj_communicator_abort. */
+TJ_API bool tj_communicator_conclude(tj_communicator *communicator, bool failed, double seconds,
+                                     int *reporter);
+
+/* Ends every rank's process with that exit status. Not collective. With NULL it does nothing. */
+TJ_API void tj_communicator_abort(tj_communicator *communicator, int exit_status);
+
 TJ_END_DECLS
 #endif
