@@ -37,7 +37,8 @@ struct tj_problem {
     TJ_LIST(tj_pair) pairs; /* the named contacts, sorted */
     int default_contact;    /* or TJ_ANY */
     bool has_exact, has_holes;
-    bool has_splits; /* whether some contact has a jump or a resistance */
+    bool value_on_axis; /* a `value` was given on the axis, which is taken as insulated */
+    bool has_splits;    /* whether some contact has a jump or a resistance */
 };
 
 static inline bool tj_is_hole(const tj_problem *problem, int material)
@@ -48,11 +49,25 @@ static inline bool tj_is_hole(const tj_problem *problem, int material)
 /* The contact between two materials, or TJ_ANY. `sign` is 1 if its normal points from a into b. */
 int tj_problem_contact(const tj_problem *problem, int a, int b, int *sign);
 
+/* Whether u may differ on the two banks of an interface; and whether a resistance links them. */
+bool tj_problem_splits(const tj_problem *problem, int a, int b);
+bool tj_problem_resists(const tj_problem *problem, int a, int b);
+
+bool tj_spec_has_exact(const tj_problem_spec *spec);
+
+/* Refuses a description that is incomplete or contradicts itself. */
+tj_status tj_problem_check(const tj_problem_spec *spec, tj_error *error);
+
 /* Words for messages, such as "material 'disc'", "hole 2" or "part 'inlet' of the left side". */
 typedef struct {
     char text[TJ_LABEL_SIZE];
 } tj_label;
 
+extern const char *const tj_side_names[4];
+
+tj_label tj_spec_material_label(const tj_problem_spec *spec, int material);
+tj_label tj_spec_part_label(const tj_problem_spec *spec, const tj_part *part);
+tj_label tj_spec_contact_label(const tj_problem_spec *spec, int a, int b);
 tj_label tj_material_label(const tj_problem *problem, int material);
 tj_label tj_part_label(const tj_problem *problem, int part);
 tj_label tj_contact_label(const tj_problem *problem, int a, int b);

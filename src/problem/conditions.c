@@ -1,0 +1,167 @@
+/* The values of beta, and of the conditions on outlines and interfaces, given or derived. */
+#include <math.h>
+#include <string.h>
+
+#include "problem/model.h"
+
+tj_status tj_model_beta(const tj_model *model, int material, const tj_points *points,
+                        tj_betas *beta, tj_error *error)
+{
+    const tj_material_data *data = &model->materials[material];
+    TJ_TRY(tj_datum_evaluate(&data->xx, points, beta->xx, error));
+    TJ_TRY(tj_datum_evaluate(&data->xy, points, beta->xy, error));
+    if (!data->tensor) {
+        memcpy(beta->yy, beta->xx, points->count * sizeof *beta->yy);
+        return TJ_OK;
+    }
+    TJ_TRY(tj_datum_evaluate(&data->yy, points, beta->yy, error));
+    for (size_t k = 0; k < points->count; k++)
+        if (!(beta->xy[k] / beta->xx[k] * (beta->xy[k] / beta->yy[k]) < 1))
+            return tj_fail(error, TJ_ERROR_FIELD,
+                           "'beta' of %s is not positive definite at (%.9g, %.9g): xx = %g, "
+                           "yy = %g, xy = %g; xy^2 must be less than xx yy",
+                           tj_material_label(model->problem, material).text, points->x[k],
+                           points->y[k], beta->xx[k], beta->yy[k], beta->xy[k]);
+    return TJ_OK;
+}
+
+/* beta grad u . n of the exact solution. */
+static tj_status exact_flux(const tj_model *model, int material, const tj_points *points,
+                            const char *key, double *values, tj_error *error)
+{
+    const tj_material_data *data = &model->materials[material];
+    double dx[TJ_BATCH], dy[TJ_BATCH];
+    tj_betas beta;
+    TJ_TRY(tj_model_need_gradient(model, material, key, error));
+    TJ_TRY(tj_datum_evaluate(&data->gradient[0], points, dx, error));
+    TJ_TRY(tj_datum_evaluate(&data->gradient[1], points, dy, error));
+    TJ_TRY(tj_model_beta(model, material, points, &beta, error));
+    for (size_t k = 0; k < points->count; k++) {
+        tj_point flux = tj_beta_times(&beta, k, (tj_point){dx[k], dy[k]});
+        values[k] = flux.x * points->nx[k] + flux.y * points->ny[k];
+    }
+    return TJ_OK;
+}
+
+/* transfer times the ambient value, for the exact solution: h u + beta grad u . n. */
+static tj_status exact_transfer(const tj_model *model, int part, int material,
+                                const tj_points *points, double *values, tj_error *error)
+{
+    double u[TJ_BATCH], transfer[TJ_BATCH];
+    TJ_TRY(exact_flux(model, material, points, "'ambient'", values, error));
+    TJ_TRY(tj_datum_evaluate(&model->materials[material].exact, points, u, error));
+    TJ_TRY(tj_datum_evaluate(&model->parts[part].transfer, points, transfer, error));
+    for (size_t k = 0; k < points->count; k++)
+        values[k] += transfer[k] * u[k];
+    return TJ_OK;
+}
+
+tj_status tj_model_part_data(const tj_model *model, int part, int material, const tj_points *points,
+                             double *values, tj_error *error)
+{
+    const tj_condition *condition = &model->problem->parts.items[part].condition;
+    if (condition->exact && condition->kind == TJ_VALUE)
+        return tj_datum_evaluate(&model->materials[material].exact, points, values, error);
+    if (condition->exact && condition->kind == TJ_FLUX)
+        return exact_flux(model, material, points, "'flux'", values, error);
+    if (condition->exact)
+        return exact_transfer(model, part, material, points, values, error);
+    TJ_TRY(tj_datum_evaluate(&model->parts[part].data, points, values, error));
+    if (condition->kind != TJ_TRANSFER)
+        return TJ_OK;
+    double transfer[TJ_BATCH];
+    TJ_TRY(tj_datum_evaluate(&model->parts[part].transfer, points, transfer, error));
+    for (size_t k = 0; k < points->count; k++)
+        values[k] *= transfer[k];
+    return TJ_OK;
+}
+
+static const tj_contact_data *find_contact(const tj_model *model, int a, int b, int *sign)
+{
+    static const tj_contact_data perfect = {0};
+    int k = tj_problem_contact(model->problem, a, b, sign);
+    return k == TJ_ANY ? &perfect : &model->contacts[k];
+}
+
+/* Evaluates a datum with the normals that its contact expects, and multiplies by `factor`. */
+static tj_status evaluate_oriented(const tj_datum *datum, const tj_crossing *at, int sign,
+                                   double factor, double *values, tj_error *error)
+{
+    double nx[TJ_BATCH], ny[TJ_BATCH];
+    tj_points points = at->points[sign < 0];
+    for (size_t k = 0; k < points.count; k++) {
+        nx[k] = sign * points.nx[k];
+        ny[k] = sign * points.ny[k];
+    }
+    points.nx = nx;
+    points.ny = ny;
+    TJ_TRY(tj_datum_evaluate(datum, &points, values, error));
+    for (size_t k = 0; k < points.count; k++)
+        values[k] *= factor;
+    return TJ_OK;
+}
+
+bool tj_model_has_flux_jump(const tj_model *model, int a, int b)
+{
+    int sign = 0;
+    const tj_contact_data *data = find_contact(model, a, b, &sign);
+    if (data->flux_jump.given || data->source.given)
+        return !tj_datum_is_zero(&data->flux_jump) || !tj_datum_is_zero(&data->source);
+    return a != b && model->problem->has_exact;
+}
+
+tj_status tj_model_flux_jump(const tj_model *model, const tj_crossing *at, double *values,
+                             tj_error *error)
+{
+    int sign = 0;
+    const tj_contact_data *data = find_contact(model, at->material[0], at->material[1], &sign);
+    if (data->source.given)
+        return evaluate_oriented(&data->source, at, sign, -1, values, error);
+    if (data->flux_jump.given || !model->problem->has_exact)
+        return evaluate_oriented(&data->flux_jump, at, sign, 1, values, error);
+    double first[TJ_BATCH];
+    TJ_TRY(exact_flux(model, at->material[0], &at->points[0], "'flux_jump'", first, error));
+    TJ_TRY(exact_flux(model, at->material[1], &at->points[1], "'flux_jump'", values, error));
+    for (size_t k = 0; k < at->points[0].count; k++)
+        values[k] -= first[k];
+    return TJ_OK;
+}
+
+tj_status tj_model_resistance(const tj_model *model, const tj_crossing *at, double *values,
+                              tj_error *error)
+{
+    int sign = 0;
+    const tj_contact_data *data = find_contact(model, at->material[0], at->material[1], &sign);
+    return evaluate_oriented(&data->resistance, at, sign, 1, values, error);
+}
+
+/* The jump of the exact solutions, less the share of it that a resistance makes. */
+static tj_status exact_jump(const tj_model *model, const tj_crossing *at, double *values,
+                            tj_error *error)
+{
+    size_t count = at->points[0].count;
+    bool resists = tj_problem_resists(model->problem, at->material[0], at->material[1]);
+    double u[TJ_BATCH], flux[TJ_BATCH], resistance[TJ_BATCH];
+    memset(values, 0, count * sizeof *values);
+    if (resists)
+        TJ_TRY(tj_model_resistance(model, at, resistance, error));
+    for (int bank = 0; bank < 2; bank++) {
+        int material = at->material[bank];
+        TJ_TRY(tj_datum_evaluate(&model->materials[material].exact, &at->points[bank], u, error));
+        if (resists)
+            TJ_TRY(exact_flux(model, material, &at->points[bank], "'jump'", flux, error));
+        for (size_t k = 0; k < count; k++)
+            values[k] += (bank ? u[k] : -u[k]) - (resists ? resistance[k] * flux[k] / 2 : 0);
+    }
+    return TJ_OK;
+}
+
+tj_status tj_model_jump(const tj_model *model, const tj_crossing *at, double *values,
+                        tj_error *error)
+{
+    int sign = 0, k = tj_problem_contact(model->problem, at->material[0], at->material[1], &sign);
+    if (k != TJ_ANY && model->problem->spec.contacts[k].exact_jump)
+        return exact_jump(model, at, values, error);
+    const tj_contact_data *data = find_contact(model, at->material[0], at->material[1], &sign);
+    return evaluate_oriented(&data->jump, at, sign, sign, values, error);
+}

@@ -1,0 +1,121 @@
+#include "problem/datum.h"
+
+#include <float.h>
+#include <math.h>
+
+#include "base/machine.h"
+
+static const struct {
+    double least;
+    const char *words;
+} ranges[] = {[TJ_FINITE] = {-DBL_MAX, "a finite number"},
+              [TJ_NOT_NEGATIVE] = {0, "a finite number that is not negative"},
+              [TJ_POSITIVE] = {DBL_MIN, "a finite, positive number"}};
+
+bool tj_is_allowed(double value, tj_allowed allowed)
+{
+    return value >= ranges[allowed].least && value <= DBL_MAX;
+}
+
+TJ_VECTORISED static int64_t count_within(const double *values, size_t count, double least)
+{
+    int64_t within = 0;
+    for (size_t k = 0; k < count; k++)
+        within += (values[k] >= least) & (values[k] <= DBL_MAX);
+    return within;
+}
+
+bool tj_all_allowed(const double *values, size_t count, tj_allowed allowed)
+{
+    return (size_t)count_within(values, count, ranges[allowed].least) == count;
+}
+
+const char *tj_condition_key(tj_condition_kind kind)
+{
+    return kind == TJ_VALUE ? "value" : kind == TJ_FLUX ? "flux" : "ambient";
+}
+
+static tj_label describe(double value)
+{
+    tj_label label = {"not a number"};
+    if (!isnan(value))
+        tj_format(label.text, sizeof label.text, "%g", value);
+    return label;
+}
+
+tj_status tj_check_constant(const tj_field *field, const char *key, tj_allowed allowed,
+                            tj_error *error)
+{
+    double value = 0;
+    if (!field || !tj_field_is_constant(field, &value) || tj_is_allowed(value, allowed))
+        return TJ_OK;
+    return tj_fail(error, TJ_ERROR_FIELD, "'%s' is %s; it must be %s", key, describe(value).text,
+                   ranges[allowed].words);
+}
+
+static tj_label owner_label(tj_owner owner)
+{
+    const tj_contact *contacts = owner.problem->spec.contacts;
+    switch (owner.kind) {
+    case TJ_OF_MATERIAL:
+        return tj_material_label(owner.problem, owner.index);
+    case TJ_OF_CONTACT:
+        return tj_contact_label(owner.problem, contacts[owner.index].a, contacts[owner.index].b);
+    case TJ_OF_PART:
+        return tj_part_label(owner.problem, owner.index);
+    default:
+        return (tj_label){"the problem"};
+    }
+}
+
+tj_label tj_datum_label(const tj_datum *datum)
+{
+    tj_label label;
+    tj_format(label.text, sizeof label.text, "'%s' of %s", datum->key,
+              owner_label(datum->owner).text);
+    return label;
+}
+
+tj_status tj_datum_evaluate_raw(const tj_datum *datum, const tj_points *points, double *values,
+                                tj_error *error)
+{
+    if (!datum->field) {
+        for (size_t k = 0; k < points->count; k++)
+            values[k] = datum->constant;
+        return TJ_OK;
+    }
+    tj_status status = tj_field_evaluate(datum->field, points, values, error);
+    return status == TJ_OK ? TJ_OK : tj_explain(error, status, "%s", tj_datum_label(datum).text);
+}
+
+static tj_status blame(const tj_datum *datum, const tj_points *points, size_t k, double value,
+                       tj_error *error)
+{
+    char time[64] = "", source[TJ_MESSAGE_SIZE / 2] = "";
+    const char *origin = tj_field_origin(datum->field);
+    if (points->t != 0)
+        tj_format(time, sizeof time, " and t = %g", points->t);
+    if (origin)
+        tj_format(source, sizeof source, " (%s the function at %s)",
+                  datum->derived ? "derived from" : "from", origin);
+    return tj_fail(error, TJ_ERROR_FIELD, "%s is %s at (%.9g, %.9g)%s; it must be %s%s",
+                   tj_datum_label(datum).text, describe(value).text, points->x[k], points->y[k],
+                   time, ranges[datum->allowed].words, source);
+}
+
+tj_status tj_datum_evaluate(const tj_datum *datum, const tj_points *points, double *values,
+                            tj_error *error)
+{
+    TJ_TRY(tj_datum_evaluate_raw(datum, points, values, error));
+    if (!datum->field || tj_all_allowed(values, points->count, datum->allowed))
+        return TJ_OK;
+    if (datum->derived) {
+        const tj_box *box = &datum->owner.problem->spec.box;
+        double length = fmin(box->x1 - box->x0, box->y1 - box->y0);
+        TJ_TRY(tj_field_evaluate_limit(datum->field, points, length, values, error));
+    }
+    for (size_t k = 0; k < points->count; k++)
+        if (!tj_is_allowed(values[k], datum->allowed))
+            return blame(datum, points, k, values[k], error);
+    return TJ_OK;
+}

@@ -1,0 +1,57 @@
+/* One field of a problem, with what is needed to check its values and to blame it. */
+#ifndef TJ_PROBLEM_DATUM_H
+#define TJ_PROBLEM_DATUM_H
+
+#include "field/field.h"
+#include "problem/problem.h"
+
+/* The most points that the engine evaluates at once, so that their arrays fit on the stack. */
+enum { TJ_BATCH = 256 };
+
+typedef enum { TJ_FINITE, TJ_NOT_NEGATIVE, TJ_POSITIVE } tj_allowed;
+
+typedef enum { TJ_OF_PROBLEM, TJ_OF_MATERIAL, TJ_OF_CONTACT, TJ_OF_PART } tj_owner_kind;
+
+typedef struct {
+    const tj_problem *problem;
+    tj_owner_kind kind;
+    int index;
+} tj_owner;
+
+typedef struct {
+    tj_field *field; /* NULL if the value is `constant`; the model retains it */
+    double constant;
+    bool given;   /* by the user, or derived */
+    bool derived; /* from the exact solution, by differentiation */
+    tj_allowed allowed;
+    const char *key;
+    tj_owner owner;
+} tj_datum;
+
+static inline bool tj_datum_is_zero(const tj_datum *datum)
+{
+    return !datum->field && datum->constant == 0;
+}
+
+/* A value that is not allowed fails with the key, the owner, the point and the field's origin. */
+tj_status tj_datum_evaluate(const tj_datum *datum, const tj_points *points, double *values,
+                            tj_error *error);
+
+/* The same, leaving the values unchecked. */
+tj_status tj_datum_evaluate_raw(const tj_datum *datum, const tj_points *points, double *values,
+                                tj_error *error);
+
+/* "'key' of <owner>". */
+tj_label tj_datum_label(const tj_datum *datum);
+
+bool tj_is_allowed(double value, tj_allowed allowed);
+bool tj_all_allowed(const double *values, size_t count, tj_allowed allowed);
+
+/* Refuses a field, which may be NULL, if it is a constant that is not allowed. */
+tj_status tj_check_constant(const tj_field *field, const char *key, tj_allowed allowed,
+                            tj_error *error);
+
+/* The key that holds a condition's data. */
+const char *tj_condition_key(tj_condition_kind kind);
+
+#endif

@@ -1,0 +1,97 @@
+/* Gradients and sources from exact solutions, by differentiating their graphs. */
+#include "problem/model.h"
+
+static tj_node node_of(tj_graph *graph, const tj_datum *datum)
+{
+    return datum->field ? tj_graph_field(graph, datum->field)
+                        : tj_graph_constant(graph, datum->constant);
+}
+
+static tj_node add(tj_graph *graph, tj_node a, tj_node b)
+{
+    return tj_graph_binary(graph, TJ_ADD, a, b);
+}
+
+static tj_node times(tj_graph *graph, const tj_datum *factor, tj_node a)
+{
+    return tj_graph_binary(graph, TJ_MULTIPLY, node_of(graph, factor), a);
+}
+
+/* c du/dt - div(beta grad u) + q u */
+static tj_node source_node(tj_graph *graph, const tj_material_data *data, bool axisymmetric,
+                           bool transient)
+{
+    tj_node u = node_of(graph, &data->exact);
+    tj_node dx = node_of(graph, &data->gradient[0]), dy = node_of(graph, &data->gradient[1]);
+    tj_node flux_x = times(graph, &data->xx, dx);
+    tj_node flux_y = times(graph, data->tensor ? &data->yy : &data->xx, dy);
+    if (!tj_datum_is_zero(&data->xy)) {
+        flux_x = add(graph, flux_x, times(graph, &data->xy, dy));
+        flux_y = add(graph, flux_y, times(graph, &data->xy, dx));
+    }
+    tj_node divergence = add(graph, tj_graph_derivative(graph, flux_x, TJ_X),
+                             tj_graph_derivative(graph, flux_y, TJ_Y));
+    if (axisymmetric)
+        divergence = add(graph, divergence,
+                         tj_graph_binary(graph, TJ_DIVIDE, flux_x, tj_graph_variable(graph, TJ_X)));
+    tj_node source = tj_graph_unary(graph, TJ_NEGATE, divergence);
+    if (!tj_datum_is_zero(&data->reaction))
+        source = add(graph, source, times(graph, &data->reaction, u));
+    if (transient)
+        source =
+            add(graph, source, times(graph, &data->capacity, tj_graph_derivative(graph, u, TJ_T)));
+    return source;
+}
+
+typedef enum { GRADIENT_X, GRADIENT_Y, SOURCE } target;
+
+static tj_status derive(tj_model *model, tj_material_data *data, target what, bool transient,
+                        tj_error *error)
+{
+    tj_graph *graph = NULL;
+    TJ_TRY(tj_graph_new(&graph, error));
+    tj_node node = what == SOURCE
+                       ? source_node(graph, data, model->problem->spec.axisymmetric, transient)
+                       : tj_graph_derivative(graph, node_of(graph, &data->exact),
+                                             what == GRADIENT_X ? TJ_X : TJ_Y);
+    const char *origin = data->exact.field ? tj_field_origin(data->exact.field) : NULL;
+    tj_field *field = NULL;
+    tj_status status = tj_field_from_graph(graph, node, origin, &field, error);
+    tj_graph_release(graph);
+    TJ_TRY(status);
+    tj_datum *datum = what == SOURCE ? &data->source : &data->gradient[what];
+    datum->derived = true;
+    return tj_model_define(model, field, datum, error);
+}
+
+tj_status tj_model_need_gradient(const tj_model *model, int material, const char *instead,
+                                 tj_error *error)
+{
+    const tj_material_data *data = &model->materials[material];
+    if (data->gradient[0].given && data->gradient[1].given)
+        return TJ_OK;
+    const char *origin = data->exact.field ? tj_field_origin(data->exact.field) : NULL;
+    return tj_fail(
+        error, TJ_ERROR_FIELD, "%s%s%s%s cannot be differentiated; give %s%sits 'gradient' by hand",
+        tj_datum_label(&data->exact).text, origin ? " (the function at " : "", origin ? origin : "",
+        origin ? ")" : "", instead ? instead : "", instead ? " or " : "");
+}
+
+tj_status tj_model_derive(tj_model *model, int material, tj_reading reading, tj_error *error)
+{
+    tj_material_data *data = &model->materials[material];
+    /* A gradient that cannot be derived is a failure only where it is needed. */
+    for (target axis = GRADIENT_X; axis <= GRADIENT_Y; axis++)
+        if (!data->gradient[axis].given &&
+            derive(model, data, axis, false, NULL) == TJ_ERROR_MEMORY)
+            return tj_no_memory(error);
+    if (data->source.given || reading.measured_only)
+        return TJ_OK;
+    TJ_TRY(tj_model_need_gradient(model, material, "its 'source'", error));
+    tj_status status = derive(model, data, SOURCE, reading.transient, error);
+    if (status == TJ_OK || status == TJ_ERROR_MEMORY)
+        return status;
+    return tj_explain(error, status,
+                      "%s cannot be derived from 'exact' and 'beta'; give it by hand",
+                      tj_datum_label(&data->source).text);
+}

@@ -1,0 +1,117 @@
+/* A problem's fields as they were at one reading, completed from the exact solutions. */
+#ifndef TJ_PROBLEM_MODEL_H
+#define TJ_PROBLEM_MODEL_H
+
+#include "base/task.h"
+#include "problem/datum.h"
+
+typedef struct {
+    bool tensor; /* if not, beta is `xx` alone */
+    tj_datum xx, yy, xy;
+    tj_datum reaction, capacity;
+    tj_datum source, exact, gradient[2];
+} tj_material_data;
+
+typedef struct {
+    tj_datum resistance, flux_jump, source, jump;
+} tj_contact_data;
+
+typedef struct {
+    tj_datum transfer, data;
+} tj_part_data;
+
+/* The fields fall into groups by what must be rebuilt when they change. Each includes the last. */
+typedef enum {
+    TJ_GROUP_NONE,
+    TJ_GROUP_BETA,   /* the space */
+    TJ_GROUP_MATRIX, /* the matrix */
+    TJ_GROUP_ALL     /* the right-hand side */
+} tj_group;
+
+typedef struct {
+    tj_datum *datum;
+    tj_group group;
+} tj_model_entry;
+
+/* Immutable and counted. */
+typedef struct {
+    tj_references references;
+    tj_pool pool;
+    tj_problem *problem;
+    tj_material_data *materials;
+    tj_contact_data *contacts;
+    tj_part_data *parts;
+    TJ_LIST(tj_model_entry) entries; /* every datum that was read, by group */
+    TJ_LIST(tj_field *) fields;
+    bool thread_safe;
+} tj_model;
+
+typedef struct {
+    tj_group through;     /* the groups wanted */
+    const tj_model *kept; /* an earlier model, from which */
+    tj_group keep;        /* these groups are taken unchanged */
+    bool transient;       /* whether derived sources include c du/dt */
+    bool measured_only;   /* no source is needed, so none is derived */
+} tj_reading;
+
+tj_status tj_model_new(tj_problem *problem, tj_reading reading, const tj_task *task,
+                       tj_model **model);
+tj_model *tj_model_retain(tj_model *model);
+void tj_model_release(tj_model *model);
+
+/* Reads one more field, for a model that is not yet shared. */
+tj_status tj_model_read(tj_model *model, tj_field *field, tj_datum *datum, const tj_task *task);
+
+/* Takes over a reference to `field` as the datum's definition. */
+tj_status tj_model_define(tj_model *model, tj_field *field, tj_datum *datum, tj_error *error);
+
+/* Fills in a material's gradient where it can, and its source if that is wanted. */
+tj_status tj_model_derive(tj_model *model, int material, tj_reading reading, tj_error *error);
+
+/* Whether the fields of these groups may change with t. */
+bool tj_model_varies(const tj_model *model, tj_group through);
+
+/* Whether a second reading gave any other formula or constant in these groups. */
+bool tj_model_differs(const tj_model *a, const tj_model *b, tj_group through);
+
+/* Evaluation, at up to TJ_BATCH points */
+
+typedef struct {
+    double xx[TJ_BATCH], yy[TJ_BATCH], xy[TJ_BATCH];
+} tj_betas;
+
+tj_status tj_model_beta(const tj_model *model, int material, const tj_points *points,
+                        tj_betas *beta, tj_error *error);
+
+/* beta times a vector, at point k. */
+static inline tj_point tj_beta_times(const tj_betas *beta, size_t k, tj_point v)
+{
+    return (tj_point){beta->xx[k] * v.x + beta->xy[k] * v.y, beta->xy[k] * v.x + beta->yy[k] * v.y};
+}
+
+/* Fails, saying what to give by hand, unless the material has an exact gradient. */
+tj_status tj_model_need_gradient(const tj_model *model, int material, const char *instead,
+                                 tj_error *error);
+
+/* The value, the flux, or transfer times the ambient value, where a part borders `material`. */
+tj_status tj_model_part_data(const tj_model *model, int part, int material, const tj_points *points,
+                             double *values, tj_error *error);
+
+/* Points of an interface, as each of its two materials sees them: the same, but on a periodic
+ * seam. The normals point from the first into the second. */
+typedef struct {
+    int material[2];
+    tj_points points[2];
+} tj_crossing;
+
+/* Whether the flux jump between two materials may be other than zero. */
+bool tj_model_has_flux_jump(const tj_model *model, int a, int b);
+
+tj_status tj_model_flux_jump(const tj_model *model, const tj_crossing *at, double *values,
+                             tj_error *error);
+tj_status tj_model_jump(const tj_model *model, const tj_crossing *at, double *values,
+                        tj_error *error);
+tj_status tj_model_resistance(const tj_model *model, const tj_crossing *at, double *values,
+                              tj_error *error);
+
+#endif
