@@ -18,7 +18,7 @@ typedef struct {
 /* Whether bounds say anything: false if it holds a callback with neither bounds nor a twin. */
 bool tj_field_has_bounds(const tj_field *field);
 
-/* Bounds that surely hold over the box, rounded outwards, though a bound of exactly zero stays
+/* Bounds that surely hold for the values computed in the box; a bound of exactly zero stays
  * zero. Where the field may be NaN they are infinite. `slopes`, if not NULL, receives bounds on
  * d/dx and d/dy, which are infinite across a step. */
 tj_interval tj_field_bounds(const tj_field *field, const tj_box *box, tj_interval slopes[2]);

@@ -1,0 +1,189 @@
+/* Bounds on a level set and its slopes over a box. */
+#include "field/interval.h"
+#include "field/object.h"
+
+enum { LOCAL_REGISTERS = 512 };
+
+static const tj_interval UNKNOWN = {NAN, NAN}, ZERO = {0, 0}, ONE = {1, 1};
+
+typedef struct {
+    tj_interval value, slope[2];
+} jet;
+
+static tj_interval unary(tj_opcode code, tj_interval a)
+{
+    return tj_interval_apply(code, a, a);
+}
+
+static tj_interval over(tj_interval a, tj_interval b)
+{
+    return tj_interval_apply(OP_DIVIDE, a, b);
+}
+
+/* Bounds on the derivative of f = code(a) with respect to a. */
+static tj_interval unary_partial(tj_opcode code, tj_interval f, tj_interval a)
+{
+    switch (code) {
+    case OP_NEGATE:
+        return tj_interval_of(-1);
+    case OP_ABS:
+        return (tj_interval){a.lo < 0 ? -1 : 1, a.hi > 0 || a.lo >= 0 ? 1 : -1};
+    case OP_SQRT:
+        return over(tj_interval_of(0.5), f);
+    case OP_EXP:
+        return f;
+    case OP_LOG:
+        return over(ONE, a);
+    case OP_SIN:
+        return unary(OP_COS, a);
+    case OP_COS:
+        return unary(OP_NEGATE, unary(OP_SIN, a));
+    case OP_TAN:
+        return isinf(f.hi) ? UNKNOWN : tj_interval_add(ONE, unary(OP_SQUARE, f));
+    case OP_ASIN:
+    case OP_ACOS:
+        return over(tj_interval_of(code == OP_ASIN ? 1 : -1),
+                    unary(OP_SQRT, tj_interval_apply(OP_SUBTRACT, ONE, unary(OP_SQUARE, a))));
+    case OP_SQUARE:
+        return tj_interval_add(a, a);
+    default:
+        return f.lo == f.hi ? ZERO : UNKNOWN;
+    }
+}
+
+/* The same for f = code(a, b), with respect to a or, if `second`, to b. */
+static tj_interval binary_partial(tj_opcode code, bool second, tj_interval f, tj_interval a,
+                                  tj_interval b)
+{
+    if ((code == OP_MODULO || code == OP_ATAN2) && tj_interval_jumps(code, a, b))
+        return UNKNOWN;
+    switch (code) {
+    case OP_ADD:
+        return ONE;
+    case OP_SUBTRACT:
+        return tj_interval_of(second ? -1 : 1);
+    case OP_MULTIPLY:
+        return second ? a : b;
+    case OP_DIVIDE:
+        return over(second ? unary(OP_NEGATE, f) : ONE, b);
+    case OP_POWER:
+        if (second)
+            return tj_interval_multiply(f, unary(OP_LOG, a));
+        return tj_interval_multiply(
+            b, tj_interval_apply(OP_POWER, a, tj_interval_add(b, tj_interval_of(-1))));
+    case OP_MODULO:
+        return second ? unary(OP_NEGATE, unary(OP_FLOOR, over(a, b))) : ONE;
+    case OP_ATAN2:
+        return over(second ? unary(OP_NEGATE, a) : b,
+                    tj_interval_add(unary(OP_SQUARE, a), unary(OP_SQUARE, b)));
+    default:
+        return f.lo == f.hi ? ZERO : UNKNOWN;
+    }
+}
+
+static void chain_rule(tj_opcode code, jet *f, const jet *a, const jet *b)
+{
+    for (int k = 0; k < tj_arity(code); k++) {
+        const tj_interval *slope = k ? b->slope : a->slope;
+        if (tj_interval_is(slope[0], 0) && tj_interval_is(slope[1], 0))
+            continue;
+        tj_interval partial = tj_arity(code) == 1
+                                  ? unary_partial(code, f->value, a->value)
+                                  : binary_partial(code, k, f->value, a->value, b->value);
+        for (int axis = 0; axis < 2 && !tj_interval_is(partial, 0); axis++)
+            if (!tj_interval_is(slope[axis], 0))
+                f->slope[axis] =
+                    tj_interval_add(f->slope[axis], tj_interval_multiply(partial, slope[axis]));
+    }
+}
+
+static void extreme_slopes(tj_opcode code, jet *f, const jet *a, const jet *b)
+{
+    bool a_below = a->value.hi < b->value.lo, b_below = b->value.hi < a->value.lo;
+    const jet *winner = a_below == (code == OP_MIN) ? a : b;
+    for (int axis = 0; axis < 2; axis++)
+        f->slope[axis] = a_below || b_below ? winner->slope[axis]
+                                            : tj_interval_hull(a->slope[axis], b->slope[axis]);
+}
+
+static jet select_jet(const jet *condition, const jet *a, const jet *b)
+{
+    if (!tj_interval_holds(condition->value, 0))
+        return *a;
+    if (tj_interval_is(condition->value, 0))
+        return *b;
+    return (jet){tj_interval_hull(a->value, b->value), {UNKNOWN, UNKNOWN}};
+}
+
+static jet callback_jet(const tj_callback *callback, const tj_box *box, bool sloped)
+{
+    jet f = {UNKNOWN, {UNKNOWN, UNKNOWN}};
+    if (callback->twin)
+        f.value = tj_field_bounds(callback->twin, box, sloped ? f.slope : NULL);
+    if (callback->bounds)
+        callback->bounds(callback->user, box, &f.value.lo, &f.value.hi);
+    if (!(f.value.lo <= f.value.hi) || (isinf(f.value.lo) && isinf(f.value.hi)))
+        f.value = UNKNOWN;
+    if (sloped && callback->dx)
+        f.slope[0] = tj_field_bounds(callback->dx, box, NULL);
+    if (sloped && callback->dy)
+        f.slope[1] = tj_field_bounds(callback->dy, box, NULL);
+    return f;
+}
+
+static jet variable_jet(tj_variable variable, const tj_box *box)
+{
+    if (variable == TJ_X)
+        return (jet){{box->x0, box->x1}, {ONE, ZERO}};
+    if (variable == TJ_Y)
+        return (jet){{box->y0, box->y1}, {ZERO, ONE}};
+    return variable == TJ_T ? (jet){.value = ZERO} : (jet){UNKNOWN, {UNKNOWN, UNKNOWN}};
+}
+
+static jet step_jet(const tj_step *step, const jet *r, const tj_box *box, bool sloped)
+{
+    const tj_operation *operation = &step->operation;
+    const jet *a = &r[step->in[0]], *b = &r[step->in[1]];
+    switch (operation->code) {
+    case OP_CONSTANT:
+        return (jet){.value = tj_interval_of(operation->value)};
+    case OP_VARIABLE:
+        return variable_jet(operation->variable, box);
+    case OP_CALL:
+        return callback_jet(&operation->callback->callback, box, sloped);
+    case OP_SELECT:
+        return select_jet(a, b, &r[step->in[2]]);
+    default:
+        break;
+    }
+    jet f = {.value = tj_interval_apply(operation->code, a->value, b->value)};
+    if (sloped && (operation->code == OP_MIN || operation->code == OP_MAX))
+        extreme_slopes(operation->code, &f, a, b);
+    else if (sloped)
+        chain_rule(operation->code, &f, a, b);
+    return f;
+}
+
+static tj_interval known(tj_interval a)
+{
+    return tj_interval_unknown(a) ? (tj_interval){-INFINITY, INFINITY} : a;
+}
+
+tj_interval tj_field_bounds(const tj_field *field, const tj_box *box, tj_interval slopes[2])
+{
+    const tj_tape *tape = &field->tape;
+    tj_pool pool = {0};
+    jet local[LOCAL_REGISTERS], f = {UNKNOWN, {UNKNOWN, UNKNOWN}};
+    jet *r = tj_tape_registers(tape, sizeof *r, local, sizeof local, &pool);
+    for (int32_t k = 0; r && k < tape->count; k++)
+        f = r[tape->steps[k].out] = step_jet(&tape->steps[k], r, box, slopes);
+    tj_pool_clear(&pool);
+    for (int axis = 0; slopes && axis < 2; axis++)
+        slopes[axis] = known(tj_interval_unknown(f.value) ? UNKNOWN : f.slope[axis]);
+    return known(f.value);
+}
+
+bool tj_field_has_bounds(const tj_field *field)
+{
+    return !(field->tape.traits & HAS_UNBOUNDED_CALL);
+}

@@ -1,0 +1,22 @@
+/* The inside of a field. */
+#ifndef TJ_FIELD_OBJECT_H
+#define TJ_FIELD_OBJECT_H
+
+#include "field/field.h"
+#include "field/tape.h"
+
+/* A callback's tape is one call of the field itself, and a deferred field's is empty. */
+struct tj_field {
+    tj_references references;
+    tj_pool pool;
+    tj_tape tape;
+    tj_callback callback;
+    tj_deferred deferred;
+    const char *origin, *warning;
+};
+
+/* Runs a callback field, and makes sure that a failure has a message. */
+tj_status tj_field_call(const tj_field *field, const tj_points *points, double *values,
+                        tj_error *error);
+
+#endif

@@ -1,0 +1,98 @@
+#include "field/tape.h"
+
+static void mark_strict(tj_tape *tape)
+{
+    for (int32_t k = tape->count - 1; k >= 0; k--) {
+        const tj_step *step = &tape->steps[k];
+        tj_opcode code = step->operation.code;
+        bool jumps =
+            code == OP_LESS || code == OP_LESS_EQUAL || code == OP_FLOOR || code == OP_MODULO;
+        for (int i = 0; i < tj_arity(code); i++)
+            if (step->strict || jumps || (code == OP_SELECT && i == 0))
+                tape->steps[step->operation.in[i]].strict = true;
+    }
+}
+
+/* `last_use` and `unused` have room for a number for each step. */
+static void allocate_registers(tj_tape *tape, int32_t *last_use, int32_t *unused)
+{
+    for (int32_t k = 0; k < tape->count; k++)
+        for (int i = 0; i < tj_arity(tape->steps[k].operation.code); i++)
+            last_use[tape->steps[k].operation.in[i]] = k;
+    for (int k = 0; k < tape->result_count; k++)
+        last_use[tape->results[k]] = tape->count;
+    int32_t unused_count = 0;
+    for (int32_t k = 0; k < tape->count; k++) {
+        tj_step *step = &tape->steps[k];
+        for (int i = 0; i < tj_arity(step->operation.code); i++) {
+            int32_t operand = step->operation.in[i];
+            step->in[i] = tape->steps[operand].out;
+            if (!(tape->steps[operand].operation.traits & HAS_POINT))
+                step->uniform |= 1 << i;
+            if (last_use[operand] == k) {
+                unused[unused_count++] = step->in[i];
+                last_use[operand] = -1;
+            }
+        }
+        step->out = unused_count ? unused[--unused_count] : tape->registers++;
+    }
+}
+
+static bool compile(tj_tape *tape, tj_pool *pool, tj_walk *walk, const tj_graph *graph,
+                    const tj_node *roots, int count)
+{
+    tape->results = TJ_ARRAY(pool, int32_t, count);
+    if (!tape->results)
+        return false;
+    tape->result_count = count;
+    for (int k = 0; k < count; k++) {
+        tape->results[k] = tj_walk_add(walk, graph, roots[k]);
+        if (tape->results[k] < 0)
+            return false;
+        tape->traits |= graph->nodes.items[roots[k]].traits;
+    }
+    int32_t *work = TJ_ARRAY(&walk->pool, int32_t, 2 * walk->visits.count);
+    tape->steps = TJ_ARRAY(pool, tj_step, walk->visits.count);
+    if (!work || !tape->steps)
+        return false;
+    tape->count = (int32_t)walk->visits.count;
+    for (int32_t k = 0; k < tape->count; k++) {
+        tape->steps[k].operation = walk->visits.items[k].operation;
+        if (tape->steps[k].operation.code == OP_CALL)
+            tj_field_retain(tape->steps[k].operation.callback);
+    }
+    mark_strict(tape);
+    allocate_registers(tape, work, work + tape->count);
+    return true;
+}
+
+tj_status tj_tape_compile(tj_tape *tape, tj_pool *pool, const tj_graph *graph, const tj_node *roots,
+                          int count, tj_error *error)
+{
+    for (int k = 0; k < count; k++)
+        TJ_TRY(tj_graph_check(graph, roots[k], error));
+    tj_walk walk = {0};
+    bool compiled = compile(tape, pool, &walk, graph, roots, count);
+    tj_pool_clear(&walk.pool);
+    TJ_NEED(compiled, error);
+    return TJ_OK;
+}
+
+void tj_tape_release_callbacks(const tj_tape *tape)
+{
+    for (int32_t k = 0; k < tape->count; k++)
+        if (tape->steps[k].operation.code == OP_CALL)
+            tj_field_release(tape->steps[k].operation.callback);
+}
+
+tj_status tj_tape_refuse_normal(const tj_tape *tape, tj_error *error)
+{
+    for (int32_t k = 0; k < tape->count && (tape->traits & HAS_NORMAL); k++) {
+        const tj_operation *operation = &tape->steps[k].operation;
+        if (operation->code == OP_VARIABLE && (operation->traits & HAS_NORMAL))
+            return tj_fail(error, TJ_ERROR_FIELD,
+                           "the expression uses nx or ny, but there is a normal only on "
+                           "interfaces and outlines");
+    }
+    return TJ_OK;
+}

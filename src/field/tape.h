@@ -1,0 +1,43 @@
+/* A tape: the operations of an expression in order, with a register for each result. */
+#ifndef TJ_FIELD_TAPE_H
+#define TJ_FIELD_TAPE_H
+
+#include "field/graph.h"
+
+typedef struct {
+    tj_operation operation; /* its operands are earlier steps */
+    int32_t out, in[3];     /* registers */
+    uint8_t uniform;        /* bit k: operand k is the same at every point */
+    /* A comparison or a step depends on it, so that the last bit of its value may matter. */
+    bool strict;
+} tj_step;
+
+typedef struct {
+    tj_step *steps;
+    int32_t count, registers;
+    int32_t *results; /* steps; a lone result is the last step */
+    int result_count;
+    unsigned traits;
+} tj_tape;
+
+/* Compiles into `pool`, and retains the callbacks until tj_tape_release_callbacks. */
+tj_status tj_tape_compile(tj_tape *tape, tj_pool *pool, const tj_graph *graph, const tj_node *roots,
+                          int count, tj_error *error);
+void tj_tape_release_callbacks(const tj_tape *tape);
+
+/* Evaluates in vector instructions. */
+tj_status tj_tape_run(const tj_tape *tape, const tj_points *points, double *const *values,
+                      tj_error *error);
+
+/* Fails if the tape reads the normal, for callers that have none. */
+tj_status tj_tape_refuse_normal(const tj_tape *tape, tj_error *error);
+
+/* Room for a tape's registers: `local`, on the caller's stack, if that is enough. Else it comes
+ * from `pool`, and may be NULL. */
+static inline void *tj_tape_registers(const tj_tape *tape, size_t size, void *local,
+                                      size_t local_bytes, tj_pool *pool)
+{
+    return tape->registers * size <= local_bytes ? local : tj_allocate(pool, tape->registers, size);
+}
+
+#endif
