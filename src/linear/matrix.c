@@ -1,8 +1,23 @@
 #include "linear/matrix.h"
 
-static bool is_nine_point(int32_t slot)
+#include "linear/kernel.h"
+
+/* Long runs are the rule, so whole blocks are tried first. */
+static int32_t end_of_run(const int32_t *slot, int32_t from, int32_t columns)
 {
-    return slot <= TJ_SLOT_STORED;
+    enum { BLOCK = 16 };
+    int32_t to = from + 1;
+    for (; to + BLOCK <= columns; to += BLOCK) {
+        int32_t differences = 0;
+#pragma omp simd reduction(| : differences)
+        for (int k = 0; k < BLOCK; k++)
+            differences |= slot[to + k] ^ slot[from];
+        if (differences)
+            break;
+    }
+    while (to < columns && slot[to] == slot[from])
+        to++;
+    return to;
 }
 
 tj_status tj_matrix_finish(tj_matrix *matrix, tj_error *error)
@@ -13,9 +28,8 @@ tj_status tj_matrix_finish(tj_matrix *matrix, tj_error *error)
     for (int32_t j = 0; j < matrix->rows; j++) {
         const int32_t *slot = matrix->slot + (size_t)j * matrix->columns;
         for (int32_t from = 0, to = 0; from < matrix->columns; from = to) {
-            while (to < matrix->columns && slot[to] == slot[from])
-                to++;
-            if (is_nine_point(slot[from]))
+            to = slot[from] < 0 ? end_of_run(slot, from, matrix->columns) : from + 1;
+            if (tj_is_nine_point(slot[from]))
                 TJ_NEED(TJ_PUSH(&matrix->pool, runs, (tj_run){from, to, slot[from]}), error);
         }
         matrix->run_start[j + 1] = (int32_t)runs.count;
@@ -28,6 +42,14 @@ void tj_matrix_clear(tj_matrix *matrix)
 {
     tj_pool_clear(&matrix->pool);
     *matrix = (tj_matrix){0};
+}
+
+int32_t tj_matrix_free_count(const tj_matrix *matrix)
+{
+    int32_t count = matrix->band.count;
+    for (int32_t k = 0; k < matrix->run_start[matrix->rows]; k++)
+        count += matrix->runs[k].to - matrix->runs[k].from;
+    return count;
 }
 
 void tj_matrix_row(const tj_matrix *matrix, int32_t unknown, tj_row *row)
@@ -61,17 +83,4 @@ void tj_matrix_row(const tj_matrix *matrix, int32_t unknown, tj_row *row)
         row->excess = entry[TJ_EXCESS];
     else if (matrix->planes[TJ_EXCESS])
         row->excess = matrix->planes[TJ_EXCESS][unknown];
-}
-
-void tj_matrix_apply(const tj_matrix *matrix, const double *u, double *result, int threads)
-{
-#pragma omp parallel for num_threads(threads)
-    for (int32_t i = 0; i < matrix->size; i++) {
-        tj_row row;
-        tj_matrix_row(matrix, i, &row);
-        double sum = row.count || row.excess != 0 ? row.excess * u[i] : 0;
-        for (int32_t k = 0; k < row.count; k++)
-            sum += row.value[k] * (u[row.column[k]] - u[i]);
-        result[i] = sum;
-    }
 }

@@ -32,6 +32,11 @@ typedef struct {
     double *value, *excess;
 } tj_band;
 
+static inline int64_t tj_band_entries(const tj_band *band)
+{
+    return band->count ? band->start[band->count] : 0;
+}
+
 /* Consecutive nodes of one grid row that have the same slot, stored or stencil. */
 typedef struct {
     int32_t from, to, slot; /* columns from <= i < to */
@@ -61,6 +66,9 @@ typedef struct {
 tj_status tj_matrix_finish(tj_matrix *matrix, tj_error *error);
 
 void tj_matrix_clear(tj_matrix *matrix);
+
+/* The number of unknowns that are not fixed. */
+int32_t tj_matrix_free_count(const tj_matrix *matrix);
 
 /* result = A u, and zero at fixed unknowns. */
 void tj_matrix_apply(const tj_matrix *matrix, const double *u, double *result, int threads);

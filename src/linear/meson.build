@@ -1,4 +1,35 @@
-engine_sources += files('matrix.c')
+engine_sources += files(
+  'band_cycle.c',
+  'coarse_band.c',
+  'coarse_grid.c',
+  'direct.c',
+  'factor.c',
+  'grid_cycle.c',
+  'hypre.c',
+  'interpolation.c',
+  'kernel.c',
+  'krylov.c',
+  'level.c',
+  'linear.c',
+  'matrix.c',
+  'multigrid.c',
+  'sharing.c',
+  'sparse.c',
+  'split.c',
+  'stopping.c',
+  'suitesparse.c',
+  'vector.c',
+)
+
+# SuiteSparse has pkg-config files from version 7. Only AMD is linked; the rest loads on first use.
+amd = dependency('AMD', method: 'pkg-config', required: false)
+if not amd.found()
+  amd = declare_dependency(
+    dependencies: cc.find_library('amd'),
+    compile_args: cc.has_header('amd.h') ? [] : ['-isystem/usr/include/suitesparse'],
+  )
+endif
+engine_deps += amd
 
 # hypre ships no pkg-config file, and distributions differ on where its headers lie.
 mpi = dependency('mpi', language: 'c', required: get_option('mpi'))

@@ -1,0 +1,117 @@
+/* The band's part in a visit to a level. Until the pass up the grid, z holds values only on the
+ * band and its rim. */
+#include "linear/level.h"
+
+static bool is_exact(const tj_level *level)
+{
+    return !level->inverse_diagonal;
+}
+
+static void clear_band(const tj_visit *v)
+{
+    const tj_band *band = &v->level->matrix->band;
+    for (int32_t k = 0; k < band->count; k++)
+        v->z[band->unknown[k]] = 0;
+}
+
+static tj_totals find_residuals(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const tj_visit *v = context;
+    const tj_band *band = &v->level->matrix->band;
+    for (int32_t k = from; k < to; k++)
+        v->level->work[k] = v->r[band->unknown[k]] - tj_band_product(band, k, v->z);
+    return TJ_NO_TOTALS;
+}
+
+static void solve_exactly(const tj_visit *v)
+{
+    const tj_band *band = &v->level->matrix->band;
+    clear_band(v);
+    tj_strips(band->count, TJ_BAND_ROW_COST, v->threads, find_residuals, v);
+    for (int32_t k = 0; k < band->count; k++)
+        v->z[band->unknown[k]] = v->level->work[k];
+    tj_factor_solve(&v->level->factor, v->z, v->z);
+}
+
+static void sweep(const tj_visit *v, bool forward)
+{
+    const tj_band *band = &v->level->matrix->band;
+    for (int32_t m = 0; m < band->count; m++) {
+        int32_t k = forward ? m : band->count - 1 - m, i = band->unknown[k];
+        v->z[i] += v->level->inverse_diagonal[k] * (v->r[i] - tj_band_product(band, k, v->z));
+    }
+}
+
+void tj_band_down(const tj_visit *v)
+{
+    for (size_t k = 0; k < v->level->rim.count; k++) {
+        const tj_rim_node *rim = &v->level->rim.items[k];
+        v->z[rim->node] = rim->damping * v->r[rim->node];
+    }
+    if (is_exact(v->level)) {
+        solve_exactly(v);
+        return;
+    }
+    clear_band(v);
+    for (int k = 0; k < v->level->sweeps; k++)
+        sweep(v, true);
+}
+
+/* An exact solve leaves no residual. */
+void tj_band_restrict(const tj_visit *v)
+{
+    if (is_exact(v->level))
+        return;
+    const tj_sparse *p = &v->level->weights;
+    tj_strips(p->rows, TJ_BAND_ROW_COST, v->threads, find_residuals, v);
+    for (int32_t k = 0; k < p->rows; k++)
+        for (int64_t at = p->start[k]; at < p->start[k + 1]; at++)
+            v->coarse_r[p->column.items[at]] += p->value.items[at] * v->level->work[k];
+}
+
+static tj_totals correct_rim(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const tj_visit *v = context;
+    for (int32_t k = from; k < to; k++) {
+        const tj_rim_node *rim = &v->level->rim.items[k];
+        const double *south = v->coarse_z + rim->parents.first, *north = south + rim->parents.north;
+        int32_t east = rim->parents.east;
+        v->z[rim->node] += 0.25 * ((south[0] + north[0]) + (south[east] + north[east]));
+    }
+    return TJ_NO_TOTALS;
+}
+
+static tj_totals correct_band(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const tj_visit *v = context;
+    const tj_sparse *p = &v->level->weights;
+    for (int32_t k = from; k < to; k++) {
+        double sum = 0;
+        for (int64_t at = p->start[k]; at < p->start[k + 1]; at++)
+            sum += p->value.items[at] * v->coarse_z[p->column.items[at]];
+        v->z[v->level->matrix->band.unknown[k]] += sum;
+    }
+    return TJ_NO_TOTALS;
+}
+
+tj_totals tj_band_up(const tj_visit *v)
+{
+    const tj_band *band = &v->level->matrix->band;
+    tj_strips((int32_t)v->level->rim.count, TJ_BAND_ROW_COST, v->threads, correct_rim, v);
+    if (is_exact(v->level)) {
+        solve_exactly(v);
+    } else {
+        tj_strips(band->count, TJ_BAND_ROW_COST, v->threads, correct_band, v);
+        for (int k = 0; k < v->level->sweeps; k++)
+            sweep(v, false);
+    }
+    tj_totals totals = TJ_NO_TOTALS;
+    for (int32_t k = 0; k < band->count; k++) {
+        double z = v->z[band->unknown[k]];
+        totals = tj_totals_join(totals, (tj_totals){v->r[band->unknown[k]] * z, z, z});
+    }
+    return totals;
+}

@@ -1,0 +1,193 @@
+/* The coarse level's slots and nine-point rows. A coarse row has nine points where the 5 x 5 fine
+ * nodes round it are all of one kind, since only bilinear interpolation then enters it. */
+#include <stdlib.h>
+
+#include "linear/coarsening.h"
+
+static const int step_x[TJ_PLANES] = {1, 0, 1, -1, 0}, step_y[TJ_PLANES] = {0, 1, 1, 1, 0};
+
+/* A coarse entry is a weighted sum of fine ones, at these offsets from its node. */
+typedef struct {
+    int count;
+    struct {
+        int plane, x, y;
+        double weight;
+    } term[TJ_PLANES * 25];
+} recipe;
+
+static double hat(int x, int y)
+{
+    return abs(x) > 1 || abs(y) > 1 ? 0 : (1 - 0.5 * abs(x)) * (1 - 0.5 * abs(y));
+}
+
+/* A coupling a_ij adds -a_ij (v_j - v_i)(w_j - w_i) to v . A w, and an excess adds e_i v_i w_i.
+ * Here v is the node's hat, and w its neighbour's, or 1 for the coarse excess. */
+static double share(int coarse, int fine, int x, int y)
+{
+    int to_x = x - 2 * step_x[coarse], to_y = y - 2 * step_y[coarse];
+    if (coarse == TJ_EXCESS)
+        return fine == TJ_EXCESS ? hat(x, y) : 0;
+    if (fine == TJ_EXCESS)
+        return hat(x, y) * hat(to_x, to_y);
+    return -(hat(x + step_x[fine], y + step_y[fine]) - hat(x, y)) *
+           (hat(to_x + step_x[fine], to_y + step_y[fine]) - hat(to_x, to_y));
+}
+
+static void write_recipe(int coarse, recipe *r)
+{
+    r->count = 0;
+    for (int fine = 0; fine < TJ_PLANES; fine++)
+        for (int y = -2; y <= 2; y++)
+            for (int x = -2; x <= 2; x++) {
+                r->term[r->count].plane = fine;
+                r->term[r->count].x = x;
+                r->term[r->count].y = y;
+                r->term[r->count].weight = share(coarse, fine, x, y);
+                r->count += r->term[r->count].weight != 0;
+            }
+}
+
+typedef struct {
+    const tj_matrix *fine;
+    tj_matrix *coarse;
+    recipe recipes[TJ_PLANES];
+} levels;
+
+static bool has_stored_run(const tj_matrix *matrix, int32_t j)
+{
+    for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++)
+        if (matrix->runs[k].slot == TJ_SLOT_STORED)
+            return true;
+    return false;
+}
+
+/* Fills every entry that a row off the border could read, whether or not it is stored. */
+TJ_VECTORISED static void coarsen_plane_row(const levels *l, int plane, int32_t j)
+{
+    const tj_matrix *fine = l->fine, *coarse = l->coarse;
+    ptrdiff_t from = step_x[plane] == 1 ? 0 : 1;
+    ptrdiff_t to = coarse->columns - (step_x[plane] == -1 ? 0 : 1);
+    double *result = coarse->planes[plane] + (size_t)j * coarse->columns;
+    const recipe *r = &l->recipes[plane];
+    for (int k = 0; k < r->count; k++) {
+        const double *values = fine->planes[r->term[k].plane];
+        ptrdiff_t first = (2 * (ptrdiff_t)j + r->term[k].y) * fine->columns + r->term[k].x;
+        double weight = r->term[k].weight;
+        if (values)
+#pragma omp simd
+            for (ptrdiff_t i = from; i < to; i++)
+                result[i] += weight * values[first + 2 * i];
+    }
+}
+
+static tj_totals coarsen_planes(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const levels *l = context;
+    for (int32_t j = from; j < to; j++)
+        if (has_stored_run(l->coarse, j) || has_stored_run(l->coarse, j + 1))
+            for (int plane = 0; plane < TJ_PLANES; plane++)
+                if (l->coarse->planes[plane] && (j > 0 || step_y[plane]))
+                    coarsen_plane_row(l, plane, j);
+    return TJ_NO_TOTALS;
+}
+
+static tj_status coarsen_rows(levels *l, const tj_task *task)
+{
+    const tj_matrix *fine = l->fine;
+    tj_matrix *coarse = l->coarse;
+    coarse->stencil_count = fine->stencil_count;
+    coarse->stencils = TJ_ARRAY(&coarse->pool, tj_stencil, fine->stencil_count);
+    TJ_NEED(coarse->stencils, task->error);
+    bool stored = false;
+    for (int32_t j = 0; j < coarse->rows; j++)
+        stored = stored || has_stored_run(coarse, j);
+    for (int plane = 0; plane < TJ_PLANES; plane++) {
+        recipe *r = &l->recipes[plane];
+        write_recipe(plane, r);
+        for (int32_t s = 0; s < fine->stencil_count; s++)
+            for (int k = 0; k < r->count; k++)
+                coarse->stencils[s].entry[plane] +=
+                    r->term[k].weight * fine->stencils[s].entry[r->term[k].plane];
+        if (stored && fine->planes[plane]) {
+            coarse->planes[plane] = TJ_ARRAY(&coarse->pool, double, coarse->rows * coarse->columns);
+            TJ_NEED(coarse->planes[plane], task->error);
+        }
+    }
+    if (stored)
+        tj_strips(coarse->rows - 1, 4 * fine->columns, task->threads, coarsen_planes, l);
+    return TJ_OK;
+}
+
+/* A fixed node on the rim does no harm if bilinear interpolation would leave it zero anyway. */
+static bool is_regular(const int32_t *centre, ptrdiff_t columns)
+{
+    for (int y = -2; y <= 2; y++)
+        for (int x = -2; x <= 2; x++) {
+            const int32_t *slot = centre + y * columns + x;
+            ptrdiff_t to_parent = (x & 1) + (y & 1) * columns;
+            if (*slot != *centre &&
+                (hat(x, y) != 0 || *slot != TJ_SLOT_FIXED || slot[to_parent] != TJ_SLOT_FIXED ||
+                 slot[-to_parent] != TJ_SLOT_FIXED))
+                return false;
+        }
+    return true;
+}
+
+/* Where a node has the slot of all its 5 x 5 neighbours, that slot; elsewhere zero. */
+TJ_VECTORISED static void copy_uniform_slots(const int32_t *fine, ptrdiff_t columns, int32_t count,
+                                             int32_t *coarse)
+{
+#pragma omp simd
+    for (ptrdiff_t i = 1; i < count - 1; i++) {
+        int32_t differences = 0;
+#pragma GCC unroll 5
+        for (int y = -2; y <= 2; y++)
+#pragma GCC unroll 5
+            for (int x = -2; x <= 2; x++)
+                differences |= fine[2 * i + y * columns + x] ^ fine[2 * i];
+        coarse[i] = differences ? 0 : fine[2 * i];
+    }
+}
+
+/* Rows of the band are left at zero. */
+static tj_totals find_slots(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const levels *l = context;
+    int32_t columns = l->coarse->columns;
+    for (int32_t j = from; j < to; j++) {
+        const int32_t *fine = l->fine->slot + 2 * (size_t)j * l->fine->columns;
+        int32_t *coarse = l->coarse->slot + (size_t)j * columns;
+        bool inner = j > 0 && j < l->coarse->rows - 1;
+        if (inner)
+            copy_uniform_slots(fine, l->fine->columns, columns, coarse);
+        for (ptrdiff_t i = 0; i < columns; i++)
+            if (coarse[i] == 0 && fine[2 * i] < 0 &&
+                (fine[2 * i] == TJ_SLOT_FIXED ||
+                 (inner && i > 0 && i < columns - 1 && is_regular(fine + 2 * i, l->fine->columns))))
+                coarse[i] = fine[2 * i];
+    }
+    return TJ_NO_TOTALS;
+}
+
+/* Numbers the rows of the band among the unknowns from <= i < to. */
+static void number_band(tj_matrix *matrix, int32_t from, int32_t to)
+{
+    for (int32_t i = from; i < to; i++)
+        if (matrix->slot[i] == 0)
+            matrix->slot[i] = matrix->band.count++;
+}
+
+tj_status tj_coarsen_grid(const tj_coarsening *c, tj_matrix *coarse)
+{
+    *coarse = (tj_matrix){
+        .columns = c->columns, .rows = c->rows, .size = c->size, .symmetric = c->fine->symmetric};
+    levels l = {.fine = c->fine, .coarse = coarse};
+    coarse->slot = TJ_ARRAY(&coarse->pool, int32_t, coarse->size);
+    TJ_NEED(coarse->slot, c->task->error);
+    tj_strips(coarse->rows, c->fine->columns, c->task->threads, find_slots, &l);
+    number_band(coarse, 0, coarse->size);
+    TJ_TRY(tj_matrix_finish(coarse, c->task->error));
+    return coarsen_rows(&l, c->task);
+}

@@ -1,0 +1,127 @@
+/* The band's interpolation. A fine row takes from its strong coarse neighbours, and from one more
+ * for each strong fine neighbour that depends on none of them. Its couplings to fine neighbours are
+ * shared among those points and itself, as in De Sterck, Falgout, Nolting and Yang, "Distance-two
+ * interpolation for parallel algebraic multigrid". In difference form, the weights add up to one
+ * wherever there is no excess. */
+#include "linear/coarsening.h"
+
+enum { MOST_SOURCES = 16 };
+
+/* The coarse points of one fine row. */
+typedef struct {
+    int count;
+    int32_t unknown[MOST_SOURCES];
+    double pull[MOST_SOURCES];
+    double ground;  /* the pull of the excess and of fixed neighbours */
+    uint8_t *place; /* for every fine unknown, one more than its place here, or zero */
+} sources;
+
+static void add_source(sources *s, int32_t unknown)
+{
+    if (s->count == MOST_SOURCES || s->place[unknown])
+        return;
+    s->unknown[s->count] = unknown;
+    s->pull[s->count] = 0;
+    s->place[unknown] = (uint8_t)++s->count;
+}
+
+/* Makes sure that a fine neighbour depends strongly on some source. */
+static void reach_past(const tj_coarsening *c, int32_t neighbour, sources *s)
+{
+    tj_row row;
+    tj_matrix_row(c->fine, neighbour, &row);
+    int32_t slot = c->fine->slot[neighbour], best = -1;
+    double strong = slot >= 0 ? c->strong[slot] : 0;
+    for (int32_t at = 0; at < row.count; at++)
+        if (s->place[row.column[at]] && row.value[at] < strong)
+            return;
+    for (int32_t at = 0; at < row.count; at++)
+        if (row.value[at] < strong && tj_coarse_of(c, row.column[at]) != TJ_FINE) {
+            strong = row.value[at];
+            best = row.column[at];
+        }
+    if (best >= 0)
+        add_source(s, best);
+}
+
+static void find_sources(const tj_coarsening *c, int32_t k, const tj_row *row, sources *s)
+{
+    for (int32_t at = 0; at < row->count; at++)
+        if (row->value[at] < c->strong[k] && tj_coarse_of(c, row->column[at]) != TJ_FINE)
+            add_source(s, row->column[at]);
+    for (int32_t at = 0; at < row->count; at++)
+        if (row->value[at] < c->strong[k] && !s->place[row->column[at]] &&
+            c->fine->slot[row->column[at]] != TJ_SLOT_FIXED)
+            reach_past(c, row->column[at], s);
+}
+
+/* What falls to the row's own unknown pulls it nowhere. */
+static void share_pull(const tj_coarsening *c, int32_t own, int32_t neighbour, double pull,
+                       sources *s)
+{
+    tj_row row;
+    tj_matrix_row(c->fine, neighbour, &row);
+    double total = 0;
+    for (int32_t at = 0; at < row.count; at++)
+        if (row.value[at] < 0 && (s->place[row.column[at]] || row.column[at] == own))
+            total += row.value[at];
+    if (!(total < 0))
+        return;
+    double share = pull / total;
+    for (int32_t at = 0; at < row.count; at++)
+        if (row.value[at] < 0 && s->place[row.column[at]])
+            s->pull[s->place[row.column[at]] - 1] += share * row.value[at];
+}
+
+/* Weak neighbours are taken to move with the row's own unknown. */
+static void find_pulls(const tj_coarsening *c, int32_t k, const tj_row *row, sources *s)
+{
+    s->ground = row->excess;
+    for (int32_t at = 0; at < row->count; at++) {
+        int32_t neighbour = row->column[at];
+        if (s->place[neighbour])
+            s->pull[s->place[neighbour] - 1] -= tj_lesser(row->value[at], 0);
+        else if (c->fine->slot[neighbour] == TJ_SLOT_FIXED)
+            s->ground -= row->value[at];
+        else if (row->value[at] < c->strong[k])
+            share_pull(c, c->fine->band.unknown[k], neighbour, -row->value[at], s);
+    }
+    s->ground = tj_greater(s->ground, 0);
+}
+
+static void interpolate_row(tj_coarsening *c, int32_t k, sources *s)
+{
+    tj_row row;
+    tj_matrix_row(c->fine, c->fine->band.unknown[k], &row);
+    s->count = 0;
+    find_sources(c, k, &row, s);
+    find_pulls(c, k, &row, s);
+    double total = s->ground;
+    for (int m = 0; m < s->count; m++)
+        total += s->pull[m];
+    c->deficit[k] = total > 0 ? s->ground / total : 1;
+    for (int m = 0; m < s->count; m++) {
+        if (s->pull[m] > 0)
+            tj_sparse_put(&c->weights, tj_coarse_of(c, s->unknown[m]), s->pull[m] / total);
+        s->place[s->unknown[m]] = 0;
+    }
+}
+
+tj_status tj_interpolate(tj_coarsening *c, tj_pool *pool)
+{
+    int32_t count = c->fine->band.count;
+    sources s = {.place = TJ_ARRAY(&c->pool, uint8_t, c->fine->size)};
+    c->deficit = TJ_ARRAY(&c->pool, double, count);
+    TJ_NEED(s.place && c->deficit && tj_sparse_begin(pool, count, 3 * (size_t)count, &c->weights),
+            c->task->error);
+    for (int32_t k = 0; k < count; k++) {
+        TJ_TRY(tj_coarsening_progress(c, k, count));
+        TJ_NEED(tj_sparse_reserve(pool, &c->weights, MOST_SOURCES), c->task->error);
+        if (c->coarse[k] == TJ_FINE)
+            interpolate_row(c, k, &s);
+        else
+            tj_sparse_put(&c->weights, c->coarse[k], 1);
+        tj_sparse_end_row(&c->weights, k);
+    }
+    return TJ_OK;
+}

@@ -1,0 +1,143 @@
+/* What the passes over a grid share: the nine-point product, and strips of rows for threads. */
+#ifndef TJ_LINEAR_KERNEL_H
+#define TJ_LINEAR_KERNEL_H
+
+#include <math.h>
+
+#include "base/machine.h"
+#include "linear/matrix.h"
+
+/* Only so does a function take on the vector width of a TJ_VECTORISED caller. */
+#define TJ_INLINE static inline __attribute__((always_inline))
+
+/* Three consecutive grid rows of a vector, each from column zero. */
+typedef struct {
+    const double *below, *here, *above;
+} tj_window;
+
+TJ_INLINE tj_window tj_window_at(const tj_matrix *matrix, const double *u, int32_t j)
+{
+    const double *here = u + (size_t)j * matrix->columns;
+    return (tj_window){here - matrix->columns, here, here + matrix->columns};
+}
+
+TJ_INLINE double tj_constant_product(tj_stencil a, tj_window x, ptrdiff_t i)
+{
+    double u = x.here[i];
+    return a.entry[TJ_EXCESS] * u + a.entry[TJ_EAST] * ((x.here[i + 1] - u) + (x.here[i - 1] - u)) +
+           a.entry[TJ_NORTH] * ((x.above[i] - u) + (x.below[i] - u)) +
+           a.entry[TJ_NORTH_EAST] * ((x.above[i + 1] - u) + (x.below[i - 1] - u)) +
+           a.entry[TJ_NORTH_WEST] * ((x.above[i - 1] - u) + (x.below[i + 1] - u));
+}
+
+/* One grid row of the planes. A missing excess is another plane times zero, to spare a branch. */
+typedef struct {
+    const double *east, *north, *north_east, *north_west, *excess;
+    double excess_factor;
+    ptrdiff_t columns;
+} tj_planes;
+
+TJ_INLINE tj_planes tj_planes_at(const tj_matrix *matrix, int32_t j)
+{
+    size_t first = (size_t)j * matrix->columns;
+    double *const *planes = matrix->planes;
+    return (tj_planes){planes[TJ_EAST] + first,
+                       planes[TJ_NORTH] + first,
+                       planes[TJ_NORTH_EAST] + first,
+                       planes[TJ_NORTH_WEST] + first,
+                       planes[planes[TJ_EXCESS] ? TJ_EXCESS : TJ_EAST] + first,
+                       planes[TJ_EXCESS] ? 1 : 0,
+                       matrix->columns};
+}
+
+TJ_INLINE double tj_stored_product(tj_planes a, tj_window x, ptrdiff_t i)
+{
+    double u = x.here[i];
+    ptrdiff_t south = i - a.columns;
+    return a.excess_factor * a.excess[i] * u +
+           (a.east[i] * (x.here[i + 1] - u) + a.east[i - 1] * (x.here[i - 1] - u)) +
+           (a.north[i] * (x.above[i] - u) + a.north[south] * (x.below[i] - u)) +
+           (a.north_east[i] * (x.above[i + 1] - u) +
+            a.north_east[south - 1] * (x.below[i - 1] - u)) +
+           (a.north_west[i] * (x.above[i - 1] - u) +
+            a.north_west[south + 1] * (x.below[i + 1] - u));
+}
+
+#define TJ_PRAGMA(...) _Pragma(#__VA_ARGS__)
+
+/* Runs the statements as a vector loop over the columns `i` of a run in grid row `j`, with
+ * `product` as (A x)_i, and `stored` as a constant that tells the kind of run. */
+#define TJ_EACH_PRODUCT(matrix, j, run, x, clauses, ...)                                           \
+    if ((run).slot == TJ_SLOT_STORED) {                                                            \
+        tj_planes planes_ = tj_planes_at(matrix, j);                                               \
+        TJ_PRAGMA(omp simd clauses)                                                                \
+        for (ptrdiff_t i = (run).from; i < (run).to; i++) {                                        \
+            enum { stored = true };                                                                \
+            double product = tj_stored_product(planes_, x, i);                                     \
+            __VA_ARGS__                                                                            \
+        }                                                                                          \
+    } else {                                                                                       \
+        tj_stencil stencil_ = (matrix)->stencils[TJ_SLOT_STENCIL - (run).slot];                    \
+        TJ_PRAGMA(omp simd clauses)                                                                \
+        for (ptrdiff_t i = (run).from; i < (run).to; i++) {                                        \
+            enum { stored = false };                                                               \
+            double product = tj_constant_product(stencil_, x, i);                                  \
+            __VA_ARGS__                                                                            \
+        }                                                                                          \
+    }
+
+/* (A u)_i for row k of the band. */
+TJ_INLINE double tj_band_product(const tj_band *band, int32_t k, const double *u)
+{
+    double own = u[band->unknown[k]], sum = band->excess[k] * own;
+    for (int64_t at = band->start[k]; at < band->start[k + 1]; at++)
+        sum += band->value[at] * (u[band->column[at]] - own);
+    return sum;
+}
+
+TJ_INLINE bool tj_is_nine_point(int32_t slot)
+{
+    return slot <= TJ_SLOT_STORED;
+}
+
+/* Unlike fmin and fmax, these are single instructions. */
+TJ_INLINE double tj_lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+TJ_INLINE double tj_greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
+/* What a pass finds out on its way: a sum, and the range of some values. */
+typedef struct {
+    double sum, least, greatest;
+} tj_totals;
+
+#define TJ_NO_TOTALS ((tj_totals){0, INFINITY, -INFINITY})
+
+TJ_INLINE tj_totals tj_totals_join(tj_totals a, tj_totals b)
+{
+    return (tj_totals){a.sum + b.sum, tj_lesser(a.least, b.least),
+                       tj_greater(a.greatest, b.greatest)};
+}
+
+/* The largest absolute value. */
+TJ_INLINE double tj_totals_size(tj_totals totals)
+{
+    return tj_greater(0, tj_greater(-totals.least, totals.greatest));
+}
+
+/* Does items from <= k < to. `strip` is below the number of threads. */
+typedef tj_totals tj_strip_function(const void *context, int32_t from, int32_t to, int strip);
+
+/* Splits `count` items, each costing about as much as `cost` nodes, among as many threads as they
+ * can keep busy. The same arguments give the same strips, and the same rounding. */
+tj_totals tj_strips(int32_t count, int32_t cost, int threads, tj_strip_function *function,
+                    const void *context);
+
+enum { TJ_BAND_ROW_COST = 8 };
+
+#endif

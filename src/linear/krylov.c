@@ -1,0 +1,165 @@
+#include "linear/krylov.h"
+
+#include <float.h>
+
+#include "linear/stopping.h"
+#include "linear/vector.h"
+
+enum { RESTART = 12 };
+
+static void find_residual(const tj_krylov *k)
+{
+    tj_add_product(k->system->matrix, k->b, -1, k->u, k->r, k->task->threads);
+    tj_exchange_collect(k->system, k->r);
+}
+
+static tj_totals advance(tj_krylov *k, double alpha, const double *p)
+{
+    tj_totals totals = tj_advance(k->system->matrix, alpha, p, k->u, k->r, k->task->threads);
+    tj_exchange_collect(k->system, k->r);
+    k->iterations++;
+    return tj_exchange_totals(k->system, totals);
+}
+
+static tj_status precondition(const tj_krylov *k, const double *r, double *z, double fall,
+                              tj_totals *totals)
+{
+    double done = log(fall) / log(k->tolerance > 0 ? k->tolerance : 1e-9);
+    tj_status status = k->m->apply(k->m->state, r, z, k->task, totals);
+    if (status == TJ_OK)
+        status = tj_progress(k->task, "solving", fmin(1, fmax(0, done)));
+    TJ_TRY(tj_agree(k->task, status));
+    *totals = tj_exchange_totals(k->system, *totals);
+    if (!isfinite(totals->sum))
+        return tj_fail(k->task->error, TJ_ERROR_SOLVE,
+                       "the solve met a value that is not finite; check that the problem fixes u, "
+                       "and choose units in which beta and the data are nearer to 1");
+    return TJ_OK;
+}
+
+static tj_status fail_to_converge(const tj_krylov *k, int iterations, double fall)
+{
+    return tj_fail(k->task->error, TJ_ERROR_SOLVE,
+                   "the iteration did not converge: after %d steps the residual is %.2g of the "
+                   "first; try a larger 'tolerance', the default 'penalty' or another 'method'",
+                   iterations, fall);
+}
+
+tj_status tj_conjugate_gradients(tj_krylov *k)
+{
+    tj_standing standing = {.fall = 1};
+    double first = 0, previous = INFINITY, longest_step = 1;
+    find_residual(k);
+    for (int step = 0;; step++) {
+        tj_totals z;
+        TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
+        first = step == 0 ? z.sum : first;
+        standing.fall = sqrt(fabs(z.sum / first));
+        standing.energy = fabs(z.sum);
+        /* Steps longer than 1 show by how much the preconditioner falls short. */
+        standing.error = longest_step * tj_totals_size(z);
+        if (standing.error == 0 ||
+            (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance)))
+            return TJ_OK;
+        double energy = tj_exchange_sum(
+            k->system, tj_turn(k->system->matrix, k->z, z.sum / previous, k->p, k->task->threads));
+        k->indefinite |= energy < 0;
+        if (step == k->most_iterations || !(z.sum > 0 && energy > 0))
+            return fail_to_converge(k, step, standing.fall);
+        standing.advance = advance(k, z.sum / energy, k->p);
+        longest_step = fmax(longest_step, z.sum / energy);
+        previous = z.sum;
+    }
+}
+
+/* Directions p, and their images w = M A p, which are orthonormal. */
+typedef struct {
+    tj_pool pool;
+    double *p[RESTART], *w[RESTART];
+} basis;
+
+/* Shared unknowns count once on each rank that holds them, which is still an inner product. */
+static tj_totals dot(const tj_krylov *k, const double *x, const double *y)
+{
+    return tj_exchange_totals(k->system, tj_dot(k->system->matrix->size, x, y, k->task->threads));
+}
+
+static void combine(const tj_krylov *k, double a, const double *x, double b, double *y)
+{
+    tj_combine(k->system->matrix->size, a, x, b, y, k->task->threads);
+}
+
+static tj_status make_room(const tj_krylov *k, basis *b, int at)
+{
+    int32_t size = k->system->matrix->size;
+    if (b->p[at])
+        return TJ_OK;
+    TJ_TRY(tj_check_memory(16.0 * size, "another step of GMRES", k->task->error));
+    b->p[at] = TJ_ARRAY(&b->pool, double, size);
+    b->w[at] = TJ_ARRAY(&b->pool, double, size);
+    TJ_NEED(b->p[at] && b->w[at], k->task->error);
+    return TJ_OK;
+}
+
+static tj_status add_direction(const tj_krylov *k, basis *b, int at, double fall)
+{
+    TJ_TRY(tj_agree(k->task, make_room(k, b, at)));
+    double *p = b->p[at], *w = b->w[at];
+    tj_totals unused;
+    combine(k, 1, k->z, 0, p);
+    tj_matrix_apply(k->system->matrix, p, k->p, k->task->threads);
+    tj_exchange_collect(k->system, k->p);
+    TJ_TRY(precondition(k, k->p, w, fall, &unused));
+    for (int earlier = 0; earlier < at; earlier++) {
+        double overlap = dot(k, w, b->w[earlier]).sum;
+        combine(k, -overlap, b->w[earlier], 1, w);
+        combine(k, -overlap, b->p[earlier], 1, p);
+    }
+    double scale = 1 / sqrt(dot(k, w, w).sum);
+    if (!isfinite(scale))
+        return fail_to_converge(k, k->iterations, fall);
+    combine(k, scale, w, 0, w);
+    combine(k, scale, p, 0, p);
+    return TJ_OK;
+}
+
+/* z follows its own recurrence, which rounding lets drift from M r. So it is formed afresh at each
+ * restart, and only a fresh z can end the iteration. */
+static tj_status minimise(tj_krylov *k, basis *b)
+{
+    tj_standing standing = {.fall = 1};
+    double first = 0;
+    find_residual(k);
+    for (int step = 0, at = 0;;) {
+        tj_totals z;
+        if (at == 0)
+            TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
+        standing.energy = fabs(dot(k, k->r, k->z).sum);
+        z = dot(k, k->z, k->z);
+        first = step == 0 ? z.sum : first;
+        standing.fall = sqrt(z.sum / first);
+        standing.error = tj_totals_size(z);
+        if (standing.error == 0 ||
+            (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance))) {
+            if (at == 0)
+                return TJ_OK;
+            at = 0;
+            continue;
+        }
+        if (step++ == k->most_iterations)
+            return fail_to_converge(k, k->most_iterations, standing.fall);
+        TJ_TRY(add_direction(k, b, at, standing.fall));
+        double alpha = dot(k, k->z, b->w[at]).sum;
+        standing.advance = advance(k, alpha, b->p[at]);
+        combine(k, -alpha, b->w[at], 1, k->z);
+        at = (at + 1) % RESTART;
+    }
+}
+
+tj_status tj_minimal_residuals(tj_krylov *k)
+{
+    basis b = {0};
+    tj_status status = minimise(k, &b);
+    tj_pool_clear(&b.pool);
+    return status;
+}

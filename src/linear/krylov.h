@@ -1,0 +1,26 @@
+/* Preconditioned Krylov methods, on one rank or many. */
+#ifndef TJ_LINEAR_KRYLOV_H
+#define TJ_LINEAR_KRYLOV_H
+
+#include "linear/preconditioner.h"
+
+typedef struct {
+    const tj_exchange *system;
+    const tj_preconditioner *m;
+    const tj_task *task;
+    const double *b;
+    double *u;         /* the first guess, then the solution */
+    double *r, *z, *p; /* work, zero at fixed unknowns */
+    double tolerance;
+    int most_iterations;
+    int iterations;  /* each call adds its own */
+    bool indefinite; /* set when conjugate gradients meet a direction of negative energy */
+} tj_krylov;
+
+/* Both are collective, and fail with TJ_ERROR_SOLVE if they break down or do not converge. */
+tj_status tj_conjugate_gradients(tj_krylov *krylov);
+
+/* Restarted GMRES, preconditioned on the left, in the form of generalised conjugate residuals. */
+tj_status tj_minimal_residuals(tj_krylov *krylov);
+
+#endif

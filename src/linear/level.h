@@ -1,0 +1,57 @@
+/* One level of the V-cycle. Going down, nine-point rows take one Jacobi step from zero and then the
+ * band is relaxed; going up, the band comes first. The first Jacobi step is a multiple of r, so it
+ * is never stored, and each direction is a single pass over the grid. */
+#ifndef TJ_LINEAR_LEVEL_H
+#define TJ_LINEAR_LEVEL_H
+
+#include "linear/coarsening.h"
+#include "linear/factor.h"
+
+/* A nine-point node that the band reads. */
+typedef struct {
+    double damping;
+    int32_t node;
+    tj_parents parents;
+} tj_rim_node;
+
+typedef struct {
+    tj_pool pool;
+    const tj_matrix *matrix;
+    /* Jacobi's factor for each constant stencil, and for each node whose row is stored. */
+    double *stencil_damping, *node_damping;
+    TJ_LIST(tj_rim_node) rim;
+    /* The band is solved exactly if it has a factor, and else by Gauss-Seidel. */
+    tj_factor factor;
+    double *inverse_diagonal;
+    tj_sparse weights; /* the band's interpolation */
+    int sweeps;
+    double *work;  /* a value for each row of the band */
+    bool negative; /* a pivot or a diagonal entry is */
+} tj_level;
+
+/* The band is factorised if that takes at most `most_entries`. */
+tj_status tj_level_prepare(tj_level *level, double most_entries, const tj_task *task);
+
+/* One visit to a level, for A z = r. */
+typedef struct {
+    const tj_level *level;
+    const double *r;
+    double *z;
+    const tj_matrix *coarse;
+    double *coarse_r;
+    const double *coarse_z;
+    double *buffers; /* tj_buffer_length for each thread */
+    int threads;
+} tj_visit;
+
+size_t tj_buffer_length(const tj_matrix *matrix);
+
+/* In the order of a cycle. Both passes over the grid read the band's values from z. */
+void tj_band_down(const tj_visit *visit);
+void tj_grid_down(const tj_visit *visit);
+void tj_band_restrict(const tj_visit *visit);
+/* These return their rows' part of r . z, and the range of z. */
+tj_totals tj_band_up(const tj_visit *visit);
+tj_totals tj_grid_up(const tj_visit *visit);
+
+#endif

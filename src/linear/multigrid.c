@@ -1,0 +1,141 @@
+/* The hierarchy of levels, and its V-cycle. */
+#include "linear/level.h"
+#include "linear/preconditioner.h"
+#include "linear/vector.h"
+
+enum { MOST_LEVELS = 48, COARSEST_SIZE = 400 };
+
+typedef struct {
+    int count; /* the levels above the coarsest */
+    tj_level levels[MOST_LEVELS];
+    /* These belong to the level below that of the same index. */
+    tj_matrix coarse[MOST_LEVELS];
+    double *r[MOST_LEVELS], *z[MOST_LEVELS];
+    tj_factor coarsest;
+    double *buffers;
+    int threads;
+    double done;
+} multigrid;
+
+static tj_status cycle(const multigrid *mg, int depth, const double *r, double *z,
+                       const tj_task *task, tj_totals *totals)
+{
+    if (depth == mg->count) {
+        tj_factor_solve(&mg->coarsest, r, z);
+        return TJ_OK;
+    }
+    tj_visit visit = {.level = &mg->levels[depth],
+                      .r = r,
+                      .z = z,
+                      .coarse = &mg->coarse[depth],
+                      .coarse_r = mg->r[depth],
+                      .coarse_z = mg->z[depth],
+                      .buffers = mg->buffers,
+                      .threads = task->threads < mg->threads ? task->threads : mg->threads};
+    tj_band_down(&visit);
+    tj_grid_down(&visit);
+    tj_band_restrict(&visit);
+    TJ_TRY(cycle(mg, depth + 1, mg->r[depth], mg->z[depth], task, totals));
+    *totals = tj_band_up(&visit);
+    *totals = tj_totals_join(*totals, tj_grid_up(&visit));
+    return TJ_OK;
+}
+
+static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
+                       tj_totals *totals)
+{
+    const multigrid *mg = state;
+    TJ_TRY(cycle(mg, 0, r, z, task, totals));
+    if (mg->count == 0)
+        *totals = tj_dot(mg->levels[0].matrix->size, r, z, task->threads);
+    return TJ_OK;
+}
+
+static void release(void *state)
+{
+    multigrid *mg = state;
+    for (int depth = 0; depth < MOST_LEVELS; depth++) {
+        tj_pool_clear(&mg->levels[depth].pool);
+        tj_matrix_clear(&mg->coarse[depth]);
+    }
+    tj_pool_clear(&mg->coarsest.pool);
+}
+
+static tj_status coarsen(tj_coarsening *c, tj_level *level, tj_matrix *coarse)
+{
+    TJ_TRY(tj_split(c));
+    TJ_TRY(tj_interpolate(c, &level->pool));
+    level->weights = c->weights;
+    TJ_TRY(tj_coarsen_grid(c, coarse));
+    return tj_coarsen_band(c, coarse);
+}
+
+static tj_status add_level(multigrid *mg, const tj_task *task)
+{
+    tj_level *level = &mg->levels[mg->count];
+    tj_matrix *coarse = &mg->coarse[mg->count];
+    tj_coarsening c = {.fine = level->matrix, .task = task};
+    tj_status status = coarsen(&c, level, coarse);
+    tj_pool_clear(&c.pool);
+    TJ_TRY(status);
+    double finest = mg->levels[0].matrix->size;
+    level->sweeps = 2;
+    TJ_TRY(tj_level_prepare(level, finest + 2e4, task));
+    mg->r[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
+    mg->z[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
+    TJ_NEED(mg->r[mg->count] && mg->z[mg->count], task->error);
+    mg->levels[++mg->count].matrix = coarse;
+    return TJ_OK;
+}
+
+static bool is_coarsest(const multigrid *mg)
+{
+    int32_t size = tj_matrix_free_count(mg->levels[mg->count].matrix);
+    bool stalled =
+        mg->count > 0 && size > 0.95 * tj_matrix_free_count(mg->levels[mg->count - 1].matrix);
+    return size <= COARSEST_SIZE || stalled || mg->count == MOST_LEVELS - 1;
+}
+
+static tj_status factorise_coarsest(multigrid *mg, const tj_task *task)
+{
+    tj_pool scratch = {0};
+    tj_block block;
+    tj_status status = tj_block_take(&scratch, mg->levels[mg->count].matrix, TJ_BLOCK_FREE, &block)
+                           ? tj_factor_make(&block, INFINITY, task, &mg->coarsest)
+                           : tj_no_memory(task->error);
+    tj_pool_clear(&scratch);
+    if (status == TJ_OK && mg->coarsest.singular)
+        return tj_fail(task->error, TJ_ERROR_SOLVE, "the coarsest matrix is singular");
+    return status;
+}
+
+static double bytes_needed(const tj_matrix *matrix)
+{
+    double per_node = matrix->planes[TJ_EAST] ? 32 : 8;
+    return per_node * matrix->size + 24 * (double)tj_band_entries(&matrix->band);
+}
+
+tj_status tj_multigrid_make(const tj_exchange *system, const tj_task *task, tj_preconditioner *m)
+{
+    const tj_matrix *matrix = system->matrix;
+    TJ_TRY(tj_check_memory(bytes_needed(matrix), "multigrid", task->error));
+    multigrid *mg = TJ_ARRAY(&m->pool, multigrid, 1);
+    TJ_NEED(mg, task->error);
+    m->state = mg;
+    m->apply = apply;
+    m->release = release;
+    mg->threads = task->threads;
+    mg->buffers = TJ_ARRAY(&m->pool, double, tj_buffer_length(matrix) * task->threads);
+    TJ_NEED(mg->buffers, task->error);
+    mg->levels[0].matrix = matrix;
+    while (!is_coarsest(mg))
+        TJ_TRY(add_level(mg, task));
+    TJ_TRY(factorise_coarsest(mg, task));
+    m->negative = mg->coarsest.negative;
+    m->foreign_bytes = mg->coarsest.pool.bytes;
+    for (int depth = 0; depth < mg->count; depth++) {
+        m->negative |= mg->levels[depth].negative;
+        m->foreign_bytes += mg->levels[depth].pool.bytes + mg->coarse[depth].pool.bytes;
+    }
+    return TJ_OK;
+}

@@ -1,0 +1,37 @@
+/* Approximate inverses M of a matrix, for the Krylov methods. */
+#ifndef TJ_LINEAR_PRECONDITIONER_H
+#define TJ_LINEAR_PRECONDITIONER_H
+
+#include "linear/kernel.h"
+#include "linear/sharing.h"
+
+typedef struct {
+    tj_pool pool; /* holds `state` */
+    void *state;
+    /* z = M r, where z is already zero at fixed unknowns. `totals` gets this rank's part of r . z,
+     * and a range that gives the size of z. Collective, but its failures are not. */
+    tj_status (*apply)(void *state, const double *r, double *z, const tj_task *task,
+                       tj_totals *totals);
+    void (*release)(void *state); /* of what is not in the pool; may be NULL */
+    size_t foreign_bytes;         /* about how much that is */
+    bool negative;                /* it met a negative pivot */
+} tj_preconditioner;
+
+static inline void tj_preconditioner_clear(tj_preconditioner *m)
+{
+    if (m->release)
+        m->release(m->state);
+    tj_pool_clear(&m->pool);
+    *m = (tj_preconditioner){0};
+}
+
+/* Each fills a zeroed `m`, which must be cleared even after a failure. */
+typedef tj_status tj_preconditioner_maker(const tj_exchange *system, const tj_task *task,
+                                          tj_preconditioner *m);
+
+tj_preconditioner_maker tj_multigrid_make;
+tj_preconditioner_maker tj_direct_make;   /* the quickest factorisation that is accurate enough */
+tj_preconditioner_maker tj_pivoting_make; /* UMFPACK, for when that breaks down */
+tj_preconditioner_maker tj_hypre_make;
+
+#endif

@@ -1,0 +1,28 @@
+/* The Krylov methods' passes over whole vectors. Memory sets their pace, so each does all it can.
+ * None writes at a fixed unknown what is not zero there already. */
+#ifndef TJ_LINEAR_VECTOR_H
+#define TJ_LINEAR_VECTOR_H
+
+#include "linear/kernel.h"
+
+/* result = b + factor A u. `b` may be `result`. */
+void tj_add_product(const tj_matrix *matrix, const double *b, double factor, const double *u,
+                    double *result, int threads);
+
+/* p = z + beta p. Returns p . A p. */
+double tj_turn(const tj_matrix *matrix, const double *z, double beta, double *p, int threads);
+
+/* u += alpha p and r -= alpha A p. Returns the sum of r, and the range of u. */
+tj_totals tj_advance(const tj_matrix *matrix, double alpha, const double *p, double *u, double *r,
+                     int threads);
+
+/* Returns x . y, and the range of y. */
+tj_totals tj_dot(int32_t size, const double *x, const double *y, int threads);
+
+/* y = a x + b y */
+void tj_combine(int32_t size, double a, const double *x, double b, double *y, int threads);
+
+/* Sets every unknown that is not fixed. */
+void tj_fill(const tj_matrix *matrix, double value, double *u, int threads);
+
+#endif
