@@ -1,2 +1,21 @@
-config.set10('TJ_HAVE_PNG', false)
-config.set10('TJ_HAVE_TIFF', false)
+
+engine_sources += files('image.c', 'image_scan.c')
+
+png = dependency('libpng', version: '>=1.6', required: get_option('png'))
+config.set10('TJ_HAVE_PNG', png.found())
+if png.found()
+  engine_sources += files('image_png.c')
+  engine_deps += png.as_system()
+endif
+
+# libtiff is loaded by the first TIFF. Before 4.5 it could be kept from printing only globally.
+tiff = dependency('libtiff-4', version: '>=4.5', required: get_option('tiff'))
+config.set10('TJ_HAVE_TIFF', tiff.found())
+if tiff.found()
+  config.set_quoted(
+    'TJ_TIFF_SONAME',
+    host_machine.system() == 'darwin' ? 'libtiff.6.dylib' : 'libtiff.so.6',
+  )
+  engine_sources += files('image_tiff.c')
+  engine_deps += tiff.as_system().partial_dependency(compile_args: true, includes: true)
+endif

@@ -1,0 +1,76 @@
+#include "output/plot/figure.h"
+
+#include <math.h>
+
+#include "output/path.h"
+
+enum { TITLE_HEIGHT = 28, TITLE_SIZE = 16, TITLE_MARGIN = 12 };
+
+static tj_status check_options(tj_plot_options *options, tj_error *error)
+{
+    if ((unsigned)options->field > TJ_PLOT_FLUX || (unsigned)options->view > TJ_VIEW_SURFACE)
+        return tj_fail(error, TJ_ERROR_INPUT, "'field' or 'view' has no known value");
+    if (options->width == 0)
+        options->width = TJ_DEFAULT_WIDTH;
+    if (options->width < TJ_MIN_WIDTH || options->width > TJ_MAX_WIDTH)
+        return tj_fail(error, TJ_ERROR_LIMIT, "'width' is %d; it must lie between %d and %d pixels",
+                       options->width, TJ_MIN_WIDTH, TJ_MAX_WIDTH);
+    return TJ_OK;
+}
+
+tj_status tj_check_plain_options(const tj_plot_options *options, tj_error *error)
+{
+    if (options && (options->field != TJ_PLOT_U || options->view != TJ_VIEW_MAP))
+        return tj_fail(error, TJ_ERROR_INPUT, "only a solution's plot has a 'field' or a 'view'");
+    return TJ_OK;
+}
+
+tj_status tj_figure_write(tj_task task, const char *path, const tj_plot_options *options,
+                          tj_compose_function *compose, const void *subject)
+{
+    static const char *const extensions[] = {
+        [TJ_PNG] = ".png", [TJ_SVG] = ".svg", [TJ_PDF] = ".pdf", NULL};
+    tj_batch batch = {.task = task};
+    tj_figure figure = {.task = &batch.task, .pool = &batch.pool};
+    if (options)
+        figure.options = *options;
+    int format = 0;
+    TJ_TRY(tj_path_format(path, extensions, "a plot", &format, task.error));
+    TJ_TRY(check_options(&figure.options, task.error));
+    figure.format = (tj_picture_format)format;
+    figure.scale = (double)figure.options.width / TJ_SHEET_WIDTH;
+    tj_status status = tj_batch_open(&batch, path, &figure.file);
+    return tj_batch_finish(&batch, status == TJ_OK ? compose(&figure, subject) : status);
+}
+
+static void draw_title(tj_canvas *canvas, const char *title)
+{
+    double fitting =
+        TJ_TEXT_SIZE * (TJ_SHEET_WIDTH - 2 * TITLE_MARGIN) / fmax(tj_text_width(canvas, title), 1);
+    tj_draw_text(canvas, title,
+                 (tj_placement){.at = {TJ_SHEET_WIDTH / 2.0, TITLE_MARGIN - TITLE_HEIGHT},
+                                .anchor = {0.5, 0},
+                                .size = fmax(fmin(TITLE_SIZE, fitting), 1)});
+}
+
+tj_status tj_figure_paint(const tj_figure *figure, double height, tj_paint_function *paint,
+                          void *context)
+{
+    if (tj_communicator_rank(figure->task->communicator) > 0)
+        return TJ_OK;
+    char *title = tj_plain_text(figure->pool, figure->options.title ? figure->options.title : "");
+    TJ_NEED(title, figure->task->error);
+    double top = *title ? TITLE_HEIGHT : 0;
+    tj_canvas canvas;
+    TJ_TRY(tj_canvas_open(&canvas, figure->file, figure->format, figure->scale, top + height, top));
+    draw_title(&canvas, title);
+    tj_status painted = paint(&canvas, context), closed = tj_canvas_close(&canvas);
+    return closed != TJ_OK ? closed : painted;
+}
+
+tj_box tj_figure_snap(const tj_figure *figure, tj_box box)
+{
+    double scale = figure->scale;
+    return (tj_box){round(box.x0 * scale) / scale, round(box.x1 * scale) / scale,
+                    round(box.y0 * scale) / scale, round(box.y1 * scale) / scale};
+}

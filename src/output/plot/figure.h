@@ -1,0 +1,37 @@
+/* What every plot has: a file, a size and a title. All ranks find what it shows; the first draws.
+ */
+#ifndef TJ_OUTPUT_PLOT_FIGURE_H
+#define TJ_OUTPUT_PLOT_FIGURE_H
+
+#include <tjsim/output.h>
+
+#include "output/plot/lettering.h"
+
+enum { TJ_DEFAULT_WIDTH = 1000, TJ_MIN_WIDTH = 100, TJ_MAX_WIDTH = 4096 };
+
+typedef struct {
+    const tj_task *task;
+    tj_pool *pool;
+    tj_plot_options options;
+    tj_picture_format format;
+    double scale; /* pixels in a unit of the sheet */
+    tj_file *file;
+} tj_figure;
+
+/* Checks the options, opens the file, lets `compose` fill it, and publishes it. Collective. */
+typedef tj_status tj_compose_function(const tj_figure *figure, const void *subject);
+tj_status tj_figure_write(tj_task task, const char *path, const tj_plot_options *options,
+                          tj_compose_function *compose, const void *subject);
+
+/* Refuses the options that only a solution's plot has. */
+tj_status tj_check_plain_options(const tj_plot_options *options, tj_error *error);
+
+/* The last step of composing: on the first rank, `paint` draws on a sheet below the title. */
+typedef tj_status tj_paint_function(tj_canvas *canvas, void *context);
+tj_status tj_figure_paint(const tj_figure *figure, double height, tj_paint_function *paint,
+                          void *context);
+
+/* The nearest box of whole pixels. */
+tj_box tj_figure_snap(const tj_figure *figure, tj_box box);
+
+#endif

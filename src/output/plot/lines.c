@@ -1,0 +1,169 @@
+#include "output/plot/lines.h"
+
+#include <math.h>
+
+#include "base/communicator.h"
+#include "output/plot/axis.h"
+
+enum {
+    MAX_SEGMENTS = 20000, /* about 1 MB of SVG */
+    STRETCH = 6           /* samples in the part of a segment that is covered at once */
+};
+
+static const double most_ink = 0.12; /* the share of a picture that interfaces may cover */
+
+tj_status tj_lines_init(tj_lines *lines, tj_lattice lattice, tj_colour colour, double width,
+                        tj_pool *pool, tj_error *error)
+{
+    *lines = (tj_lines){.lattice = lattice, .colour = colour, .width = width};
+    lines->coverage = TJ_ARRAY(pool, double, tj_lattice_size(&lattice));
+    lines->segments = TJ_ARRAY(pool, tj_segment, MAX_SEGMENTS);
+    TJ_NEED(lines->coverage && lines->segments, error);
+    return TJ_OK;
+}
+
+/* The whole numbers below `count` that are within `reach` of the interval between a and b. */
+static void samples_near(double a, double b, double reach, int count, int *first, int *last)
+{
+    double low = (a < b ? a : b) - reach + 1, high = (a < b ? b : a) + reach;
+    *first = low > 0 ? (int)low : 0;
+    *last = high < count ? (int)high : count - 1;
+}
+
+/* A line thinner than a sample is one sample wide, and fainter. */
+static void cover(tj_lines *lines, tj_point from, tj_point to)
+{
+    double faintness = lines->width < 1 ? lines->width : 1;
+    double reach = (lines->width / faintness + 1) / 2;
+    double dx = to.x - from.x, dy = to.y - from.y, inverse = 1 / (dx * dx + dy * dy + 1e-30);
+    int c0, c1, r0, r1;
+    samples_near(from.x, to.x, reach, lines->lattice.columns, &c0, &c1);
+    samples_near(from.y, to.y, reach, lines->lattice.rows, &r0, &r1);
+    for (int r = r0; r <= r1; r++)
+        for (int c = c0; c <= c1; c++) {
+            double along = ((c - from.x) * dx + (r - from.y) * dy) * inverse;
+            along = along < 0 ? 0 : along > 1 ? 1 : along;
+            double x = c - from.x - along * dx, y = r - from.y - along * dy;
+            double share = reach - sqrt(x * x + y * y);
+            share = faintness * (share < 1 ? share : 1);
+            double *coverage = &lines->coverage[(size_t)r * lines->lattice.columns + c];
+            *coverage = share > *coverage ? share : *coverage;
+        }
+}
+
+void tj_lines_add(tj_lines *lines, tj_point from, tj_point to)
+{
+    if (lines->count < MAX_SEGMENTS)
+        lines->segments[lines->count] = (tj_segment){from, to};
+    lines->count++;
+    int parts = 1 + (int)((fabs(to.x - from.x) + fabs(to.y - from.y)) / STRETCH);
+    for (int k = 0; k < parts; k++)
+        cover(lines, tj_between(from, to, (double)k / parts),
+              tj_between(from, to, (k + 1.0) / parts));
+}
+
+void tj_lines_add_unit(tj_lines *lines, tj_point from, tj_point to)
+{
+    tj_lines_add(lines, tj_lattice_place(&lines->lattice, from),
+                 tj_lattice_place(&lines->lattice, to));
+}
+
+void tj_lines_add_grid(tj_lines *lines, int nx, int ny)
+{
+    for (int i = 1; i < nx; i++)
+        tj_lines_add_unit(lines, (tj_point){(double)i / nx, 0}, (tj_point){(double)i / nx, 1});
+    for (int j = 1; j < ny; j++)
+        tj_lines_add_unit(lines, (tj_point){0, (double)j / ny}, (tj_point){1, (double)j / ny});
+}
+
+static bool is_drawn(const tj_interface *interface, const tj_facet *facet)
+{
+    if (!tj_grid_owns(&interface->grid, facet->bank[0].cell))
+        return false;
+    if (facet->kind == TJ_FACET_OUTLINE)
+        return interface->problem->parts.items[facet->part].hole != TJ_ANY;
+    return facet->kind == TJ_FACET_INTERFACE;
+}
+
+static tj_point vertex_in_unit_square(const tj_interface *interface, int32_t cell, int32_t vertex)
+{
+    tj_point unit = tj_interface_vertex(interface, cell, vertex);
+    return tj_box_unit(interface->mesh->box, tj_grid_point(&interface->grid, cell, unit));
+}
+
+/* An estimate, in samples, that takes a facet to be three quarters of a cell long. */
+static double interface_length(const tj_interface *interface, const tj_lattice *lattice)
+{
+    const tj_mesh *mesh = interface->mesh;
+    double facets = 0;
+    for (size_t k = 0; k < interface->facets.count; k++)
+        facets += is_drawn(interface, &interface->facets.items[k]);
+    tj_reduce(mesh->communicator, TJ_SUM, &facets, 1);
+    return 0.75 * facets * sqrt((double)tj_lattice_size(lattice) / mesh->nx / mesh->ny);
+}
+
+static tj_status merge_ranks(tj_lines *lines, const tj_task *task, tj_pool *pool)
+{
+    double total = (double)lines->count;
+    tj_reduce(task->communicator, TJ_SUM, &total, 1);
+    tj_reduce(task->communicator, TJ_GREATEST, lines->coverage, tj_lattice_size(&lines->lattice));
+    if (total <= MAX_SEGMENTS) {
+        void *all = NULL;
+        size_t bytes = 0;
+        TJ_TRY(tj_gather(task, lines->segments, lines->count * sizeof(tj_segment), pool, &all,
+                         &bytes));
+        lines->segments = all;
+    }
+    lines->count = (size_t)total;
+    return TJ_OK;
+}
+
+tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, tj_lattice lattice,
+                                double width, const tj_task *task, tj_pool *pool)
+{
+    double ink = width * interface_length(interface, &lattice) / (double)tj_lattice_size(&lattice);
+    width /= 1 + ink / most_ink;
+    TJ_TRY(tj_agree(task, tj_lines_init(lines, lattice, TJ_INK, width, pool, task->error)));
+    for (size_t k = 0; lines->coverage && lines->segments && k < interface->facets.count; k++) {
+        const tj_bank *bank = &interface->facets.items[k].bank[0];
+        if (is_drawn(interface, &interface->facets.items[k]))
+            tj_lines_add_unit(lines, vertex_in_unit_square(interface, bank->cell, bank->from),
+                              vertex_in_unit_square(interface, bank->cell, bank->to));
+    }
+    return merge_ranks(lines, task, pool);
+}
+
+void tj_lines_blend(const tj_lines *lines, tj_colour *pixels)
+{
+    for (size_t k = 0; k < tj_lattice_size(&lines->lattice); k++)
+        if (lines->coverage[k] > 0)
+            pixels[k] = tj_blend(pixels[k], lines->colour, lines->coverage[k]);
+}
+
+static void stroke_lines(tj_canvas *canvas, tj_box frame, const tj_lines *lines)
+{
+    double pixel = (frame.x1 - frame.x0) / lines->lattice.columns;
+    tj_point origin = {frame.x0 + pixel / 2, frame.y0 + pixel / 2}, last = {NAN, NAN};
+    for (size_t k = 0; k < lines->count; k++) {
+        tj_point from = lines->segments[k].from, to = lines->segments[k].to;
+        tj_path_line(canvas, (tj_point){origin.x + pixel * from.x, origin.y + pixel * from.y},
+                     (tj_point){origin.x + pixel * to.x, origin.y + pixel * to.y},
+                     from.x == last.x && from.y == last.y);
+        last = to;
+    }
+    tj_stroke(canvas, (tj_pen){lines->colour, lines->width * pixel, false});
+}
+
+void tj_draw_layers(tj_canvas *canvas, tj_box frame, tj_lattice lattice, tj_colour *pixels,
+                    const tj_lines *layers, int count)
+{
+    int blended = count;
+    while (canvas->format != TJ_PNG && blended > 0 && layers[blended - 1].count <= MAX_SEGMENTS)
+        blended--;
+    for (int k = 0; k < blended; k++)
+        tj_lines_blend(&layers[k], pixels);
+    tj_draw_pixels(canvas, pixels, lattice.columns, lattice.rows, frame);
+    for (int k = blended; k < count; k++)
+        if (layers[k].count > 0)
+            stroke_lines(canvas, frame, &layers[k]);
+}

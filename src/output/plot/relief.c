@@ -1,0 +1,94 @@
+#include "output/plot/relief.h"
+
+#include <math.h>
+
+static const tj_colour wall_colour = 0xFFD4D4D4U, shadow = 0xFF000000U;
+
+/* The unit vector to the lamp: to the right, away from the eye, and up. */
+static const double lamp[] = {-0.42, -0.36, 0.833};
+
+/* The change in height to the sample `stride` on, or from the one before if that is in another
+ * material: so a kink is lit as two faces. */
+static double slope(const tj_raster *heights, size_t k, size_t stride)
+{
+    const double *z = heights->values, *material = heights->materials;
+    size_t next = k + stride;
+    if (next < tj_lattice_size(&heights->lattice) && !isnan(z[next]) &&
+        material[next] == material[k])
+        return z[next] - z[k];
+    if (k >= stride && !isnan(z[k - stride]) && material[k - stride] == material[k])
+        return z[k] - z[k - stride];
+    return 0;
+}
+
+static tj_colour lit_colour(const tj_relief *relief, size_t k, const double per_height[2])
+{
+    double right = per_height[0] * slope(relief->heights, k, 1);
+    double nearer = slope(relief->heights, k, (size_t)relief->heights->lattice.columns);
+    double away = -per_height[1] * nearer;
+    double light =
+        (lamp[2] - right * lamp[0] - away * lamp[1]) / sqrt(1 + right * right + away * away);
+    bool underside = nearer * relief->rise > 1;
+    return tj_blend(relief->texture[k], shadow, underside ? 0.5 : 0.25 * (1 - light));
+}
+
+static void fill_span(tj_colour *column, int stride, int from, int to, tj_colour colour)
+{
+    for (int y = from < to ? from : to; y <= (from < to ? to : from); y++)
+        column[(size_t)y * stride] = colour;
+}
+
+static int picture_row(const tj_relief *relief, int r, double height)
+{
+    return r + (int)((1 - height) * relief->rise + 0.5);
+}
+
+/* Each sample reaches to where the one behind it was drawn. */
+static void paint_row(const tj_relief *relief, int r, tj_colour *picture)
+{
+    const double *z = relief->heights->values, *material = relief->heights->materials;
+    int columns = relief->heights->lattice.columns, edge = relief->fineness;
+    double tall = relief->rise / cos(relief->elevation);
+    const double per_height[] = {tall, tall * sin(relief->elevation)};
+    for (int c = 0; c < columns; c++) {
+        size_t k = (size_t)r * columns + c, behind = k - (r > 0 ? columns : 0);
+        if (isnan(z[k]))
+            continue;
+        int y = picture_row(relief, r, z[k]);
+        int reached = r > 0 && !isnan(z[behind]) ? picture_row(relief, r - 1, z[behind]) : y;
+        int towards = y > reached ? 1 : y < reached ? -1 : 0;
+        fill_span(picture + c, columns, reached + towards, y, lit_colour(relief, k, per_height));
+        if (material[behind] != material[k] && (y - reached) * towards > 4 * edge)
+            fill_span(picture + c, columns, reached + towards, y - towards, wall_colour);
+    }
+}
+
+/* Clear pixels are zero, so the mean has its colour multiplied by its opacity. */
+static tj_colour block_mean(const tj_colour *block, int stride, int side)
+{
+    tj_colour mean = 0;
+    for (int shift = 0; shift < 32; shift += 8) {
+        unsigned sum = 0;
+        for (int r = 0; r < side; r++)
+            for (int c = 0; c < side; c++)
+                sum += block[(size_t)r * stride + c] >> shift & 255;
+        mean |= sum / (unsigned)(side * side) << shift;
+    }
+    return mean;
+}
+
+tj_colour *tj_relief_render(const tj_relief *relief, tj_pool *pool)
+{
+    const tj_lattice *lattice = &relief->heights->lattice;
+    int side = relief->fineness, columns = lattice->columns, rows = lattice->rows + relief->rise;
+    tj_colour *fine = TJ_ARRAY(pool, tj_colour, (size_t)columns * rows);
+    if (!fine)
+        return NULL;
+    for (int r = 0; r < lattice->rows; r++)
+        paint_row(relief, r, fine);
+    tj_colour *pixel = fine; /* no pixel is written before its block has been read */
+    for (int r = 0; r < rows; r += side)
+        for (int c = 0; c < columns; c += side)
+            *pixel++ = block_mean(&fine[(size_t)r * columns + c], columns, side);
+    return fine;
+}

@@ -1,0 +1,159 @@
+/* What plots of a solution show: u, its error or its flux. */
+#include <float.h>
+#include <math.h>
+
+#include "output/plot/subject.h"
+
+/* The error swings inside each cell, which a picture can show only on grids up to these. */
+enum { RESOLVED_IN_MAP = 64, RESOLVED_IN_SURFACE = 16, MAX_LATTICE = 1024 };
+
+static const double rounding = 1e3 * DBL_EPSILON;
+
+#define ERROR_NAME TJ_ITALIC("u") TJ_LOWERED("h") " " TJ_MINUS " " TJ_ITALIC("u")
+
+typedef struct {
+    const tj_solution *solution;
+    tj_box box;
+    tj_raster errors; /* on a fine grid: at its nodes, or at its cells' centres */
+    bool constant;    /* so its gradient is only rounding */
+} source;
+
+static tj_status sample_u(const void *context, tj_sample *samples, size_t count, double *values,
+                          tj_error *error)
+{
+    (void)error;
+    for (size_t k = 0; k < count; k++) {
+        tj_view_sample(((const source *)context)->solution, &samples[k]);
+        values[k] = samples[k].u;
+    }
+    return TJ_OK;
+}
+
+static tj_status sample_error(const void *context, tj_sample *samples, size_t count, double *values,
+                              tj_error *error)
+{
+    TJ_TRY(sample_u(context, samples, count, values, error));
+    return tj_view_error(((const source *)context)->solution, samples, count, values, error);
+}
+
+static tj_status interpolate_error(const void *context, tj_sample *samples, size_t count,
+                                   double *values, tj_error *error)
+{
+    const source *from = context;
+    TJ_TRY(sample_u(context, samples, count, values, error));
+    for (size_t k = 0; k < count; k++) {
+        tj_point unit = tj_box_unit(from->box, samples[k].at);
+        values[k] =
+            tj_raster_interpolate(&from->errors, tj_lattice_place(&from->errors.lattice, unit));
+    }
+    return TJ_OK;
+}
+
+static tj_status sample_flux(const source *from, tj_sample *samples, size_t count, tj_point *flux,
+                             tj_error *error)
+{
+    for (size_t k = 0; k < count; k++)
+        tj_view_sample(from->solution, &samples[k]);
+    return tj_view_flux(from->solution, samples, count, flux, error);
+}
+
+static tj_status sample_magnitude(const void *context, tj_sample *samples, size_t count,
+                                  double *values, tj_error *error)
+{
+    tj_point flux[TJ_SAMPLE_BATCH];
+    TJ_TRY(sample_flux(context, samples, count, flux, error));
+    for (size_t k = 0; k < count; k++)
+        values[k] = ((const source *)context)->constant ? 0 : hypot(flux[k].x, flux[k].y);
+    return TJ_OK;
+}
+
+static tj_status sample_direction(const void *context, tj_sample *samples, size_t count,
+                                  double *values, tj_error *error)
+{
+    tj_point flux[TJ_SAMPLE_BATCH];
+    TJ_TRY(sample_flux(context, samples, count, flux, error));
+    for (size_t k = 0; k < count; k++)
+        values[k] = flux[k].x == 0 && flux[k].y == 0 ? NAN : atan2(flux[k].y, flux[k].x);
+    return TJ_OK;
+}
+
+/* Every node, or every few of a very fine grid; moved by `shift` cells in both directions. */
+static tj_lattice node_lattice(const tj_mesh *mesh, double shift)
+{
+    int across = (mesh->nx + MAX_LATTICE - 1) / MAX_LATTICE;
+    int up = (mesh->ny + MAX_LATTICE - 1) / MAX_LATTICE;
+    return (tj_lattice){mesh->nx / across + 1,
+                        mesh->ny / up + 1,
+                        {shift / mesh->nx, shift / mesh->ny},
+                        {(double)across / mesh->nx, 0},
+                        {0, (double)up / mesh->ny}};
+}
+
+static tj_status sample_error_lattice(const tj_figure *figure, tj_subject *subject, source *from,
+                                      double shift)
+{
+    tj_free(figure->pool, from->errors.values);
+    TJ_TRY(tj_raster_sample(&from->errors, node_lattice(subject->interface->mesh, shift),
+                            &subject->values, false, figure->task, figure->pool));
+    subject->scale.least = subject->scale.greatest = 0;
+    tj_raster_range(&from->errors, &subject->scale.least, &subject->scale.greatest);
+    return TJ_OK;
+}
+
+static tj_status show_error(const tj_figure *figure, tj_subject *subject, source *from, double size)
+{
+    const tj_mesh *mesh = subject->interface->mesh;
+    int resolved = figure->options.view == TJ_VIEW_MAP ? RESOLVED_IN_MAP : RESOLVED_IN_SURFACE;
+    subject->values.sample = sample_error;
+    subject->scale = (tj_scale_spec){ERROR_NAME, TJ_SCALE_SIGNED, 0, 0};
+    if (mesh->nx <= resolved && mesh->ny <= resolved)
+        return TJ_OK;
+    subject->scale.name = ERROR_NAME " at nodes";
+    TJ_TRY(sample_error_lattice(figure, subject, from, 0));
+    if (fmax(-subject->scale.least, subject->scale.greatest) <= rounding * size) {
+        subject->scale.name = ERROR_NAME " at centres"; /* an interpolant has none at nodes */
+        TJ_TRY(sample_error_lattice(figure, subject, from, 0.5));
+    }
+    subject->values.sample = interpolate_error;
+    return TJ_OK;
+}
+
+static void show_flux(tj_subject *subject)
+{
+    subject->directions = subject->values;
+    subject->directions.sample = sample_direction;
+    subject->values.sample = sample_magnitude;
+    subject->scale =
+        (tj_scale_spec){"|" TJ_ITALIC("β") "∇" TJ_ITALIC("u") "|", TJ_SCALE_MAGNITUDE, INFINITY, 0};
+}
+
+static tj_status compose(const tj_figure *figure, const void *solution)
+{
+    const tj_interface *interface = tj_space_interface(tj_solution_space(solution));
+    tj_plot_field field = figure->options.field;
+    if (field == TJ_PLOT_ERROR && !tj_problem_has_exact(interface->problem))
+        return tj_fail(figure->task->error, TJ_ERROR_INPUT,
+                       "a plot of the error needs 'exact' in every material");
+    tj_range range;
+    TJ_TRY(tj_solution_range(solution, (tj_place){0}, &range, figure->task->error));
+    source from = {.solution = solution, .box = interface->mesh->box};
+    from.constant = tj_is_flat(range.least, range.greatest);
+    tj_subject subject = {.values = {sample_u, &from, from.box, tj_view_is_thread_safe(solution)},
+                          .scale = {TJ_ITALIC("u"), TJ_SCALE_PLAIN, range.least, range.greatest},
+                          .contours = field == TJ_PLOT_U,
+                          .interface = interface};
+    if (field == TJ_PLOT_ERROR)
+        TJ_TRY(show_error(figure, &subject, &from, fmax(-range.least, range.greatest)));
+    if (field == TJ_PLOT_FLUX)
+        show_flux(&subject);
+    return figure->options.view == TJ_VIEW_MAP ? tj_compose_map(figure, &subject)
+                                               : tj_compose_surface(figure, &subject);
+}
+
+tj_status tj_solution_plot(const tj_solution *solution, const char *path,
+                           const tj_plot_options *options, tj_error *error)
+{
+    if (!solution)
+        return tj_fail(error, TJ_ERROR_INPUT, "there is no solution to plot");
+    return tj_figure_write(tj_solution_task(solution, error), path, options, compose, solution);
+}
