@@ -81,7 +81,12 @@ typedef enum {
     TJ_TAN,
     TJ_ASIN,
     TJ_ACOS,
-    TJ_FLOOR
+    TJ_FLOOR,
+    TJ_LOG2,
+    TJ_LOG10,
+    TJ_SINH,
+    TJ_COSH,
+    TJ_TANH
 } tj_unary;
 
 typedef enum {

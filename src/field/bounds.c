@@ -34,6 +34,14 @@ static tj_interval unary_partial(tj_opcode code, tj_interval f, tj_interval a)
         return f;
     case OP_LOG:
         return over(ONE, a);
+    case OP_LOG2:
+    case OP_LOG10:
+        return over(tj_interval_of(code == OP_LOG2 ? M_LOG2E : M_LOG10E), a);
+    case OP_SINH:
+    case OP_COSH:
+        return unary(code == OP_SINH ? OP_COSH : OP_SINH, a);
+    case OP_TANH:
+        return tj_interval_apply(OP_SUBTRACT, ONE, unary(OP_SQUARE, f));
     case OP_SIN:
         return unary(OP_COS, a);
     case OP_COS:
@@ -67,6 +75,8 @@ static tj_interval binary_partial(tj_opcode code, bool second, tj_interval f, tj
     case OP_DIVIDE:
         return over(second ? unary(OP_NEGATE, f) : ONE, b);
     case OP_POWER:
+        if (isinf(f.hi))
+            return UNKNOWN;
         if (second)
             return tj_interval_multiply(f, unary(OP_LOG, a));
         return tj_interval_multiply(

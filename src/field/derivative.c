@@ -95,6 +95,14 @@ static tj_node unary_slope(tj_graph *g, tj_opcode code, tj_node f, tj_node a)
         return f;
     case OP_LOG:
         return inverse(g, a);
+    case OP_LOG2:
+    case OP_LOG10:
+        return scaled(g, code == OP_LOG2 ? M_LOG2E : M_LOG10E, inverse(g, a));
+    case OP_SINH:
+    case OP_COSH:
+        return unary(g, code == OP_SINH ? OP_COSH : OP_SINH, a);
+    case OP_TANH:
+        return minus(g, one, times(g, f, f));
     case OP_SIN:
         return unary(g, OP_COS, a);
     case OP_COS:
@@ -156,7 +164,7 @@ static tj_node callback_derivative(tj_graph *g, const tj_field *field, tj_variab
         return tj_graph_field(g, given);
     if (callback->twin)
         return tj_graph_derivative(g, tj_graph_field(g, callback->twin), variable);
-    g->underived = field->origin;
+    g->underived = field;
     return NODE_NO_DERIVATIVE;
 }
 

@@ -47,13 +47,17 @@ static tj_node settle(tj_graph *graph, tj_opcode code, const tj_node in[3], cons
 }
 
 /* Clamps at zero go first, since they reveal signs. abs goes last, since it often drops out. */
+enum { SMOOTH, ABSOLUTE, CHOICE, CLAMP };
+
 static int urgency(const tj_graph *graph, tj_node node)
 {
     const tj_operation *nodes = graph->nodes.items, *kink = &nodes[node];
     if (kink->code != OP_MIN && kink->code != OP_MAX)
-        return kink->code == OP_SELECT ? 2 : kink->code == OP_ABS;
+        return kink->code == OP_SELECT ? CHOICE : kink->code == OP_ABS ? ABSOLUTE : SMOOTH;
     bool clamp = tj_graph_equals(graph, kink->in[0], 0) || tj_graph_equals(graph, kink->in[1], 0);
-    return clamp && !((nodes[kink->in[0]].traits | nodes[kink->in[1]].traits) & HAS_CHOICE) ? 3 : 2;
+    return clamp && !((nodes[kink->in[0]].traits | nodes[kink->in[1]].traits) & HAS_CHOICE)
+               ? CLAMP
+               : CHOICE;
 }
 
 static survey survey_visit(const expansion *e, const tj_visit *visit, const survey *earlier)
@@ -131,7 +135,7 @@ static tj_node expand(expansion *e, tj_node root)
     unsigned signs = s.facts & ANY_SIGN;
     if (signs == MAY_BE_NEGATIVE || signs == MAY_BE_POSITIVE)
         return tj_graph_constant(e->graph, signs == MAY_BE_NEGATIVE ? -1 : 1);
-    if (!(s.facts & BURIED_KINK))
+    if (!(s.facts & BURIED_KINK) && urgency(e->graph, s.kink) != CLAMP)
         return root;
     if (e->depth == MAX_DEPTH || ++e->branches > MAX_BRANCHES)
         return NODE_TOO_MANY;

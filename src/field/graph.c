@@ -4,7 +4,7 @@
 
 #include "field/object.h"
 
-_Static_assert(OP_NEGATE + TJ_FLOOR == OP_FLOOR && OP_ADD + TJ_LESS_EQUAL == OP_LESS_EQUAL,
+_Static_assert(OP_NEGATE + TJ_TANH == OP_TANH && OP_ADD + TJ_LESS_EQUAL == OP_LESS_EQUAL,
                "the public operations map onto the codes by an offset");
 
 tj_status tj_graph_new(tj_graph **graph, tj_error *error)
@@ -205,7 +205,7 @@ tj_node tj_graph_apply(tj_graph *graph, tj_opcode code, tj_node a, tj_node b, tj
 
 tj_node tj_graph_unary(tj_graph *graph, tj_unary operation, tj_node a)
 {
-    if ((unsigned)operation > TJ_FLOOR)
+    if ((unsigned)operation > TJ_TANH)
         return NODE_INVALID;
     return tj_graph_apply(graph, OP_NEGATE + operation, a, 0, 0);
 }
@@ -247,6 +247,14 @@ tj_node tj_graph_field(tj_graph *graph, tj_field *field)
     return last;
 }
 
+static tj_status refuse_derivative(const tj_field *field, tj_error *error)
+{
+    const char *origin = field ? field->origin : NULL, *why = field ? field->warning : NULL;
+    return tj_fail(error, TJ_ERROR_FIELD, "the function%s%s cannot be differentiated%s%s%s",
+                   origin ? " at " : "", origin ? origin : "", why ? " (" : "", why ? why : "",
+                   why ? ")" : "");
+}
+
 tj_status tj_graph_check(const tj_graph *graph, tj_node node, tj_error *error)
 {
     if (graph && node >= 0 && (size_t)node < graph->nodes.count)
@@ -260,8 +268,7 @@ tj_status tj_graph_check(const tj_graph *graph, tj_node node, tj_error *error)
     case NODE_DEFERRED:
         return tj_fail(error, TJ_ERROR_INPUT, "a deferred field cannot be part of an expression");
     case NODE_NO_DERIVATIVE:
-        return tj_fail(error, TJ_ERROR_FIELD, "the function%s%s cannot be differentiated",
-                       graph->underived ? " at " : "", graph->underived ? graph->underived : "");
+        return refuse_derivative(graph->underived, error);
     default:
         return tj_fail(error, TJ_ERROR_INPUT,
                        "the expression was built from NULL, an unknown operation or variable, or "

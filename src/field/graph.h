@@ -21,7 +21,7 @@ struct tj_graph {
     TJ_LIST(tj_operation) nodes; /* each after its operands; callbacks are retained */
     tj_node *table;              /* open addressing, of node + 1 */
     size_t table_size;
-    const char *underived; /* the origin of the last callback that lacked a derivative */
+    const tj_field *underived; /* the last callback that lacked a derivative */
 };
 
 bool tj_operation_same(const tj_operation *a, const tj_operation *b);

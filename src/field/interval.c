@@ -146,6 +146,9 @@ tj_interval tj_interval_apply(tj_opcode code, tj_interval a, tj_interval b)
     case OP_SIN:
     case OP_COS:
         return wave(code, a);
+    case OP_COSH:
+        a = magnitude(a);
+        return widened(between(cosh(a.lo), cosh(a.hi)));
     case OP_TAN:
         return tangent(a);
     case OP_ADD:

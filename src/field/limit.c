@@ -1,7 +1,7 @@
 /* The limit of a field at a point where its formula gives 0 * infinity.
  *
  * The field is sampled on ever smaller rings. The change from one ring to the next falls if there
- * is a limit, until cancellation makes it rise again, so the ring with the least change is taken.
+ * is a limit, until cancellation makes it rise again. The last ring before that is taken.
  */
 #include <float.h>
 #include <math.h>
@@ -58,10 +58,10 @@ static tj_status take_limit(tj_field *field, const tj_points *points, size_t ind
         if (!isnan(outer.mean) && !isnan(inner.mean)) {
             double change = fmax(outer.greatest, inner.greatest) - fmin(outer.least, inner.least);
             first_change = isnan(first_change) ? change : first_change;
-            if (change < least_change) {
-                least_change = change;
-                limit = inner.mean;
-            }
+            if (change >= least_change)
+                break;
+            least_change = change;
+            limit = inner.mean;
         }
         outer = inner;
     }

@@ -21,6 +21,11 @@ typedef enum {
     OP_ASIN,
     OP_ACOS,
     OP_FLOOR,
+    OP_LOG2,
+    OP_LOG10,
+    OP_SINH,
+    OP_COSH,
+    OP_TANH,
     OP_SQUARE,
     OP_ADD,
     OP_SUBTRACT,
@@ -102,6 +107,16 @@ static inline __attribute__((always_inline)) double tj_apply(tj_opcode code, dou
         return acos(a);
     case OP_FLOOR:
         return floor(a);
+    case OP_LOG2:
+        return log2(a);
+    case OP_LOG10:
+        return log10(a);
+    case OP_SINH:
+        return sinh(a);
+    case OP_COSH:
+        return cosh(a);
+    case OP_TANH:
+        return tanh(a);
     case OP_SQUARE:
         return a * a;
     case OP_ADD:

@@ -30,10 +30,11 @@ static const infix INFIXES[] = {
 static const struct {
     const char *name;
     tj_opcode code;
-} FUNCTIONS[] = {{"abs", OP_ABS},   {"sqrt", OP_SQRT},    {"exp", OP_EXP},     {"log", OP_LOG},
-                 {"sin", OP_SIN},   {"cos", OP_COS},      {"tan", OP_TAN},     {"asin", OP_ASIN},
-                 {"acos", OP_ACOS}, {"atan", OP_ATAN2},   {"floor", OP_FLOOR}, {"min", OP_MIN},
-                 {"max", OP_MAX},   {"select", OP_SELECT}};
+} FUNCTIONS[] = {{"abs", OP_ABS},   {"sqrt", OP_SQRT},     {"exp", OP_EXP},     {"log", OP_LOG},
+                 {"sin", OP_SIN},   {"cos", OP_COS},       {"tan", OP_TAN},     {"asin", OP_ASIN},
+                 {"acos", OP_ACOS}, {"atan", OP_ATAN2},    {"floor", OP_FLOOR}, {"min", OP_MIN},
+                 {"max", OP_MAX},   {"select", OP_SELECT}, {"log2", OP_LOG2},   {"log10", OP_LOG10},
+                 {"sinh", OP_SINH}, {"cosh", OP_COSH},     {"tanh", OP_TANH}};
 
 static const char *const VARIABLES[] = {"x", "y", "t", "nx", "ny"};
 
@@ -117,8 +118,8 @@ static tj_node operand(parser *p)
         if (take_name(p, FUNCTIONS[k].name))
             return call(p, FUNCTIONS[k].code);
     return fault(p, "expected a number, '(', one of x, y, t, nx, ny and pi, or one of the "
-                    "functions abs, sqrt, exp, log, sin, cos, tan, asin, acos, atan, floor, min, "
-                    "max and select");
+                    "functions abs, sqrt, exp, log, log2, log10, sin, cos, tan, asin, acos, atan, "
+                    "sinh, cosh, tanh, floor, min, max and select");
 }
 
 static const infix *next_infix(parser *p)

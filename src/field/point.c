@@ -69,6 +69,14 @@ static partials partials_of(tj_opcode code, double f, double a, double b)
         return (partials){{f}};
     case OP_LOG:
         return (partials){{1 / a}};
+    case OP_LOG2:
+    case OP_LOG10:
+        return (partials){{(code == OP_LOG2 ? M_LOG2E : M_LOG10E) / a}};
+    case OP_SINH:
+    case OP_COSH:
+        return (partials){{code == OP_SINH ? cosh(a) : sinh(a)}};
+    case OP_TANH:
+        return (partials){{1 - f * f}};
     case OP_SIN:
         return (partials){{cos(a)}};
     case OP_COS:

@@ -28,7 +28,8 @@ INLINE double *row(const block *b, int32_t index)
 
 /* Sets out[k] to an expression in k, for a count that is a whole number of vectors. */
 #define SET_ROW(out, count, expression)                                                            \
-    for (size_t first = 0; first < (count); first += TJ_LANES) {                                   \
+    _Pragma("GCC unroll 4") for (size_t first = 0; first < (count); first += TJ_LANES)             \
+    {                                                                                              \
         _Pragma("omp simd") for (size_t lane = 0; lane < TJ_LANES; lane++)                         \
         {                                                                                          \
             size_t k = first + lane;                                                               \

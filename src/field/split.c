@@ -104,6 +104,9 @@ static rule rule_for(splitter *s, tj_node node)
     case OP_LESS:
     case OP_LESS_EQUAL:
         return (rule){node, top.code, 1, {tj_real_apply(s->graph, OP_SUBTRACT, a, b, 0)}};
+    case OP_SINH:
+    case OP_TANH:
+        return same_sign(node, a);
     case OP_SQRT:
         return nonnegative(s, a) ? same_sign(node, a) : last_resort(s, node);
     case OP_POWER:

@@ -25,7 +25,9 @@
 #if TJ_HAVE_VECTOR_TAN
 #define SINCE_GLIBC_2_35(isa)                                                                      \
     UNARY(isa, tan, OP_TAN)                                                                        \
-    UNARY(isa, asin, OP_ASIN) UNARY(isa, acos, OP_ACOS) BINARY(isa, atan2, OP_ATAN2)
+    UNARY(isa, log2, OP_LOG2) UNARY(isa, log10, OP_LOG10) UNARY(isa, sinh, OP_SINH)                \
+        UNARY(isa, cosh, OP_COSH) UNARY(isa, tanh, OP_TANH) UNARY(isa, asin, OP_ASIN)              \
+            UNARY(isa, acos, OP_ACOS) BINARY(isa, atan2, OP_ATAN2)
 #else
 #define SINCE_GLIBC_2_35(isa)
 #endif

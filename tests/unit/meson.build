@@ -1,4 +1,7 @@
 unit_tests = [
+  'field',
+  'field_operations',
+  'field_split',
 ]
 
 foreach name : unit_tests
