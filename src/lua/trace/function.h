@@ -1,0 +1,50 @@
+/* A Lua function that the engine may hold for longer than Lua does, and plain calls of it. */
+#ifndef TJ_LUA_TRACE_FUNCTION_H
+#define TJ_LUA_TRACE_FUNCTION_H
+
+#include <lua.h>
+#include <stdatomic.h>
+#include <tjsim/field.h>
+
+enum { TJ_TRACE_TEXT = 256, TJ_KNOWN_FUNCTIONS = 64 };
+
+/* One for each Lua state, counted, so that it can say that the state is gone. */
+typedef struct {
+    atomic_int references;
+    lua_State *main;                         /* NULL once closed */
+    lua_CFunction known[TJ_KNOWN_FUNCTIONS]; /* as in library.c's table */
+} tj_lua_link;
+
+typedef struct {
+    atomic_int references;
+    tj_lua_link *link;
+    int arity, result;
+    const char *runaway; /* why a trace ran out of budget: too slow to find out at every read */
+    char origin[LUA_IDSIZE + 16];
+} tj_lua_function;
+
+/* Runs `body` protected on the main thread, with the function at index 1 and `user` at 2. */
+tj_status tj_lua_function_run(const tj_lua_function *function, lua_CFunction body, void *user,
+                              tj_error *error);
+
+/* The variable that is the function's argument number `place`, from 0. */
+tj_variable tj_lua_function_variable(const tj_lua_function *function, int place);
+
+void tj_lua_function_push_point(lua_State *L, const tj_lua_function *function,
+                                const tj_points *points, size_t index);
+
+/* Writes why the value on top, an error or else a result that is no number, gives no value. */
+void tj_lua_describe_fault(lua_State *L, bool raised, char text[TJ_TRACE_TEXT]);
+
+/* Reports such a fault at a point. */
+tj_status tj_lua_fail_at(const char *origin, const char *fault, const tj_points *points,
+                         size_t index, tj_error *error);
+
+/* A field that calls the function point by point. `twin` may be NULL. */
+tj_status tj_lua_plain_field(tj_lua_function *function, tj_field *twin, const char *warning,
+                             tj_field **field, tj_error *error);
+
+/* The `read` of the deferred field; `user` is the function. */
+tj_status tj_lua_function_read(void *user, const tj_box *box, tj_field **present, tj_error *error);
+
+#endif

@@ -1,0 +1,11 @@
+trace_sources = files(
+  'bytecode.c',
+  'effects.c',
+  'function.c',
+  'guard.c',
+  'hook.c',
+  'library.c',
+  'paths.c',
+  'symbol.c',
+  'trace.c',
+)
