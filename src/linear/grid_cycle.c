@@ -4,11 +4,11 @@
 
 #include "linear/level.h"
 
-enum { BUFFERS = 6, MARGIN = 8 };
+enum { BUFFERS = 6 };
 
 static size_t row_length(const tj_matrix *matrix)
 {
-    return ((size_t)matrix->columns / MARGIN + 3) * MARGIN;
+    return ((size_t)matrix->columns / TJ_LINE + 3) * TJ_LINE;
 }
 
 static bool has_runs(const tj_matrix *matrix)
@@ -18,14 +18,15 @@ static bool has_runs(const tj_matrix *matrix)
 
 size_t tj_buffer_length(const tj_matrix *matrix)
 {
-    return has_runs(matrix) ? BUFFERS * row_length(matrix) : 0;
+    return has_runs(matrix) ? BUFFERS * row_length(matrix) + TJ_LINE : 0;
 }
 
 /* Grid row j, which may be -2 or -1, in the first or second ring of three buffers. */
 TJ_INLINE double *buffer(const tj_visit *v, int strip, int ring, int32_t j)
 {
     size_t index = (size_t)strip * BUFFERS + 3 * ring + (j + 3) % 3;
-    return v->buffers + index * row_length(v->level->matrix) + MARGIN;
+    double *aligned = v->buffers + -(uintptr_t)v->buffers / sizeof(double) % TJ_LINE;
+    return aligned + index * row_length(v->level->matrix) + TJ_LINE;
 }
 
 TJ_INLINE tj_window window(const tj_visit *v, int strip, int32_t j)
@@ -72,12 +73,13 @@ TJ_INLINE void find_residual(const tj_visit *v, int32_t j, tj_window x, double *
             const double *r = v->r + (size_t)j * matrix->columns;
             memset(residual + done, 0, (run.from - done) * sizeof *residual);
             done = run.to;
-            TJ_EACH_PRODUCT(matrix, j, run, x, , residual[i] = r[i] - product;)
+            TJ_EACH_PRODUCT(matrix, j, run, x, tj_fetch(r + 2 * matrix->columns, block, block_end),
+                            , residual[i] = r[i] - product;)
         }
     memset(residual + done, 0, (matrix->columns + 1 - done) * sizeof *residual);
 }
 
-/* Coarse row j, from the three fine rows round it. It spoils the lower two. */
+/* Coarse row j, from the three fine rows round it. It spoils the middle one. */
 TJ_INLINE void restrict_row(const tj_visit *v, int strip, int32_t j)
 {
     const double *below = buffer(v, strip, 1, 2 * j - 1), *above = buffer(v, strip, 1, 2 * j + 1);
@@ -144,7 +146,7 @@ TJ_INLINE tj_totals smooth_again(const tj_visit *v, int32_t j, tj_window x)
                                     ? level->node_damping + first
                                     : level->stencil_damping + (TJ_SLOT_STENCIL - run.slot);
         double constant = *damping;
-        TJ_EACH_PRODUCT(matrix, j, run, x, reduction(+ : sum) reduction(max : size), {
+        TJ_EACH_PRODUCT(matrix, j, run, x, (tj_fetch(r + 2 * matrix->columns, block, block_end), tj_fetch(z + matrix->columns, block, block_end)), reduction(+ : sum) reduction(max : size), {
             double value = x.here[i] + (stored ? damping[i] : constant) * (r[i] - product);
             sum += r[i] * value;
             size = tj_greater(size, fabs(value));

@@ -65,34 +65,62 @@ TJ_INLINE double tj_stored_product(tj_planes a, tj_window x, ptrdiff_t i)
 
 #define TJ_PRAGMA(...) _Pragma(#__VA_ARGS__)
 
+enum { TJ_BLOCK = 128, TJ_LINE = 8 }; /* in doubles */
+
+/* Asks for a block of a row that is needed soon. A pass alternates between loops that wait for
+ * memory and loops that compute, and the processor would not overlap them by itself. */
+TJ_INLINE void tj_fetch(const double *row, ptrdiff_t from, ptrdiff_t to)
+{
+    for (ptrdiff_t i = from; i < to; i += TJ_LINE)
+        __builtin_prefetch(row + i, 0, 2);
+}
+
+/* Blocks after a run's first begin on a cache line of the row buffers. */
+TJ_INLINE ptrdiff_t tj_block_end(ptrdiff_t block, tj_run run)
+{
+    ptrdiff_t end = (block + TJ_BLOCK) / TJ_LINE * TJ_LINE;
+    return end < run.to ? end : run.to;
+}
+
 /* Runs the statements as a vector loop over the columns `i` of a run in grid row `j`, with
- * `product` as (A x)_i, and `stored` as a constant that tells the kind of run. */
-#define TJ_EACH_PRODUCT(matrix, j, run, x, clauses, ...)                                           \
-    if ((run).slot == TJ_SLOT_STORED) {                                                            \
-        tj_planes planes_ = tj_planes_at(matrix, j);                                               \
-        TJ_PRAGMA(omp simd clauses)                                                                \
-        for (ptrdiff_t i = (run).from; i < (run).to; i++) {                                        \
-            enum { stored = true };                                                                \
-            double product = tj_stored_product(planes_, x, i);                                     \
-            __VA_ARGS__                                                                            \
-        }                                                                                          \
-    } else {                                                                                       \
-        tj_stencil stencil_ = (matrix)->stencils[TJ_SLOT_STENCIL - (run).slot];                    \
-        TJ_PRAGMA(omp simd clauses)                                                                \
-        for (ptrdiff_t i = (run).from; i < (run).to; i++) {                                        \
-            enum { stored = false };                                                               \
-            double product = tj_constant_product(stencil_, x, i);                                  \
-            __VA_ARGS__                                                                            \
+ * `product` as (A x)_i, and `stored` as a constant that tells the kind of run. `ahead` is done
+ * before each block of columns from `block` to `block_end`. */
+#define TJ_EACH_PRODUCT(matrix, j, run, x, ahead, clauses, ...)                                    \
+    for (ptrdiff_t block = (run).from, block_end = 0; block < (run).to; block = block_end) {       \
+        block_end = tj_block_end(block, run);                                                      \
+        ahead;                                                                                     \
+        if ((run).slot == TJ_SLOT_STORED) {                                                        \
+            tj_planes planes_ = tj_planes_at(matrix, j);                                           \
+            TJ_PRAGMA(omp simd clauses)                                                            \
+            for (ptrdiff_t i = block; i < block_end; i++) {                                        \
+                enum { stored = true };                                                            \
+                double product = tj_stored_product(planes_, x, i);                                 \
+                __VA_ARGS__                                                                        \
+            }                                                                                      \
+        } else {                                                                                   \
+            tj_stencil stencil_ = (matrix)->stencils[TJ_SLOT_STENCIL - (run).slot];                \
+            TJ_PRAGMA(omp simd clauses)                                                            \
+            for (ptrdiff_t i = block; i < block_end; i++) {                                        \
+                enum { stored = false };                                                           \
+                double product = tj_constant_product(stencil_, x, i);                              \
+                __VA_ARGS__                                                                        \
+            }                                                                                      \
         }                                                                                          \
     }
 
 /* (A u)_i for row k of the band. */
 TJ_INLINE double tj_band_product(const tj_band *band, int32_t k, const double *u)
 {
-    double own = u[band->unknown[k]], sum = band->excess[k] * own;
-    for (int64_t at = band->start[k]; at < band->start[k + 1]; at++)
-        sum += band->value[at] * (u[band->column[at]] - own);
-    return sum;
+    /* Two sums shorten the chain of additions, on which each step of Gauss-Seidel waits. */
+    double own = u[band->unknown[k]], even = band->excess[k] * own, odd = 0;
+    int64_t at = band->start[k], end = band->start[k + 1];
+    for (; at + 1 < end; at += 2) {
+        even += band->value[at] * (u[band->column[at]] - own);
+        odd += band->value[at + 1] * (u[band->column[at + 1]] - own);
+    }
+    if (at < end)
+        even += band->value[at] * (u[band->column[at]] - own);
+    return even + odd;
 }
 
 TJ_INLINE bool tj_is_nine_point(int32_t slot)

@@ -30,7 +30,7 @@ TJ_VECTORISED static tj_totals add_in_rows(const void *context, int32_t from, in
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
             tj_run run = matrix->runs[k];
             tj_window x = tj_window_at(matrix, p->x, j);
-            TJ_EACH_PRODUCT(matrix, j, run, x, , result[i] = b[i] + factor * product;)
+            TJ_EACH_PRODUCT(matrix, j, run, x, , , result[i] = b[i] + factor * product;)
         }
     }
     return TJ_NO_TOTALS;
@@ -77,13 +77,16 @@ void tj_combine(int32_t size, double a, const double *x, double b, double *y, in
     tj_strips(size, 1, threads, combine, &(pass){.x = x, .u = y, .a = a, .b = b});
 }
 
-TJ_VECTORISED static double row_energy(const tj_matrix *matrix, const double *u, int32_t j)
+TJ_VECTORISED static double row_energy(const pass *p, int32_t j)
 {
+    const tj_matrix *matrix = p->matrix;
+    const double *u = p->u;
+    size_t next = (size_t)(j + 2) * matrix->columns;
     double sum = 0;
     for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
         tj_run run = matrix->runs[k];
         tj_window x = tj_window_at(matrix, u, j);
-        TJ_EACH_PRODUCT(matrix, j, run, x, reduction(+ : sum), sum += x.here[i] * product;)
+        TJ_EACH_PRODUCT(matrix, j, run, x, (tj_fetch(u + next, block, block_end), tj_fetch(p->x + next, block, block_end)), reduction(+ : sum), sum += x.here[i] * product;)
     }
     return sum;
 }
@@ -96,7 +99,7 @@ static tj_totals turn_rows(const void *context, int32_t from, int32_t to, int st
     for (int32_t j = from; j < to; j++) {
         combine(p, j * p->matrix->columns, (j + 1) * p->matrix->columns, strip);
         if (j - 1 > from)
-            totals.sum += row_energy(p->matrix, p->u, j - 1);
+            totals.sum += row_energy(p, j - 1);
     }
     return totals;
 }
@@ -106,9 +109,9 @@ static tj_totals energy_of_ends(const void *context, int32_t from, int32_t to, i
     (void)strip;
     const pass *p = context;
     tj_totals totals = TJ_NO_TOTALS;
-    totals.sum = row_energy(p->matrix, p->u, from);
+    totals.sum = row_energy(p, from);
     if (to - 1 > from)
-        totals.sum += row_energy(p->matrix, p->u, to - 1);
+        totals.sum += row_energy(p, to - 1);
     return totals;
 }
 
@@ -146,8 +149,7 @@ TJ_VECTORISED static tj_totals advance_rows(const void *context, int32_t from, i
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
             tj_run run = matrix->runs[k];
             tj_window x = tj_window_at(matrix, p->x, j);
-            TJ_EACH_PRODUCT(matrix, j, run, x,
-                            reduction(+ : sum) reduction(min : least) reduction(max : greatest), {
+            TJ_EACH_PRODUCT(matrix, j, run, x, , reduction(+ : sum) reduction(min : least) reduction(max : greatest), {
                                 double value = u[i] + alpha * x.here[i];
                                 double residual = r[i] - alpha * product;
                                 u[i] = value;

@@ -1,4 +1,6 @@
 unit_tests = [
+  'coarsening',
+  'linear',
   'field',
   'field_operations',
   'field_split',
