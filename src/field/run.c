@@ -120,7 +120,7 @@ INLINE void general(const block *b, const tj_step *step)
         small_power(b->padded, in[0], *in[1], row(b, -1), out);
         return;
     }
-    for (int k = 0; step->uniform >> k; k++) {
+    for (int k = 0; k < 3; k++) {
         if (step->uniform >> k & 1) {
             fill(row(b, -1 - k), b->padded, *in[k]);
             in[k] = row(b, -1 - k);

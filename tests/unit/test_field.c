@@ -276,13 +276,14 @@ static void random_text_parses_or_is_refused(void **state)
     static const char *const words[] = {"x",  "y",    "t",    "2", ".5e", "1e999", "pi",
                                         "(",  ")",    ")",    "-", "+",   "//",    "^",
                                         "<=", "sin(", "max(", ",", " ",   "\xff"};
+    const size_t choices = COUNT(words);
     uint64_t seed = 8;
     int accepted = 0;
     for (int k = 0; k < 30000; k++) {
         char text[128] = "";
         for (int length = 0, left = 1 + k % 9; left; left--)
             length += tj_format(text + length, sizeof text - length, "%s",
-                                words[(int)uniform(&seed, 0, COUNT(words))]);
+                                words[(int)uniform(&seed, 0, (double)choices)]);
         tj_field *field = NULL;
         tj_status status = tj_field_parse(text, &field, NULL);
         assert_int_equal(status, field ? TJ_OK : TJ_ERROR_INPUT);

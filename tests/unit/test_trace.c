@@ -91,6 +91,7 @@ static void these_are_traced(void **state)
         "return early(x) + tan(y) + exp(x) + sqrt(y) + asin(x) + acos(y) + abs(x)",
         "return floor(3 * x) + ceil(5 * y) + x // 0.3 + x % 0.3 + y % -0.7 + fmod(x, y + 2)",
         "local whole, part = modf(3 * x) return 10 * whole + part",
+        "return atan(fmod(x, 0.5), -1) + atan(ceil(y), -1) + atan(modf(y), -1)",
         "return atan(y, x) + atan(x) + atan(x, nil) + deg(x) + rad(y)",
         "return log(x + 2) + log(y + 2, 3) + log(5, y + 3) + log(x + 2, 2)",
         "return floor(log(1000 + x, 10)) + floor(log(2^29 + y, 2))",
@@ -160,6 +161,39 @@ static void these_fall_back_and_say_why(void **state)
         assert_equals_lua(*state, field, cases[k][0]);
         tj_field_release(field);
     }
+}
+
+static const char GENERATOR[] =
+    "local forms = { '(E + E)', '(E - E)', '(E * E)', '(E / E)', '(E % 0.75)', '(E // 0.5)',\n"
+    "  '(E)^2', '-(E)', 'abs(E)', 'sqrt(E)', 'min(E, E)', 'max(E, E, E)', '(floor(E) + 0.0)',\n"
+    "  'fmod(E, 0.5)', '(E < E and E or E)', '(E >= E and E or E)', '(E == E and E or E)',\n"
+    "  '(E ~= E and E or nil)', '({ E, k = E }).k', '(function(v) v = v + E return v end)(E)' }\n"
+    "local leaves = { 'x', 'y', 'x', 'y', 't', '0.5', '1.0', '0.25' }\n"
+    "function formula(depth)\n"
+    "  if depth == 0 or random(5) == 1 then return leaves[random(#leaves)] end\n"
+    "  return (forms[random(#forms)]:gsub('E', function() return formula(depth - 1) end))\n"
+    "end\n"
+    "randomseed(1) collectgarbage('generational', 1)";
+
+static void random_functions_equal_plain_lua(void **state)
+{
+    lua_State *L = *state;
+    run(L, GENERATOR);
+    int fast = 0;
+    for (int k = 0; k < 500; k++) {
+        char body[900];
+        run(L, "return 'return ' .. formula(3)");
+        if (tj_format(body, sizeof body, "%s", lua_tostring(L, -1)) >= (int)sizeof body)
+            continue;
+        tj_field *field = deferred(L, body), *present = NULL;
+        if (tj_field_read(field, &BOX, &present, NULL) == TJ_OK) {
+            assert_equals_lua(L, present, body);
+            fast += !tj_field_warning(present);
+        }
+        tj_field_release(present);
+        tj_field_release(field);
+    }
+    assert_true(fast > 450);
 }
 
 static double slope_at(lua_State *L, const char *body, double x)
@@ -317,6 +351,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         WITH_LUA(these_are_traced),
         WITH_LUA(these_fall_back_and_say_why),
+        WITH_LUA(random_functions_equal_plain_lua),
         WITH_LUA(derivatives_skip_only_equalities_that_hold_on_lines),
         WITH_LUA(writes_leave_no_symbol_behind),
         WITH_LUA(failures_name_the_function_the_point_and_the_cause),

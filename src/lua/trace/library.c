@@ -178,10 +178,16 @@ static tj_symbol argument(const call *c, int index)
 static tj_symbol with_sign(const tj_tracer *tracer, tj_symbol positive, tj_symbol a)
 {
     tj_symbol zero = tj_symbol_constant(tracer, 0);
-    tj_node negative = tj_symbol_binary(tracer, TJ_SUBTRACT, zero, positive).node;
+    tj_node negative = tj_graph_unary(tracer->graph, TJ_NEGATE, positive.node);
     positive.node = tj_graph_select(tracer->graph, tj_symbol_binary(tracer, TJ_LESS, a, zero).node,
                                     negative, positive.node);
     return positive;
+}
+
+/* Integers have no negative zero. */
+static tj_symbol as_integer(const tj_tracer *tracer, tj_symbol whole)
+{
+    return tj_symbol_binary(tracer, TJ_ADD, whole, tj_symbol_constant(tracer, 0));
 }
 
 static tj_symbol logarithm(const call *c, tj_symbol a)
@@ -215,14 +221,15 @@ static tj_symbol first_result(const call *c, tj_symbol a)
         return logarithm(c, a);
     case CEIL:
         a = tj_symbol_unary(t, TJ_FLOOR, tj_symbol_unary(t, TJ_NEGATE, a));
-        return tj_symbol_binary(t, TJ_SUBTRACT, tj_symbol_constant(t, 0), a);
+        return as_integer(t, tj_symbol_unary(t, TJ_NEGATE, a));
     case FMOD: {
         tj_symbol divisor = tj_symbol_unary(t, TJ_ABS, argument(c, 1));
         return with_sign(t, tj_symbol_binary(t, TJ_MODULO, tj_symbol_unary(t, TJ_ABS, a), divisor),
                          a);
     }
     case MODF:
-        return with_sign(t, tj_symbol_unary(t, TJ_FLOOR, tj_symbol_unary(t, TJ_ABS, a)), a);
+        return as_integer(
+            t, with_sign(t, tj_symbol_unary(t, TJ_FLOOR, tj_symbol_unary(t, TJ_ABS, a)), a));
     case DEG:
         return tj_symbol_binary(t, TJ_MULTIPLY, a, tj_symbol_constant(t, 180 / M_PI));
     case RAD:
