@@ -1,0 +1,34 @@
+libedit = dependency('libedit', required: get_option('libedit'))
+configure_file(output: 'config.h', configuration: {'TJ_HAVE_LIBEDIT': libedit.found().to_int()})
+
+part_texts = ''
+foreach name : [
+  'command',
+  'flags',
+  'help',
+  'json',
+  'lockstep',
+  'prompt',
+  'report',
+  'script',
+  'summary',
+]
+  text = fs.read('parts' / name + '.lua')
+  foreach escape : c_string_escapes
+    text = text.replace(escape[0], escape[1])
+  endforeach
+  part_texts += '{"' + name + '", "' + text + '"},'
+endforeach
+configure_file(output: 'part_texts.h', configuration: {'TJ_PART_TEXTS': part_texts})
+
+# The bindings are linked in, which spares every start one shared library.
+tjsim = executable(
+  'tjsim',
+  files('ending.c', 'line.c', 'main.c', 'protect.c', 'streams.c'),
+  include_directories: engine_includes,
+  link_with: bindings,
+  dependencies: [bindings_deps, lua, libedit],
+  export_dynamic: lua.type_name() == 'internal', # so that C modules find a Lua that is built in
+  build_by_default: false,
+  install: true,
+)

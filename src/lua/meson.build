@@ -1,0 +1,82 @@
+lua = dependency('lua5.4', 'lua54', 'lua', version: ['>=5.4', '<5.5'], required: false)
+if not lua.found()
+  lua = dependency('lua-5.4', version: ['>=5.4', '<5.5'], default_options: ['default_library=static'])
+endif
+lua_headers = lua.partial_dependency(compile_args: true, includes: true)
+
+# The Lua parts become C strings. Meson configures again whenever a file that it has read changes.
+fs = import('fs')
+c_string_escapes = [['\\', '\\\\'], ['"', '\\"'], ['?', '\\?'], ['\n', '\\n']]
+part_texts = ''
+foreach name : ['arguments', 'parameters', 'source']
+  text = fs.read('parts' / name + '.lua')
+  foreach escape : c_string_escapes
+    text = text.replace(escape[0], escape[1])
+  endforeach
+  part_texts += '{"' + name + '", "' + text + '"},'
+endforeach
+configure_file(output: 'part_texts.h', configuration: {'TJ_PART_TEXTS': part_texts})
+
+subdir('trace')
+
+bindings = static_library(
+  'tjsim-bindings',
+  files(
+    'boundary.c',
+    'call.c',
+    'cell.c',
+    'context.c',
+    'image.c',
+    'interface.c',
+    'mesh.c',
+    'message.c',
+    'module.c',
+    'object.c',
+    'options.c',
+    'parts.c',
+    'place.c',
+    'problem.c',
+    'result.c',
+    'shape.c',
+    'solution.c',
+    'solver.c',
+    'space.c',
+    'spec.c',
+    'store.c',
+    'study.c',
+    'table.c',
+    'value.c',
+  ),
+  trace_sources,
+  include_directories: engine_includes,
+  dependencies: lua_headers,
+  gnu_symbol_visibility: 'hidden',
+  pic: true,
+)
+bindings_deps = [tjsim_dep, cc.find_library('m', required: false)]
+
+libtjsim_lua = library(
+  'tjsim-lua',
+  link_whole: bindings,
+  dependencies: [bindings_deps, lua],
+  version: meson.project_version(),
+  build_by_default: false,
+  install: true,
+)
+tjsim_lua_dep = declare_dependency(link_with: libtjsim_lua, dependencies: [tjsim_dep, lua])
+
+# This takes Lua's functions from the interpreter that loads it. It stays loaded after lua_close,
+# because OpenMP's idle threads outlive the state.
+tjsim_module = shared_module(
+  'tjsim',
+  link_whole: bindings,
+  dependencies: bindings_deps,
+  link_args: cc.get_supported_link_arguments('-Wl,-z,nodelete'),
+  name_prefix: '',
+  name_suffix: 'so',
+  build_by_default: false,
+  install: true,
+  install_dir: get_option('libdir') / 'lua' / '5.4',
+)
+
+install_data('definitions/tjsim.lua', install_dir: get_option('datadir') / 'tjsim' / 'luals')

@@ -1,0 +1,24 @@
+---@meta _
+-- What the C code gives to the Lua parts. It is not installed.
+
+---@class tjsim.internal
+---@field require fun(name: string): any loads a part
+---@field fail fun(message: string?) raises an error with the script's file and line
+---@field advice fun(word: string, valid: string[]): string, boolean a message's end; whether a word is near
+---@field decimal fun(number: number, digits: integer): string as "%g" does in the C locale
+---@field calling_file fun(): string?
+---@field is_file fun(path: string): boolean
+---@field globals table the script's; a part's own are a copy
+---@field before_work function? called before a mesh is made or a solve begins
+
+---The part "host", which the command adds. src/cli/cli.h describes its functions.
+---@class tjsim.host
+---@field tj tjsim
+---@field terminal boolean whether standard input is one
+---@field lua_release string
+---@field protect fun(body: function, ...): boolean, any, any
+---@field interact fun()
+---@field divert fun(where: "stderr"|"nowhere"|nil)
+---@field quit fun(status: integer, message: string?)
+---@field read_line fun(prompt: string): string|false|nil
+---@field ignore_environment fun()

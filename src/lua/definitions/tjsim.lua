@@ -1,0 +1,467 @@
+---@meta tjsim
+-- Definitions of the tjsim module, for lua-language-server.
+
+---@alias tjsim.function fun(x: number, y: number, t: number): number
+---@alias tjsim.field number|tjsim.function|tjsim.solution
+---@alias tjsim.region tjsim.shape|tjsim.function a shape, or a level set that is negative inside
+---@alias tjsim.material_key string|integer a name, or a place in the list
+---@alias tjsim.place string|integer a material, side, part or hole
+---@alias tjsim.grid number|{ x: number, y: number }
+
+---@class (exact) tjsim.point
+---@field x number
+---@field y number
+
+---@alias tjsim.position number[]|tjsim.point
+
+---@class (exact) tjsim.tensor
+---@field xx tjsim.field
+---@field yy tjsim.field
+---@field xy tjsim.field?
+
+---The normal n points out of the domain.
+---@class (exact) tjsim.condition
+---@field value tjsim.field|"exact"|nil u
+---@field flux tjsim.field|"exact"|nil β∇u·n, the inflow
+---@field transfer tjsim.field? h in β∇u·n = h (ambient − u)
+---@field ambient tjsim.field|"exact"|nil
+---@field insulated boolean?
+---@field floating boolean? holes only: u is one unknown constant
+---@field flow number? the net inflow from a floating hole
+---@field where tjsim.region? the part that this condition holds on
+---@field name string?
+
+---@alias tjsim.outline "insulated"|tjsim.condition|(tjsim.condition|"insulated")[]
+
+---@class (exact) tjsim.sides
+---@field left tjsim.outline?
+---@field right tjsim.outline?
+---@field bottom tjsim.outline?
+---@field top tjsim.outline?
+---@field all tjsim.outline? for the sides that are neither named nor periodic
+
+---@class (exact) tjsim.material
+---@field name string?
+---@field region tjsim.region? only the last material may have none
+---@field beta tjsim.field|tjsim.tensor|nil
+---@field source tjsim.field? f in c ∂u/∂t − ∇·(β∇u) + q u = f
+---@field reaction tjsim.field? q
+---@field capacity tjsim.field? c
+---@field exact tjsim.field?
+---@field gradient (fun(x: number, y: number, t: number): number, number)|tjsim.field[]|nil
+---@field hole tjsim.outline? leaves the region out, with this condition on its outline
+
+---Items 1 and 2 are the materials a and b, and the normal points from a into b.
+---@class (exact) tjsim.contact
+---@field [integer] tjsim.material_key
+---@field flux_jump number|(fun(x: number, y: number, nx: number, ny: number, t: number): number)|nil
+---@field source tjsim.field? a line source, equal to −flux_jump
+---@field jump tjsim.field|"exact"|nil u in b − u in a
+---@field resistance tjsim.field?
+
+---@class (exact) tjsim.interface_options
+---@field threads number?
+
+---@class (exact) tjsim.space_options: tjsim.interface_options
+---@field cells "auto"|"immersed"|"fitted"|nil
+
+---@class (exact) tjsim.solver_options: tjsim.interface_options
+---@field scheme "symmetric"|"incomplete"|"nonsymmetric"|"galerkin"|nil
+---@field penalty "auto"|number|nil
+---@field method "auto"|"multigrid"|"direct"|"hypre"|nil
+---@field tolerance "auto"|number|nil
+
+---@class (exact) tjsim.solve_options: tjsim.space_options, tjsim.solver_options
+---@field n tjsim.grid? cells along the longer side, or in each direction
+
+---@alias tjsim.rule "accurate"|"midpoints"
+
+---@class (exact) tjsim.convergence_options: tjsim.space_options, tjsim.solver_options
+---@field n tjsim.grid[]|tjsim.grid|nil
+---@field of "solution"|"interpolant"|nil
+---@field rule tjsim.rule?
+---@field keep boolean? return the last solution too
+
+---@class (exact) tjsim.refine_options: tjsim.solve_options
+---@field quantity (fun(u: tjsim.solution): number)?
+---@field compute (fun(n: any): number)? makes its own solves, on the grid `n`
+---@field relative number?
+---@field absolute number?
+---@field max_n number?
+
+---@class (exact) tjsim.evolve_options: tjsim.solve_options
+---@field time number[] { t0, t1 }
+---@field dt number
+---@field each (fun(t: number, u: tjsim.solution): boolean?)? stops the run by returning false
+---@field initial tjsim.field|"steady"|nil
+---@field write string? a .pvd file
+
+---@class (exact) tjsim.problem_spec
+---@field x number[] { from, to }
+---@field y number[] { from, to }
+---@field materials tjsim.material[] a point belongs to the first whose region holds it
+---@field interfaces tjsim.contact[]?
+---@field boundary tjsim.sides|tjsim.outline|nil
+---@field periodic "x"|"y"|"xy"|false|nil
+---@field axisymmetric boolean? x is the radius
+---@field initial tjsim.field|"steady"|nil
+---@field options tjsim.solve_options? defaults for this problem's solves
+
+---@class (exact) tjsim.plot_options
+---@field title string?
+---@field width number? in pixels
+
+---@class (exact) tjsim.solution_plot_options: tjsim.plot_options
+---@field field "u"|"error"|"flux"|nil
+---@field view "map"|"surface"|nil
+
+---@class (exact) tjsim.space_plot_options: tjsim.plot_options
+---@field cell integer[] { i, j }
+---@field basis integer?
+---@field flux integer?
+
+---@class tjsim.object
+local Object = {}
+
+---Frees the object now. What was built from it stays valid.
+function Object:close() end
+
+---@class tjsim.shape: tjsim.object
+---@operator band(tjsim.region): tjsim.shape
+---@operator bor(tjsim.region): tjsim.shape
+---@operator sub(tjsim.region): tjsim.shape
+---@operator bnot: tjsim.shape
+local Shape = {}
+
+---@param x number
+---@param y number
+---@return boolean
+function Shape:contains(x, y) end
+
+---@param dx number
+---@param dy number
+---@return tjsim.shape
+function Shape:translate(dx, dy) end
+
+---@param radians number anticlockwise
+---@param center tjsim.position? the origin by default
+---@return tjsim.shape
+function Shape:rotate(radians, center) end
+
+---@param factor number
+---@param center tjsim.position? the origin by default
+---@return tjsim.shape
+function Shape:scale(factor, center) end
+
+---Repeats the shape with these periods.
+---@param px number
+---@param py number
+---@return tjsim.shape
+function Shape:tile(px, py) end
+
+---@class tjsim.image: tjsim.object
+local Image = {}
+
+---@return (integer|string)[] values greys, or colours as "#rrggbb"
+function Image:values() end
+
+---@param value integer|string
+---@param options { smooth: boolean? }?
+---@return tjsim.shape
+function Image:region(value, options) end
+
+---@return integer width, integer height
+function Image:size() end
+
+---@class tjsim.errors
+---@field max number the maximum at nodes
+---@field l2 number
+---@field h1 number the seminorm
+
+---@class tjsim.row: tjsim.errors
+---@field n integer
+---@field nx integer
+---@field ny integer
+---@field order { max: number?, l2: number?, h1: number? }
+
+---@class tjsim.table
+---@field [integer] tjsim.row
+local Rows = {}
+
+---@param path string .csv, .md or .tex
+function Rows:write(path) end
+
+---@param path string .png, .svg or .pdf
+---@param options tjsim.plot_options?
+function Rows:plot(path, options) end
+
+---@class tjsim.problem_info
+---@field x number[]
+---@field y number[]
+---@field materials { name: string?, hole: boolean }[]
+---@field parts string[] the names of parts of sides and holes
+---@field exact boolean
+---@field axisymmetric boolean
+---@field periodic "x"|"y"|"xy"|nil
+---@field origin string? the file and line that made it
+
+---@class tjsim.problem: tjsim.object
+local Problem = {}
+
+---@param options tjsim.solve_options?
+---@return tjsim.solution
+function Problem:solve(options) end
+
+---@return tjsim.problem_info
+function Problem:info() end
+
+---Errors and their orders over a sequence of grids.
+---@param options tjsim.convergence_options?
+---@return tjsim.table rows, tjsim.solution last with `keep`
+function Problem:convergence(options) end
+
+---Doubles n until a quantity is known well enough.
+---@param options tjsim.refine_options
+---@return number value, number estimate, tjsim.solution finest except with `compute`
+function Problem:refine(options) end
+
+---The box's effective conductivity.
+---@param options tjsim.solve_options?
+---@return { xx: number, yy: number, xy: number? }
+function Problem:effective(options) end
+
+---Steps in time, and returns the last solution.
+---@param options tjsim.evolve_options
+---@return tjsim.solution
+function Problem:evolve(options) end
+
+---@class tjsim.mesh: tjsim.object
+local Mesh = {}
+
+---@return integer nx, integer ny
+function Mesh:size() end
+
+---@class tjsim.interface: tjsim.object
+local Interface = {}
+
+---@return { regular: integer, touched: integer, one: integer, two: integer, junction: integer, other: integer }
+function Interface:counts() end
+
+---@return tjsim.point[]
+function Interface:junctions() end
+
+---@param material tjsim.material_key
+---@return number
+function Interface:area(material) end
+
+---@param a tjsim.material_key
+---@param b tjsim.material_key
+---@return number
+function Interface:length(a, b) end
+
+---Draws the cells' classes.
+---@param path string .png, .svg or .pdf
+---@param options tjsim.plot_options?
+function Interface:plot(path, options) end
+
+---@alias tjsim.local_function fun(x: number, y: number, piece: integer?): number?
+---@alias tjsim.local_gradient fun(x: number, y: number, piece: integer?): number?, number?
+
+---@class tjsim.cell
+---@field class "regular"|"touched"|"one"|"two"|"junction"|"other"
+---@field kind "bilinear"|"immersed"|"fitted"
+---@field x number[]
+---@field y number[]
+---@field pieces { material: integer, area: number, vertices: tjsim.point[] }[]
+---@field chords { from: tjsim.point, to: tjsim.point, a: integer, b: integer }[]
+---@field nodes tjsim.point[] where each nodal function is 1
+---@field matrix number[][]? an immersed cell's local system
+---@field stiffness number[][]
+---@field size number the largest absolute value of a nodal function at a vertex
+---@field basis tjsim.local_function[]
+---@field basis_gradient tjsim.local_gradient[]
+---@field flux tjsim.local_function[]
+---@field flux_gradient tjsim.local_gradient[]
+
+---@class tjsim.space: tjsim.object
+local Space = {}
+
+---@return { unknowns: integer, immersed: integer, fitted: integer }
+function Space:counts() end
+
+---@param i integer from 1
+---@param j integer from 1
+---@return tjsim.cell
+function Space:cell(i, j) end
+
+---The interpolant of the exact solutions.
+---@return tjsim.solution
+function Space:interpolate() end
+
+---Draws one function of one cell.
+---@param path string .png, .svg or .pdf
+---@param options tjsim.space_plot_options
+function Space:plot(path, options) end
+
+---@class tjsim.solver: tjsim.object
+local Solver = {}
+
+---Keeps the matrix, and reads the right-hand side afresh.
+---@return tjsim.solution
+function Solver:solve() end
+
+---Writes the matrix, and the right-hand side beside it.
+---@param path string .mtx
+function Solver:write(path) end
+
+---@class tjsim.solution_info
+---@field nx integer
+---@field ny integer
+---@field unknowns integer
+---@field iterations integer
+---@field time number
+---@field warnings string[]
+---@field seconds { geometry: number, assemble: number, solve: number }
+
+---Called with a point, it gives u there, or nil outside the box and inside a hole.
+---@class tjsim.solution: tjsim.object
+---@overload fun(x: number, y: number, material: tjsim.material_key?): number
+local Solution = {}
+
+---@param x number
+---@param y number
+---@param material tjsim.material_key?
+---@return number dx, number dy
+function Solution:gradient(x, y, material) end
+
+---@param options { rule: tjsim.rule? }?
+---@return tjsim.errors
+function Solution:errors(options) end
+
+---The net flow into the domain from a side, part or hole; or from material `place` into `b`.
+---@param place tjsim.place?
+---@param b tjsim.material_key?
+---@return number
+function Solution:flow(place, b) end
+
+---@param place tjsim.place?
+---@return number
+function Solution:integral(place) end
+
+---@param place tjsim.place?
+---@return number
+function Solution:mean(place) end
+
+---@param place tjsim.place?
+---@return number least, number greatest, tjsim.point least_at, tjsim.point greatest_at
+function Solution:range(place) end
+
+---@param material tjsim.material_key?
+---@return number dx, number dy
+function Solution:mean_gradient(material) end
+
+---∫β∇u·∇u
+---@param material tjsim.material_key?
+---@return number
+function Solution:dissipation(material) end
+
+---@return tjsim.solution_info
+function Solution:info() end
+
+---@param path string .vtu, .pvtu, .csv or .npy
+function Solution:write(path) end
+
+---@param path string .png, .svg or .pdf
+---@param options tjsim.solution_plot_options?
+function Solution:plot(path, options) end
+
+---@class tjsim
+---@field version string
+---@field features { cairo: boolean, png: boolean, tiff: boolean, mpi: boolean }
+local tj = {}
+
+---@param spec tjsim.problem_spec
+---@return tjsim.problem
+function tj.problem(spec) end
+
+---@param levelset tjsim.region
+---@return tjsim.shape
+function tj.shape(levelset) end
+
+---@param spec { center: tjsim.position?, radius: number }
+---@return tjsim.shape
+function tj.circle(spec) end
+
+---@param spec { center: tjsim.position?, radii: number[], angle: number? }
+---@return tjsim.shape
+function tj.ellipse(spec) end
+
+---@param spec { x: number[], y: number[] }
+---@return tjsim.shape
+function tj.rectangle(spec) end
+
+---@param vertices tjsim.position[]
+---@return tjsim.shape
+function tj.polygon(vertices) end
+
+---@param sites tjsim.position[]
+---@return tjsim.shape[]
+function tj.voronoi(sites) end
+
+---@param shapes tjsim.region[]
+---@return tjsim.shape
+function tj.union(shapes) end
+
+---@param shapes tjsim.region[]
+---@return tjsim.shape
+function tj.intersection(shapes) end
+
+---Lays a PNG or TIFF over a box, first row at the top.
+---@param path string
+---@param spec { x: number[], y: number[], page: integer? }
+---@return tjsim.image
+function tj.image(path, spec) end
+
+---@param spec tjsim.problem|{ x: number[], y: number[], n: tjsim.grid? }
+---@param options { n: tjsim.grid? }? with a problem
+---@return tjsim.mesh
+function tj.mesh(spec, options) end
+
+---@param mesh tjsim.mesh
+---@param problem tjsim.problem
+---@param options tjsim.interface_options?
+---@return tjsim.interface
+function tj.interface(mesh, problem, options) end
+
+---@param interface tjsim.interface
+---@param options tjsim.space_options?
+---@return tjsim.space
+function tj.space(interface, options) end
+
+---@param space tjsim.space
+---@param options tjsim.solver_options?
+---@return tjsim.solver
+function tj.solver(space, options) end
+
+---Reads `--name value` from the command line, or from tj.load.
+---@generic T
+---@param name string
+---@param default T
+---@param help string?
+---@return T
+function tj.param(name, default, help) end
+
+---Runs a problem file with these parameters, and returns what it returns.
+---@param path string
+---@param params table<string, any>?
+---@return any ...
+function tj.load(path, params) end
+
+---This process's number under MPI, from 0.
+---@return integer
+function tj.rank() end
+
+---@return integer
+function tj.processes() end
+
+return tj

@@ -1,0 +1,62 @@
+/* The table that `require "tjsim"` returns. */
+#include "lua/bindings.h"
+#include "lua/context.h"
+#include "lua/parts.h"
+#include "lua/result.h"
+
+/* These two are C functions so that a script's line outlives a tail call to them. */
+static int param(lua_State *L)
+{
+    tj_lua_arguments(L, 3);
+    return tj_lua_run_part(L, "parameters", "param");
+}
+
+static int load(lua_State *L)
+{
+    tj_lua_arguments(L, 2);
+    tj_lua_string(tj_lua_argument(L, 1, "path"));
+    return tj_lua_run_part(L, "parameters", "load");
+}
+
+static int rank(lua_State *L)
+{
+    lua_pushinteger(L, tj_communicator_rank(tj_lua_get_context(L)->communicator));
+    return 1;
+}
+
+static int processes(lua_State *L)
+{
+    lua_pushinteger(L, tj_communicator_size(tj_lua_get_context(L)->communicator));
+    return 1;
+}
+
+static const luaL_Reg functions[] = {
+    {"problem", tj_lua_problem},
+    {"image", tj_lua_image},
+    {"mesh", tj_lua_mesh},
+    {"interface", tj_lua_interface},
+    {"space", tj_lua_space},
+    {"solver", tj_lua_solver},
+    {"param", param},
+    {"load", load},
+    {"rank", rank},
+    {"processes", processes},
+    {NULL, NULL},
+};
+
+int luaopen_tjsim(lua_State *L)
+{
+    static const char *const features[] = {"cairo", "png", "tiff", "mpi"};
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    tj_lua_get_context(L);
+    tj_lua_open_parts(L);
+    luaL_newlib(L, functions);
+    luaL_setfuncs(L, tj_lua_shape_functions, 0);
+    tj_lua_set_string(L, "version", tj_version());
+    lua_newtable(L);
+    for (size_t k = 0; k < sizeof features / sizeof *features; k++)
+        tj_lua_set_boolean(L, features[k], tj_has_feature(features[k]));
+    lua_setfield(L, -2, "features");
+    tj_lua_catch_misspellings(L);
+    return 1;
+}

@@ -1,0 +1,36 @@
+/* The options of solves and of plots. */
+#ifndef TJ_LUA_OPTIONS_H
+#define TJ_LUA_OPTIONS_H
+
+#include "lua/store.h"
+
+/* Which options a call uses. */
+enum {
+    TJ_LUA_N = 1,
+    TJ_LUA_CELLS = 2,
+    TJ_LUA_SYSTEM = 4, /* scheme, penalty, method and tolerance */
+    TJ_LUA_THREADS = 8,
+    TJ_LUA_ALL = 15,
+    TJ_LUA_GRIDS = 16 /* `n` is allowed, and is left to tj_lua_grids */
+};
+
+/* Reads a table, which may be absent and may also have the call's `own_keys`, over the defaults in
+ * the keep of the object at `source`, or over none if that is 0. */
+tj_options tj_lua_options(tj_lua_value table, int used, const char *const *own_keys, int source);
+
+/* The table's `n`, or the default, as a sequence. Returns NULL if there is neither. */
+tj_resolution *tj_lua_grids(const tj_lua_store *store, const tj_lua_value *table, int source,
+                            size_t *count);
+
+/* Checks a problem's `options`, and puts a copy in the keep. */
+void tj_lua_keep_defaults(const tj_lua_store *store, tj_lua_value table);
+
+/* Warns of each option in `unused` that the table gives. `reason` ends the message. */
+void tj_lua_warn_unused(tj_lua_value table, int unused, const char *reason);
+
+tj_rule tj_lua_rule(tj_lua_value value);
+
+/* Reads a table that may be absent. `field` and `view` are allowed only among the `own_keys`. */
+tj_plot_options tj_lua_plot_options(tj_lua_value table, const char *const *own_keys);
+
+#endif

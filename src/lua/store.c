@@ -1,0 +1,158 @@
+#include "lua/store.h"
+
+#include <string.h>
+
+#include "lua/context.h"
+#include "lua/trace/trace.h"
+
+enum { PLAIN_ARITY = 3, CHORD_ARITY = 5 };
+
+TJ_LUA_COUNTED(field)
+
+const tj_lua_kind tj_lua_field_kind = {
+    .type = "tjsim.field", .phrase = "a field", .retain = retain, .release = release};
+
+tj_lua_store tj_lua_new_store(lua_State *L)
+{
+    luaL_checkstack(L, LUA_MINSTACK, NULL);
+    lua_newtable(L);
+    lua_newtable(L);
+    return (tj_lua_store){L, lua_gettop(L) - 1, lua_gettop(L)};
+}
+
+/* Pops a value into a list. */
+static void append(lua_State *L, int list)
+{
+    lua_rawseti(L, list, (lua_Integer)lua_rawlen(L, list) + 1);
+}
+
+void tj_lua_share_keep(const tj_lua_store *store, int index)
+{
+    lua_getiuservalue(store->L, index, 1);
+    append(store->L, store->keep);
+}
+
+void *tj_lua_store_array(const tj_lua_store *store, size_t count, size_t size)
+{
+    void *array = lua_newuserdatauv(store->L, count * size, 0);
+    append(store->L, store->scratch);
+    return memset(array, 0, count * size);
+}
+
+const char *tj_lua_store_string(const tj_lua_store *store, tj_lua_value value)
+{
+    if (!tj_lua_given(value))
+        return NULL;
+    const char *string = tj_lua_string(value);
+    lua_pushvalue(store->L, value.index);
+    append(store->L, store->scratch);
+    return string;
+}
+
+static void *hold(const tj_lua_store *store, tj_lua_value value, const tj_lua_kind *kind)
+{
+    void *handle = tj_lua_hold(value, kind);
+    append(store->L, store->scratch);
+    tj_lua_share_keep(store, value.index);
+    return handle;
+}
+
+static tj_lua_object *new_temporary(const tj_lua_store *store, const tj_lua_kind *kind)
+{
+    tj_lua_object *object = tj_lua_new(store->L, kind, 0);
+    append(store->L, store->scratch);
+    return object;
+}
+
+/* Taking a normal for the time, or the time for a normal, would give a wrong answer silently. */
+static void check_parameters(tj_lua_value function, int arity)
+{
+    lua_State *L = function.L;
+    lua_pushvalue(L, function.index);
+    const char *third = lua_getlocal(L, NULL, 3);
+    lua_pop(L, 1);
+    if (third && strcmp(third, arity == CHORD_ARITY ? "t" : "nx") == 0)
+        tj_lua_warn(L, "'%s' is called with %s, but its third parameter is named '%s'",
+                    function.key ? function.key : "a field",
+                    arity == CHORD_ARITY ? "(x, y, nx, ny, t)" : "(x, y, t)", third);
+}
+
+static tj_field *function_field(const tj_lua_store *store, tj_lua_value function, int arity,
+                                int result)
+{
+    lua_State *L = store->L;
+    check_parameters(function, arity);
+    lua_pushvalue(L, function.index);
+    append(L, store->keep);
+    tj_lua_object *made = new_temporary(store, &tj_lua_field_kind);
+    tj_error error;
+    tj_lua_demand(L, tj_lua_function_field(L, function.index, arity, result, &made->field, &error),
+                  &error);
+    return made->field;
+}
+
+tj_field *tj_lua_store_field(const tj_lua_store *store, tj_lua_value value)
+{
+    if (!tj_lua_given(value))
+        return NULL;
+    if (value.type == LUA_TFUNCTION)
+        return function_field(store, value, PLAIN_ARITY, 0);
+    if (tj_lua_is_kind(value, &tj_lua_field_kind))
+        return hold(store, value, &tj_lua_field_kind);
+    tj_lua_object *made = new_temporary(store, &tj_lua_field_kind);
+    tj_error error;
+    tj_status status;
+    if (value.type == LUA_TNUMBER)
+        status = tj_field_constant(tj_lua_number(value), &made->field, &error);
+    else if (tj_lua_is_kind(value, &tj_lua_solution_kind))
+        status = tj_solution_field(hold(store, value, &tj_lua_solution_kind), &made->field, &error);
+    else
+        tj_lua_expected(value, "a number, a function or a solution");
+    tj_lua_demand(store->L, status, &error);
+    return made->field;
+}
+
+tj_field *tj_lua_store_chord_field(const tj_lua_store *store, tj_lua_value value)
+{
+    return value.type == LUA_TFUNCTION ? function_field(store, value, CHORD_ARITY, 0)
+                                       : tj_lua_store_field(store, value);
+}
+
+tj_field *tj_lua_store_field_or(const tj_lua_store *store, tj_lua_value value, const char *word,
+                                bool *is_word)
+{
+    if (value.type != LUA_TSTRING)
+        return tj_lua_store_field(store, value);
+    if (!tj_lua_is(value, word))
+        tj_lua_expected(
+            value, lua_pushfstring(store->L, "a number, a function, a solution or '%s'", word));
+    *is_word = true;
+    return NULL;
+}
+
+void tj_lua_store_gradient(const tj_lua_store *store, tj_lua_value value, tj_field *gradient[2])
+{
+    const char form[] = "a function with two results, or a list of two fields";
+    if (!tj_lua_given(value))
+        return;
+    if (value.type != LUA_TFUNCTION && tj_lua_list(value, form) != 2)
+        tj_lua_reject(value, "must be %s", form);
+    for (int k = 0; k < 2; k++)
+        gradient[k] = value.type == LUA_TFUNCTION
+                          ? function_field(store, value, PLAIN_ARITY, k)
+                          : tj_lua_store_field(store, tj_lua_item(&value, k + 1));
+}
+
+tj_shape *tj_lua_store_shape(const tj_lua_store *store, tj_lua_value value)
+{
+    if (tj_lua_is_kind(value, &tj_lua_shape_kind))
+        return hold(store, value, &tj_lua_shape_kind);
+    if (value.type != LUA_TFUNCTION && !tj_lua_is_kind(value, &tj_lua_field_kind) &&
+        !tj_lua_is_kind(value, &tj_lua_solution_kind))
+        tj_lua_expected(value, "a shape or a level-set function");
+    tj_field *level_set = tj_lua_store_field(store, value);
+    tj_lua_object *made = new_temporary(store, &tj_lua_shape_kind);
+    tj_error error;
+    tj_lua_demand(store->L, tj_shape_level_set(level_set, &made->shape, &error), &error);
+    return made->shape;
+}
