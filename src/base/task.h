@@ -46,6 +46,19 @@ static inline tj_status tj_agree(const tj_task *task, tj_status status)
     return tj_communicator_agree(task->communicator, status, task->error);
 }
 
+/* TJ_NEED for an allocation that a collective operation follows. */
+#define TJ_NEED_ALL(allocated, task)                                                               \
+    do {                                                                                           \
+        bool have_ = (allocated);                                                                  \
+        TJ_TRY(tj_agree(task, have_ ? TJ_OK : tj_no_memory((task)->error)));                       \
+        TJ_NEED(have_, (task)->error);                                                             \
+    } while (0)
+
+static inline size_t tj_chunks(size_t count, size_t chunk_size)
+{
+    return (count + chunk_size - 1) / chunk_size;
+}
+
 /* One share of a loop. `thread` is below the task's `threads`. */
 typedef tj_status tj_chunk_function(void *context, size_t chunk, int thread, tj_error *error);
 

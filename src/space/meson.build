@@ -1,0 +1,17 @@
+engine_sources += files(
+  'cell.c',
+  'elements.c',
+  'immersed.c',
+  'kinds.c',
+  'known.c',
+  'numbering.c',
+  'patch.c',
+  'pins.c',
+  'quadrature.c',
+  'ranks.c',
+  'space.c',
+  'ties.c',
+  'trace.c',
+)
+
+engine_deps += dependency('openblas', 'lapack')

@@ -1,0 +1,145 @@
+#include "space/immersed.h"
+
+#include <math.h>
+
+#include "space/patch.h"
+
+extern void dgesv_(const int *n, const int *nrhs, double *a, const int *lda, int *ipiv, double *b,
+                   const int *ldb, int *info);
+extern int openblas_get_num_threads(void) __attribute__((weak));
+extern void openblas_set_num_threads(int threads) __attribute__((weak));
+
+int tj_lapack_enter(void)
+{
+    int threads = openblas_get_num_threads ? openblas_get_num_threads() : 1;
+    if (threads > 1)
+        openblas_set_num_threads(1);
+    return threads;
+}
+
+void tj_lapack_leave(int threads)
+{
+    if (threads > 1)
+        openblas_set_num_threads(threads);
+}
+
+typedef struct {
+    double of[4]; /* a, b, c, d */
+} functional;
+
+static functional value_at(tj_point p)
+{
+    return (functional){{1, p.x, p.y, p.x * p.y}};
+}
+
+static functional derivative_at(tj_point p, tj_point direction)
+{
+    return (functional){{0, direction.x, direction.y, direction.x * p.y + direction.y * p.x}};
+}
+
+static void add(tj_local_system *system, int row, int piece, double factor, functional f)
+{
+    for (int k = 0; k < 4; k++)
+        system->matrix[4 * piece + k][row] += factor * f.of[k];
+}
+
+static void add_continuity(tj_local_system *system, int *row, const tj_edge *chord, functional f)
+{
+    add(system, *row, chord->left, 1, f);
+    add(system, *row, chord->right, -1, f);
+    ++*row;
+}
+
+/* The flux is linear along a chord, so its integral is the length times its middle value. The row
+ * is scaled by the length and the larger beta, which keeps short chords well conditioned. */
+static tj_status add_flux(const tj_space *space, const tj_cut *cut, const tj_edge *chord,
+                          tj_point middle, int row, tj_local_system *system, tj_error *error)
+{
+    const tj_mesh *mesh = space->grid->mesh;
+    tj_point at = tj_grid_point(space->grid, cut->cell, middle), normal;
+    double length = tj_measure(mesh, cut->vertices[chord->from], cut->vertices[chord->to], &normal);
+    tj_points point = {.count = 1, .x = &at.x, .y = &at.y, .t = space->time};
+    const int pieces[2] = {chord->left, chord->right};
+    tj_point conormal[2];
+    double least[2], most[2];
+    for (int k = 0; k < 2; k++) {
+        tj_betas beta;
+        TJ_TRY(tj_model_beta(space->model, cut->materials[pieces[k]], &point, &beta, error));
+        tj_point flux = tj_beta_times(&beta, 0, normal);
+        conormal[k] = (tj_point){flux.x / mesh->hx, flux.y / mesh->hy};
+        tj_eigenvalues(beta.xx[0], beta.yy[0], beta.xy[0], &least[k], &most[k]);
+    }
+    system->contrast = fmax(system->contrast, fmax(most[0] / least[1], most[1] / least[0]));
+    double scale = fmin(mesh->hx, mesh->hy) / fmax(most[0], most[1]);
+    for (int k = 0; k < 2; k++)
+        add(system, row, pieces[k], k ? scale : -scale, derivative_at(middle, conormal[k]));
+    system->functions[4 + system->flux_count++][row] = scale / length;
+    return TJ_OK;
+}
+
+static bool is_inside(tj_point p)
+{
+    return p.x > 0 && p.x < 1 && p.y > 0 && p.y < 1;
+}
+
+/* Equal values at both ends are stated as one value and the tangential derivative. */
+static tj_status add_chord(const tj_space *space, const tj_cut *cut, const tj_edge *chord, int *row,
+                           tj_local_system *system, tj_error *error)
+{
+    tj_point from = cut->vertices[chord->from], to = cut->vertices[chord->to];
+    tj_point middle = {(from.x + to.x) / 2, (from.y + to.y) / 2};
+    double dx = to.x - from.x, dy = to.y - from.y, length = sqrt(dx * dx + dy * dy);
+    if (cut->cell_class != TJ_CLASS_JUNCTION) {
+        add_continuity(system, row, chord, value_at(from));
+        add_continuity(system, row, chord, (functional){{0, 0, 0, 1}});
+    } else if (system->flux_count < 2) { /* the third leg's value at the junction follows */
+        add_continuity(system, row, chord, value_at(is_inside(from) ? from : to));
+    }
+    add_continuity(system, row, chord, derivative_at(middle, (tj_point){dx / length, dy / length}));
+    return add_flux(space, cut, chord, middle, (*row)++, system, error);
+}
+
+tj_status tj_local_system_fill(const tj_space *space, const tj_cut *cut, tj_local_system *system,
+                               tj_error *error)
+{
+    *system = (tj_local_system){.order = 4 * cut->piece_count};
+    int row = 4;
+    for (int32_t e = 0; e < cut->edge_count; e++) {
+        const tj_edge *edge = &cut->edges[e];
+        if (edge->right >= 0) {
+            TJ_TRY(add_chord(space, cut, edge, &row, system, error));
+        } else if (edge->from < 4) {
+            add(system, edge->from, edge->left, 1, value_at(cut->vertices[edge->from]));
+            system->functions[edge->from][edge->from] = 1;
+        }
+    }
+    return TJ_OK;
+}
+
+static double size_at(const tj_local_system *system, int piece, tj_point p)
+{
+    functional f = value_at(p);
+    double size = 0;
+    for (int k = 0; k < 4; k++) {
+        const double *c = &system->functions[k][4 * piece];
+        double value = fabs(c[0] + c[1] * f.of[1] + c[2] * f.of[2] + c[3] * f.of[3]);
+        size = isnan(value) ? INFINITY : value > size ? value : size;
+    }
+    return size;
+}
+
+double tj_local_system_solve(const tj_cut *cut, tj_local_system *system)
+{
+    const int stride = TJ_MAX_ORDER, functions = 4 + system->flux_count;
+    int pivots[TJ_MAX_ORDER], info = 0;
+    dgesv_(&system->order, &functions, system->matrix[0], &stride, pivots, system->functions[0],
+           &stride, &info);
+    double size = info == 0 ? 1 : INFINITY;
+    for (int32_t e = 0; info == 0 && e < cut->edge_count; e++) {
+        const tj_edge *edge = &cut->edges[e];
+        if (edge->right >= 0)
+            size = fmax(size, fmax(size_at(system, edge->left, cut->vertices[edge->from]),
+                                   size_at(system, edge->left, cut->vertices[edge->to])));
+    }
+    return size;
+}

@@ -1,0 +1,108 @@
+/* Choosing for each cut cell between the paper's immersed functions and fitted ones. */
+#include <math.h>
+#include <string.h>
+
+#include "space/immersed.h"
+
+/* Immersed functions lose accuracy past these, and a junction's system can be singular. */
+static const struct {
+    double size, contrast;
+} limits[] = {[TJ_CELLS_AUTO] = {2, 100 * (1 + 1e-12)}, [TJ_CELLS_IMMERSED] = {1000, INFINITY}};
+
+/* What the facets of a cut ask of it. The first two are shifted by twice the side. */
+enum { SIDE_VALUE = 1, SIDE_NATURAL = 2, NOT_THE_PAPERS = 1 << 8 };
+enum { CHUNK = 256 };
+
+typedef struct {
+    tj_space *space;
+    uint16_t *needs; /* by cut */
+    tj_pool *pools;  /* by thread */
+} chooser;
+
+static int needs_of_bank(const tj_space *space, const tj_facet *facet, const tj_bank *bank)
+{
+    const tj_problem *problem = space->interface->problem;
+    int side = tj_bank_side(space->interface, bank);
+    if (side == TJ_ANY)
+        return facet->kind == TJ_FACET_INTERFACE &&
+                       !tj_problem_splits(problem, facet->bank[0].material, facet->bank[1].material)
+                   ? 0
+                   : NOT_THE_PAPERS;
+    if (bank->from < 4 && bank->to < 4)
+        return 0; /* every function is linear along an edge that is not cut */
+    if (facet->kind != TJ_FACET_OUTLINE || problem->parts.items[facet->part].side == TJ_ANY)
+        return NOT_THE_PAPERS;
+    return (tj_facet_has(space, facet, TJ_VALUE) ? SIDE_VALUE : SIDE_NATURAL) << 2 * side;
+}
+
+static void gather_needs(const tj_space *space, uint16_t *needs)
+{
+    const tj_interface *interface = space->interface;
+    for (size_t f = 0; f < interface->facets.count; f++) {
+        const tj_facet *facet = &interface->facets.items[f];
+        for (int b = 0; b < (facet->kind == TJ_FACET_OUTLINE ? 1 : 2); b++) {
+            const tj_cut *cut = tj_interface_cut(interface, facet->bank[b].cell);
+            if (cut)
+                needs[cut - interface->cuts.items] |= needs_of_bank(space, facet, &facet->bank[b]);
+        }
+    }
+}
+
+static bool may_be_immersed(const tj_space *space, const tj_cut *cut, int needs)
+{
+    const int each_side = 0x55;
+    bool mixed_side = needs & needs >> 1 & each_side;
+    return space->options.cells != TJ_CELLS_FITTED && !(needs & NOT_THE_PAPERS) && !mixed_side &&
+           cut->cell_class >= TJ_CLASS_ONE && cut->cell_class <= TJ_CLASS_JUNCTION &&
+           tj_space_knows(space, cut->cell);
+}
+
+static tj_status try_immersed(const tj_space *space, const tj_cut *cut, tj_pool *pool,
+                              tj_element *element, tj_error *error)
+{
+    tj_local_system system;
+    TJ_TRY(tj_local_system_fill(space, cut, &system, error));
+    if (system.contrast > limits[space->options.cells].contrast ||
+        tj_local_system_solve(cut, &system) > limits[space->options.cells].size)
+        return TJ_OK;
+    int functions = 4 + system.flux_count;
+    double(*polynomials)[4] = tj_pack(pool, NULL, cut->piece_count * functions * sizeof(double[4]));
+    TJ_NEED(polynomials, error);
+    for (int p = 0; p < cut->piece_count; p++)
+        for (int k = 0; k < functions; k++)
+            memcpy(polynomials[p * functions + k], &system.functions[k][4 * p], sizeof(double[4]));
+    element->kind = TJ_CELL_IMMERSED;
+    element->flux_count = system.flux_count;
+    element->polynomials = (const double(*)[4])polynomials;
+    return TJ_OK;
+}
+
+static tj_status choose_chunk(void *context, size_t chunk, int thread, tj_error *error)
+{
+    const chooser *c = context;
+    const tj_interface *interface = c->space->interface;
+    for (size_t e = chunk * CHUNK; e < (chunk + 1) * CHUNK && e < c->space->elements.count; e++) {
+        tj_element *element = &c->space->elements.items[e];
+        const tj_cut *cut = tj_interface_cut(interface, element->cell);
+        element->kind = cut ? TJ_CELL_FITTED : TJ_CELL_BILINEAR;
+        if (cut && may_be_immersed(c->space, cut, c->needs[cut - interface->cuts.items]))
+            TJ_TRY(try_immersed(c->space, cut, &c->pools[thread], element, error));
+    }
+    return TJ_OK;
+}
+
+tj_status tj_space_choose_kinds(tj_space *space, const tj_task *task)
+{
+    chooser c = {space, TJ_ARRAY(&space->pool, uint16_t, space->interface->cuts.count),
+                 TJ_ARRAY(&space->pool, tj_pool, task->threads)};
+    TJ_NEED(c.needs && c.pools, task->error);
+    gather_needs(space, c.needs);
+    int lapack_threads = tj_lapack_enter();
+    tj_status status = tj_parallel(task, "local systems", tj_chunks(space->elements.count, CHUNK),
+                                   space->model->thread_safe, choose_chunk, &c);
+    tj_lapack_leave(lapack_threads);
+    for (int thread = 0; thread < task->threads; thread++)
+        tj_pool_adopt(&space->pool, &c.pools[thread]);
+    tj_free(&space->pool, c.needs);
+    return status;
+}

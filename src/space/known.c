@@ -1,0 +1,167 @@
+#include "space/known.h"
+
+#include "space/ranks.h"
+
+enum { CHUNK = 512 };
+
+typedef struct {
+    const tj_space *space;
+    const tj_data *data;
+    double *values, (*jumps)[TJ_GAUSS];
+} flux_job;
+
+/* The dof of the flux function of a chord in an immersed cell, or -1. */
+static int32_t flux_dof(const tj_space *space, const tj_facet *facet)
+{
+    const tj_bank *bank = &facet->bank[0];
+    const tj_element *element = tj_space_element(space, bank->cell);
+    if (element->kind != TJ_CELL_IMMERSED)
+        return -1;
+    const tj_cut *cut = tj_interface_cut(space->interface, bank->cell);
+    int32_t dof = element->first_flux;
+    for (const tj_edge *edge = cut->edges; edge < cut->edges + cut->edge_count; edge++) {
+        if (edge->right < 0)
+            continue;
+        if ((edge->from == bank->from && edge->to == bank->to) ||
+            (edge->from == bank->to && edge->to == bank->from))
+            return dof;
+        dof++;
+    }
+    return -1;
+}
+
+static tj_status flux_chunk(void *context, size_t chunk, int thread, tj_error *error)
+{
+    (void)thread;
+    const flux_job *job = context;
+    const tj_interface *interface = job->space->interface;
+    for (size_t f = chunk * CHUNK; f < (chunk + 1) * CHUNK && f < interface->facets.count; f++) {
+        const tj_facet *facet = &interface->facets.items[f];
+        if (facet->kind == TJ_FACET_OUTLINE || !tj_space_knows(job->space, facet->bank[0].cell) ||
+            !tj_model_has_flux_jump(job->data->model, facet->bank[0].material,
+                                    facet->bank[1].material))
+            continue;
+        tj_segment segments[2];
+        double own[TJ_GAUSS], *jump = job->jumps ? job->jumps[f] : own;
+        tj_crossing at = tj_facet_crossing(job->space, facet, job->data->t, segments);
+        TJ_TRY(tj_model_flux_jump(job->data->model, &at, jump, error));
+        int32_t dof = flux_dof(job->space, facet);
+        if (dof >= 0)
+            job->values[dof] = segments[0].length * (jump[0] + jump[1]) / TJ_GAUSS;
+    }
+    return TJ_OK;
+}
+
+tj_status tj_set_flux_values(const tj_space *space, const tj_data *data, double *values,
+                             double (*jumps)[TJ_GAUSS], const tj_task *task)
+{
+    flux_job job = {space, data, values, jumps};
+    for (int32_t dof = space->unknown_count; dof < space->dof_count; dof++)
+        values[dof] = 0;
+    return tj_parallel(task, "flux jumps", tj_chunks(space->interface->facets.count, CHUNK),
+                       data->model->thread_safe, flux_chunk, &job);
+}
+
+/* One point of a bank, with its normal. */
+typedef struct {
+    tj_point at, normal;
+} spot;
+
+static tj_points locate(const tj_space *space, const tj_bank *bank, double along, double t, spot *s)
+{
+    const tj_interface *interface = space->interface;
+    s->at = tj_grid_point(space->grid, bank->cell, tj_bank_point(interface, bank, along));
+    tj_measure(interface->mesh, tj_bank_point(interface, bank, 0),
+               tj_bank_point(interface, bank, 1), &s->normal);
+    return (tj_points){1, &s->at.x, &s->at.y, &s->normal.x, &s->normal.y, t};
+}
+
+/* Whether two pins of one dof are sure to give the same value. */
+static bool repeats(const tj_facet *a, const tj_facet *b)
+{
+    return a->part == b->part && a->bank[0].material == b->bank[0].material;
+}
+
+tj_status tj_set_fixed_values(const tj_space *space, const tj_data *data, double *values,
+                              tj_error *error)
+{
+    const tj_pin *pins = space->pins.items;
+    const tj_facet *facets = space->interface->facets.items;
+    double value = 0;
+    for (size_t k = 0, seen = 0; k < space->pins.count; k++) {
+        const tj_facet *facet = &facets[pins[k].facet];
+        seen = k > 0 && pins[k].dof == pins[k - 1].dof ? seen + 1 : 0;
+        if (seen == 0 || !repeats(facet, &facets[pins[k - 1].facet])) {
+            spot s;
+            tj_points point = locate(space, &facet->bank[0], pins[k].along, data->t, &s);
+            TJ_TRY(tj_model_part_data(data->model, facet->part, facet->bank[0].material, &point,
+                                      &value, error));
+        }
+        double *mean = &values[pins[k].dof];
+        *mean = seen == 0 ? value : *mean + (value - *mean) / (double)(seen + 1);
+    }
+    return TJ_OK;
+}
+
+static tj_status link_offset(const tj_space *space, const tj_data *data, const tj_link *link,
+                             double *offset, tj_error *error)
+{
+    double jump = 0;
+    if (link->sign != 0 && data->model) {
+        const tj_bank *banks = space->interface->facets.items[link->facet].bank;
+        spot spots[2];
+        tj_crossing at = {{banks[0].material, banks[1].material},
+                          {locate(space, &banks[0], link->end, data->t, &spots[0]),
+                           locate(space, &banks[1], link->end, data->t, &spots[1])}};
+        TJ_TRY(tj_model_jump(data->model, &at, &jump, error));
+    }
+    *offset = link->sign * jump + link->wind[0] * data->drop.x + link->wind[1] * data->drop.y;
+    return TJ_OK;
+}
+
+static double offset_of(const tj_space *space, const double *values, int32_t dof)
+{
+    return space->roles[dof] == TJ_ROLE_TIED ? values[dof] : 0;
+}
+
+static tj_status report_loop(const tj_space *space, const tj_data *data, const tj_link *link,
+                             double miss, const tj_task *task)
+{
+    const tj_problem *problem = space->interface->problem;
+    const tj_site *master = tj_space_site(space, tj_space_master(space, link->to));
+    if ((data->drop.x != 0 || data->drop.y != 0) && master && master->kind == TJ_SITE_FLOATING)
+        return tj_fail(task->error, TJ_ERROR_INPUT,
+                       "%s is floating and reaches across the whole period, so the conductivity "
+                       "is infinite",
+                       tj_part_label(problem, master->tag).text);
+    const tj_bank *bank = &space->interface->facets.items[link->facet].bank[0];
+    tj_point at =
+        tj_grid_point(space->grid, bank->cell, tj_bank_point(space->interface, bank, link->end));
+    return tj_warn(task,
+                   "the jumps around (%g, %g), beside %s, add up to %g and not to zero; one of "
+                   "them is changed by that much at this point, and the flux near it is unbounded",
+                   at.x, at.y, tj_material_label(problem, bank->material).text, miss);
+}
+
+tj_status tj_set_offsets(const tj_space *space, const tj_data *data, double *values,
+                         const tj_task *task)
+{
+    double offset = 0, largest = 0;
+    for (size_t k = 0; k < space->ties.count; k++) {
+        const tj_link *tie = &space->ties.items[k];
+        TJ_TRY(link_offset(space, data, tie, &offset, task->error));
+        values[tie->to] = offset_of(space, values, tie->from) + offset;
+        largest = fmax(largest, fabs(offset));
+    }
+    /* Junctions lie within O(h^2) of their true places, so small misses mean nothing. */
+    const double noticeable = 1e-3 * largest + 1e-12;
+    for (size_t k = 0; k < space->loops.count; k++) {
+        const tj_link *loop = &space->loops.items[k];
+        TJ_TRY(link_offset(space, data, loop, &offset, task->error));
+        double miss =
+            offset_of(space, values, loop->from) + offset - offset_of(space, values, loop->to);
+        if (fabs(miss) > noticeable)
+            return report_loop(space, data, loop, fabs(miss), task);
+    }
+    return TJ_OK;
+}

@@ -1,0 +1,86 @@
+/* Quadrature rules on patches. */
+#include "space/patch.h"
+
+/* Three points with barycentric coordinates (a, a, 1 - 2a), each with this weight. */
+typedef struct {
+    double a, weight;
+} orbit;
+
+typedef struct {
+    int count;
+    orbit orbits[2];
+} triangle_rule;
+
+static const triangle_rule degree_two = {1, {{1.0 / 6, 1.0 / 3}}};
+static const triangle_rule edge_midpoints = {1, {{0.5, 1.0 / 3}}};
+static const triangle_rule degree_four = {
+    2, {{0.44594849091596489, 0.22338158967801147}, {0.091576213509770743, 0.10995174365532187}}};
+
+static void add_point(tj_quadrature *rule, double x, double y, double weight)
+{
+    rule->unit[rule->count] = (tj_point){x, y};
+    rule->weight[rule->count++] = weight;
+}
+
+void tj_square_quadrature(tj_purpose purpose, tj_quadrature *rule)
+{
+    static const double three[3] = {0.11270166537925831, 0.5, 0.88729833462074169};
+    static const double three_weights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
+    rule->count = 0;
+    if (purpose == TJ_FOR_FORMS) {
+        for (int k = 0; k < 4; k++)
+            add_point(rule, tj_gauss[k % 2], tj_gauss[k / 2], 0.25);
+    } else if (purpose == TJ_FOR_NORMS) {
+        for (int k = 0; k < 9; k++)
+            add_point(rule, three[k % 3], three[k / 3],
+                      three_weights[k % 3] * three_weights[k / 3]);
+    } else {
+        add_point(rule, 0.5, 0.5, 1.0 / 3);
+        for (int k = 0; k < 2; k++) {
+            add_point(rule, k, 0.5, 1.0 / 6);
+            add_point(rule, 0.5, k, 1.0 / 6);
+        }
+    }
+}
+
+static void add_triangle(tj_quadrature *rule, const tj_cut *cut, const tj_triangle *triangle,
+                         const triangle_rule *points)
+{
+    const tj_point p[3] = {cut->vertices[triangle->vertex[0]], cut->vertices[triangle->vertex[1]],
+                           cut->vertices[triangle->vertex[2]]};
+    double area = tj_twice_area(p[0], p[1], p[2]) / 2;
+    for (int o = 0; o < points->count; o++)
+        for (int k = 0; k < 3; k++) {
+            tj_point own = p[k], next = p[(k + 1) % 3], last = p[(k + 2) % 3];
+            double a = points->orbits[o].a;
+            add_point(rule, own.x + a * (next.x - own.x + last.x - own.x),
+                      own.y + a * (next.y - own.y + last.y - own.y),
+                      area * points->orbits[o].weight);
+        }
+}
+
+void tj_patch_quadrature(const tj_space *space, const tj_patch *patch, tj_purpose purpose,
+                         tj_quadrature *rule)
+{
+    const tj_cut *cut = tj_interface_cut(space->interface, patch->cell);
+    const tj_mesh *mesh = space->grid->mesh;
+    bool linear = patch->kind == TJ_CELL_FITTED;
+    const triangle_rule *points = purpose == TJ_FOR_MIDPOINTS         ? &edge_midpoints
+                                  : purpose == TJ_FOR_FORMS && linear ? &degree_two
+                                                                      : &degree_four;
+    rule->count = 0;
+    if (!cut)
+        tj_square_quadrature(purpose, rule);
+    else if (linear)
+        add_triangle(rule, cut, &cut->triangles[patch->index], points);
+    else
+        for (int32_t t = 0; t < cut->triangle_count; t++)
+            if (cut->triangles[t].piece == patch->index)
+                add_triangle(rule, cut, &cut->triangles[t], points);
+    int i = patch->cell % space->grid->nx, j = space->grid->row[patch->cell / space->grid->nx];
+    for (int q = 0; q < rule->count; q++) {
+        rule->x[q] = tj_mesh_x(mesh, i + rule->unit[q].x);
+        rule->y[q] = tj_mesh_y(mesh, j + rule->unit[q].y);
+        rule->weight[q] *= mesh->hx * mesh->hy * tj_turn(space, rule->x[q]);
+    }
+}
