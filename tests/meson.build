@@ -4,3 +4,5 @@ if cmocka.found()
   subdir('unit')
 endif
 subdir('lua')
+subdir('mpi')
+subdir('bench')

@@ -1,0 +1,42 @@
+-- The whole process on Example 2, against FreeFEM, each on the coarsest grid that is accurate enough.
+local bench, check = require "bench", require "check"
+
+-- `error_at` falls as n^-order. Returns the least multiple of `step` that meets `goal`.
+local function coarsest(error_at, n, order, step, goal)
+  n = step * math.floor(n * (error_at(n) / goal)^(1 / order) * 0.97 / step)
+  local found = error_at(n)
+  while found > goal do
+    n = n + step
+    found = error_at(n)
+  end
+  return n, found
+end
+
+local function tjsim(n, measured)
+  return bench.solve("example2()", "n = " .. n, measured and "u:errors().l2")
+end
+
+local function freefem(n, measured)
+  return ("%s -v 0 %s -n %d -measure %d"):format(bench.installed("FreeFem++-nw"),
+    check.quote(bench.source .. "/tests/bench/peers/example2.edp"), n, measured and 1 or 0)
+end
+
+local function time(name, command, first, order, step, goal)
+  local n, found = coarsest(function(n) return bench.run(command(n, true)).answer end,
+    first, order, step, goal)
+  local wall = bench.best(9, command(n)).wall
+  bench.report("%-8s n = %4d, L2 error %.3g, %.4f s", name, n, found, wall)
+  return wall
+end
+
+for _, target in ipairs { { 2e-5, 6 }, { 1.3e-6, 3 } } do
+  local goal, factor = table.unpack(target)
+  check.case(("an L2 error of %g, %d times faster than FreeFEM"):format(goal, factor), function()
+    local own = time("tjsim", tjsim, 512, 2, 16, goal)
+    local ratio = time("FreeFEM", freefem, 64, 3, 2, goal) / own
+    bench.report("ratio %.2f", ratio)
+    check.at_least(ratio, factor)
+  end)
+end
+
+check.done()

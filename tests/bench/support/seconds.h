@@ -1,0 +1,13 @@
+#ifndef BENCH_SECONDS_H
+#define BENCH_SECONDS_H
+
+#include <time.h>
+
+static inline double seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+#endif
