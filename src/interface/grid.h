@@ -37,7 +37,15 @@ typedef struct {
     int nx, rows;
     int *row;             /* the mesh's row for each local one */
     int own_from, own_to; /* local rows from <= r < to */
+    bool periodic_x, periodic_y;
 } tj_grid;
+
+/* This rank's rows, in memory from `pool`. False if that ran out. */
+bool tj_grid_make(tj_grid *grid, const tj_mesh *mesh, bool periodic_x, bool periodic_y,
+                  tj_pool *pool);
+
+/* The distance, in cells, below which points of an outline are taken to coincide. */
+double tj_mesh_tolerance(const tj_mesh *mesh);
 
 static inline bool tj_grid_owns(const tj_grid *grid, int32_t cell)
 {
@@ -62,5 +70,11 @@ int tj_grid_local_row(const tj_grid *grid, int j);
 
 /* The cell across a tj_side, or -1 at the box, at a periodic seam or past the halo. */
 int32_t tj_grid_neighbour(const tj_grid *grid, int32_t cell, int side);
+
+/* The same, but it goes across periodic seams. */
+int32_t tj_grid_across(const tj_grid *grid, int32_t cell, int side);
+
+/* Whether that side of the cell lies on the box. */
+bool tj_grid_at_box(const tj_grid *grid, int32_t cell, int side);
 
 #endif

@@ -25,7 +25,8 @@ typedef struct {
  * Vertices are in the unit square; the first four are the corners, anticlockwise from (0, 0). One
  * on the border has a coordinate of exactly 0 or 1, and the cell across that border, or across a
  * periodic seam, is a cut cell too and has it with the same bits in the other coordinate. The
- * triangles cover all the pieces, holes too, use every vertex, and meet edge to edge. */
+ * edges on the border come first, in order from vertex 0. The triangles cover all the pieces, holes
+ * too, use every vertex, and meet edge to edge. */
 typedef struct {
     int32_t cell;
     tj_class cell_class;
@@ -34,6 +35,7 @@ typedef struct {
     const tj_edge *edges;
     const int32_t *materials; /* by piece */
     const tj_triangle *triangles;
+    const double *bulges; /* by edge, as in tj_facet but towards `right`; NULL if all are zero */
 } tj_cut;
 
 /* One bank of a facet. In a cell that is not cut, the piece is 0 and the vertices are corners. */
@@ -55,7 +57,15 @@ typedef struct {
     tj_facet_kind kind;
     int32_t part; /* of an outline: the one of the problem's parts that holds all of it */
     tj_bank bank[2];
+    double
+        bulge; /* the distance along the normal from its middle to the curve that it stands for */
 } tj_facet;
+
+/* The length of the interface between two materials, low < high. */
+typedef struct {
+    int32_t low, high;
+    double length;
+} tj_border;
 
 /* A cell's label: from zero up, the material that fills it. */
 enum {
@@ -75,8 +85,9 @@ struct tj_interface {
     /* Of the whole mesh, on every rank: */
     int64_t counts[TJ_CLASS_COUNT];
     TJ_LIST(tj_point) junctions;
-    double *areas; /* by material */
-    bool moves;    /* whether some level set is known to depend on t, which is taken as 0 */
+    double *areas;              /* by material */
+    TJ_LIST(tj_border) borders; /* sorted */
+    bool moves; /* whether some level set is known to depend on t, which is taken as 0 */
     tj_warnings warnings;
     double seconds;
 };

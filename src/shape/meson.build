@@ -1,3 +1,17 @@
+engine_sources += files(
+  'combine.c',
+  'contains.c',
+  'leaves.c',
+  'lookup.c',
+  'pixels.c',
+  'polygon.c',
+  'primitive.c',
+  'region.c',
+  'scene.c',
+  'shape.c',
+  'tiles.c',
+  'voronoi.c',
+)
 
 engine_sources += files('image.c', 'image_scan.c')
 

@@ -1,5 +1,6 @@
 unit_tests = [
   'coarsening',
+  'cut_random',
   'linear',
   'field',
   'field_operations',

@@ -1,0 +1,93 @@
+/* Cuts one cell. */
+#include "interface/cell.h"
+
+/* With this, a circle whose radius is four cells has one chord in each. */
+static const double USUAL_BEND = 0.05;
+enum { MOST_REFINEMENTS = 3, WANTED_SAMPLES = 1024 };
+
+int tj_samples_per_cell(const tj_mesh *mesh)
+{
+    int cells = mesh->nx > mesh->ny ? mesh->nx : mesh->ny, samples = 2;
+    while (samples < 16 && cells < WANTED_SAMPLES / samples)
+        samples *= 2;
+    return samples;
+}
+
+tj_cell tj_cell_make(const tj_mesh *mesh, const tj_problem *problem)
+{
+    int samples = tj_samples_per_cell(mesh);
+    return (tj_cell){
+        .problem = problem,
+        .h = {mesh->hx, mesh->hy},
+        .tolerance = tj_mesh_tolerance(mesh),
+        .sampler = {.limits = mesh->box, .spacing = {mesh->hx / samples, mesh->hy / samples}},
+        .delaunay.aspect = mesh->hy / mesh->hx};
+}
+
+static tj_status blame(const tj_cell *cell, tj_status status, int material)
+{
+    return tj_explain(cell->sampler.error, status, "'region' of %s",
+                      tj_material_label(cell->problem, material).text);
+}
+
+tj_status tj_cell_check(const tj_cell *cell, tj_verdict verdict, tj_point point)
+{
+    tj_error *error = cell->sampler.error;
+    if (cell->sampler.status != TJ_OK)
+        return blame(cell, cell->sampler.status, cell->sampler.culprit);
+    if (verdict.undefined)
+        return blame(cell, tj_fail_undefined(verdict.undefined, point, error), verdict.label);
+    if (verdict.label < 0)
+        return tj_fail(error, TJ_ERROR_INPUT,
+                       "the point (%.9g, %.9g) is in no material; widen a region, or end the list "
+                       "with a material that has none and so takes the rest",
+                       point.x, point.y);
+    return TJ_OK;
+}
+
+/* Two points, since a level set may be 0/0 at any one. */
+static tj_status fill_whole(tj_cell *cell, int32_t *material)
+{
+    tj_point inner = {0.5, 0.5};
+    tj_verdict verdict = tj_cell_verdict(cell, inner);
+    if (verdict.undefined) {
+        inner = (tj_point){0.4371, 0.5219};
+        verdict = tj_cell_verdict(cell, inner);
+    }
+    *material = verdict.label;
+    return tj_cell_check(cell, verdict, tj_cell_point(cell, inner));
+}
+
+static tj_status draft(tj_cell *cell)
+{
+    tj_error *error = cell->sampler.error;
+    for (int refinement = 0;; refinement++) {
+        bool changed = false, too_coarse = false;
+        TJ_NEED(tj_open_lenses(cell), error);
+        TJ_TRY(tj_draft_pieces(cell));
+        TJ_NEED(tj_polish_strokes(cell, &changed, &too_coarse), error);
+        if (!too_coarse || refinement == MOST_REFINEMENTS)
+            return changed ? tj_draft_pieces(cell) : TJ_OK;
+        cell->bend /= 3;
+        TJ_NEED(tj_draw_strokes(cell), error);
+    }
+}
+
+tj_status tj_cell_cut(tj_cell *cell, tj_pool *pool, tj_cut *cut, int32_t *material)
+{
+    *cut = (tj_cut){0};
+    cell->bend = USUAL_BEND;
+    TJ_NEED(tj_draw_strokes(cell), cell->sampler.error);
+    if (cell->strokes.count == 0)
+        return fill_whole(cell, material);
+    if (tj_is_one_chord(cell)) {
+        int32_t materials[2] = {0};
+        TJ_TRY(tj_cut_by_chord(cell, pool, cut, materials));
+        *material = materials[0];
+    } else {
+        TJ_TRY(draft(cell));
+        *material = cell->materials.items[0];
+        TJ_NEED(cell->materials.count == 1 || tj_draft_pack(cell, pool, cut), cell->sampler.error);
+    }
+    return tj_cell_check(cell, (tj_verdict){*material, NULL}, tj_box_middle(&cell->box));
+}

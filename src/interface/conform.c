@@ -1,0 +1,188 @@
+/* Cells are cut one by one, so an outline may end on one's border and go on along it, or not at
+ * all, in the next. Here each gets its neighbours' vertices. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "interface/cutting.h"
+
+static bool request(tj_cutting *cutting, int32_t cell, const tj_edge *edge, int side,
+                    double position)
+{
+    return TJ_PUSH(&cutting->pool, cutting->insertions,
+                   (tj_insertion){cell, edge->from, edge->to, tj_side_point(side, position), 0});
+}
+
+/* Walks along a side in the first cut's direction. Vertices that differ by rounding take the first
+ * cut's place, which is too small a move to carry them across an edge. */
+static bool match(tj_cutting *cutting, const tj_cut *own, int side, const tj_cut *other)
+{
+    int far = tj_opposite(side);
+    tj_shore mine = tj_shore_of(own, side), theirs = tj_shore_of(other, far);
+    double direction = side == TJ_BOTTOM || side == TJ_RIGHT ? 1 : -1;
+    bool fits = true;
+    for (int32_t k = 0, m = theirs.count - 1; fits && (k < mine.count - 1 || m > 0);) {
+        tj_point *twin = (tj_point *)&other->vertices[theirs.edges[m].from];
+        double here = tj_position(own->vertices[mine.edges[k].to], side);
+        double there = tj_position(*twin, side);
+        if (fabs(there - here) <= cutting->tolerance / 4) {
+            *twin = tj_side_point(far, here);
+            k++;
+            m--;
+        } else if (direction * (there - here) > 0) {
+            fits = request(cutting, other->cell, &theirs.edges[m], far, here);
+            k++;
+        } else {
+            fits = request(cutting, own->cell, &mine.edges[k], side, there);
+            m--;
+        }
+    }
+    return fits;
+}
+
+static int by_index(const void *a, const void *b)
+{
+    return *(const int32_t *)a - *(const int32_t *)b;
+}
+
+static bool activate(tj_cutting *cutting, size_t sorted, int32_t cell)
+{
+    return bsearch(&cell, cutting->active.items, sorted, sizeof cell, by_index) ||
+           TJ_PUSH(&cutting->pool, cutting->active, cell);
+}
+
+static void sort_active(tj_cutting *cutting)
+{
+    int32_t *cells = cutting->active.items;
+    qsort(cells, cutting->active.count, sizeof *cells, by_index);
+    size_t kept = 0;
+    for (size_t k = 0; k < cutting->active.count; k++)
+        if (kept == 0 || cells[k] != cells[kept - 1])
+            cells[kept++] = cells[k];
+    cutting->active.count = kept;
+}
+
+/* Samples can miss in one cell what they find in the next, which must then be made active. */
+static bool conform_cell(tj_cutting *cutting, int32_t cell, size_t sorted)
+{
+    const tj_interface *interface = cutting->interface;
+    tj_cut own = tj_view_cell(interface, cell);
+    for (int side = 0; side < 4; side++) {
+        int32_t across = tj_grid_across(&interface->grid, cell, side);
+        if (across < 0)
+            continue;
+        const tj_cut *other = tj_interface_cut(interface, across);
+        if (other) {
+            if (interface->labels[cell] <= TJ_LABEL_CUT && tj_is_far_side(side) &&
+                !match(cutting, &own, side, other))
+                return false;
+            continue;
+        }
+        tj_shore shore = tj_shore_of(&own, side);
+        if (shore.count == 1 && own.materials[shore.edges->left] == interface->labels[across])
+            continue;
+        tj_cut whole = tj_view_cell(interface, across);
+        if (!activate(cutting, sorted, across) || !match(cutting, &own, side, &whole))
+            return false;
+    }
+    return true;
+}
+
+tj_status tj_conform(tj_cutting *cutting)
+{
+    size_t sorted = cutting->active.count;
+    for (size_t k = 0; k < sorted; k++)
+        TJ_NEED(conform_cell(cutting, cutting->active.items[k], sorted), cutting->task->error);
+    if (cutting->active.count > sorted)
+        sort_active(cutting);
+    return tj_insert_vertices(cutting);
+}
+
+static int by_place(const void *first, const void *second)
+{
+    const tj_insertion *a = first, *b = second;
+    return a->cell != b->cell   ? a->cell - b->cell
+           : a->from != b->from ? a->from - b->from
+           : a->to != b->to     ? a->to - b->to
+                                : tj_order(a->distance, b->distance);
+}
+
+/* The first of the sorted insertions that is not before `key`. */
+static size_t find_first(const tj_insertion *insertions, size_t count, const tj_insertion *key)
+{
+    size_t low = 0;
+    while (low < count) {
+        size_t middle = (low + count) / 2;
+        if (by_place(&insertions[middle], key) < 0)
+            low = middle + 1;
+        else
+            count = middle;
+    }
+    return low;
+}
+
+/* A chord that is broken loses its bulge, which its facets have taken by then. */
+static bool enlarge(tj_cut *cut, const tj_insertion *insertions, size_t count, tj_pool *pool)
+{
+    tj_cut old = *cut;
+    tj_point *vertices = tj_pack(pool, NULL, (old.vertex_count + count) * sizeof *vertices);
+    tj_edge *edges = tj_pack(pool, NULL, (old.edge_count + count) * sizeof *edges);
+    double *bulges = tj_pack(pool, NULL, (old.edge_count + count) * sizeof *bulges);
+    cut->materials = tj_pack(pool, old.materials, old.piece_count * sizeof *old.materials);
+    if (!vertices || !edges || !bulges || !cut->materials)
+        return false;
+    memcpy(vertices, old.vertices, old.vertex_count * sizeof *vertices);
+    cut->edge_count = 0;
+    for (int32_t e = 0; e < old.edge_count; e++) {
+        tj_edge rest = old.edges[e];
+        tj_insertion key = {.cell = old.cell, .from = rest.from, .to = rest.to};
+        for (size_t k = find_first(insertions, count, &key);
+             k < count && insertions[k].from == key.from && insertions[k].to == key.to; k++) {
+            edges[cut->edge_count++] =
+                (tj_edge){rest.from, cut->vertex_count, rest.left, rest.right};
+            rest.from = cut->vertex_count;
+            vertices[cut->vertex_count++] = insertions[k].point;
+        }
+        bulges[cut->edge_count] = old.bulges && rest.from == key.from ? old.bulges[e] : 0;
+        edges[cut->edge_count++] = rest;
+    }
+    cut->vertices = vertices;
+    cut->edges = edges;
+    cut->bulges = old.bulges ? bulges : NULL;
+    return true;
+}
+
+static int by_cell(const void *a, const void *b)
+{
+    return ((const tj_cut *)a)->cell - ((const tj_cut *)b)->cell;
+}
+
+tj_status tj_insert_vertices(tj_cutting *cutting)
+{
+    tj_interface *interface = cutting->interface;
+    tj_insertion *insertions = cutting->insertions.items;
+    size_t count = cutting->insertions.count, old_count = interface->cuts.count;
+    if (count == 0)
+        return TJ_OK;
+    for (size_t k = 0; k < count; k++)
+        insertions[k].distance =
+            tj_distance(insertions[k].point,
+                        tj_interface_vertex(interface, insertions[k].cell, insertions[k].from));
+    qsort(insertions, count, sizeof *insertions, by_place);
+    for (size_t k = 0, end = 0; k < count; k = end) {
+        while (end < count && insertions[end].cell == insertions[k].cell)
+            end++;
+        tj_cut cut = tj_view_cell(interface, insertions[k].cell);
+        TJ_NEED(enlarge(&cut, insertions + k, end - k, &interface->pool), cutting->task->error);
+        int32_t label = interface->labels[cut.cell];
+        if (label <= TJ_LABEL_CUT)
+            interface->cuts.items[TJ_LABEL_CUT - label] = cut;
+        else
+            TJ_NEED(TJ_PUSH(&interface->pool, interface->cuts, cut), cutting->task->error);
+    }
+    cutting->insertions.count = 0;
+    if (interface->cuts.count > old_count)
+        qsort(interface->cuts.items, interface->cuts.count, sizeof(tj_cut), by_cell);
+    for (size_t k = 0; k < interface->cuts.count; k++)
+        interface->labels[interface->cuts.items[k].cell] = TJ_LABEL_CUT - (int32_t)k;
+    return TJ_OK;
+}

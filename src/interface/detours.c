@@ -1,0 +1,212 @@
+/* Chords meet, miss and pass other outlines a little differently from their curves. Leading them
+ * through more points of the curves, before they are arranged, puts that right. */
+#include <stdlib.h>
+
+#include "interface/cell.h"
+
+/* A chord, and the stroke whose true outline is sought along its curve. */
+typedef struct {
+    tj_cell *cell;
+    const tj_stroke *chord, *other;
+} encounter;
+
+static bool is_chord(const tj_cell *cell, const tj_stroke *stroke)
+{
+    return stroke >= cell->strokes.items + cell->first_chord;
+}
+
+static double other_value(const encounter *e, tj_point point)
+{
+    return is_chord(e->cell, e->other) ? tj_cell_value(e->cell, e->other->gate, point)
+                                       : tj_orientation(e->other->a, e->other->b, point);
+}
+
+static double value_along_curve(void *context, double t)
+{
+    const encounter *e = context;
+    return other_value(e, tj_curve_over(e->cell, e->chord, t));
+}
+
+/* A straight stroke's line goes on past its ends, but its outline does not. */
+static bool is_beside_other(const encounter *e, tj_point point)
+{
+    tj_point a = e->other->a, b = e->other->b;
+    return is_chord(e->cell, e->other) ||
+           fabs(tj_foot(point, a, b) - 0.5) <= 0.5 + e->cell->tolerance / tj_distance(a, b);
+}
+
+static double place_on(const tj_cell *cell, const tj_stroke *chord, tj_point point)
+{
+    return tj_foot(tj_stretch(point, cell->h), tj_stretch(chord->a, cell->h),
+                   tj_stretch(chord->b, cell->h));
+}
+
+/* A box that holds all that a stroke stands for. */
+static tj_box surroundings(const tj_cell *cell, const tj_stroke *stroke)
+{
+    tj_point normal = tj_cell_normal(cell, stroke->a, stroke->b);
+    double width = is_chord(cell, stroke) ? 1.5 * cell->bend : 0;
+    return tj_box_widen(tj_box_around(stroke->a, stroke->b),
+                        width * fabs(normal.x) + 4 * cell->tolerance,
+                        width * fabs(normal.y) + 4 * cell->tolerance);
+}
+
+static bool add_detour(tj_cell *cell, const tj_stroke *chord, tj_point point)
+{
+    return TJ_PUSH(&cell->pool, cell->detours,
+                   (tj_detour){(int32_t)(chord - cell->strokes.items), place_on(cell, chord, point),
+                               tj_settle(point, 2 * cell->tolerance)});
+}
+
+static int along_strokes(const void *first, const void *second)
+{
+    const tj_detour *a = first, *b = second;
+    return a->stroke != b->stroke ? a->stroke - b->stroke : tj_order(a->t, b->t);
+}
+
+static bool take_detours(tj_cell *cell)
+{
+    if (cell->detours.count > 1)
+        qsort(cell->detours.items, cell->detours.count, sizeof(tj_detour), along_strokes);
+    for (size_t k = 0; k < cell->detours.count; k++) {
+        tj_detour detour = cell->detours.items[k];
+        tj_stroke rest = cell->strokes.items[detour.stroke];
+        if (tj_distance(detour.point, rest.a) <= 2 * cell->tolerance ||
+            tj_distance(detour.point, rest.b) <= 2 * cell->tolerance)
+            continue;
+        cell->strokes.items[detour.stroke].a = detour.point;
+        if (!tj_add_stroke(cell, rest.a, detour.point, rest.gate))
+            return false;
+    }
+    return true;
+}
+
+/* A parabola through three values of the other outline's level set shows where to look. */
+static bool open_lens(encounter e)
+{
+    double first = other_value(&e, e.chord->a), last = other_value(&e, e.chord->b);
+    if ((first <= 0) != (last <= 0))
+        return true;
+    double curvature = 2 * (first + last - 2 * value_along_curve(&e, 0.5));
+    double t = 0.5 - (last - first) / (2 * curvature);
+    if (!(t > 0 && t < 1))
+        return true;
+    tj_point deepest = tj_curve_over(e.cell, e.chord, t);
+    tj_point normal = tj_cell_normal(e.cell, e.chord->a, e.chord->b);
+    double margin = 8 * e.cell->tolerance / tj_magnitude(normal);
+    for (int sign = -1; sign <= 1; sign += 2)
+        if ((other_value(&e, tj_along(deepest, normal, sign * margin)) <= 0) == (first <= 0))
+            return true;
+    return !is_beside_other(&e, deepest) || add_detour(e.cell, e.chord, deepest);
+}
+
+bool tj_open_lenses(tj_cell *cell)
+{
+    const tj_stroke *strokes = cell->strokes.items;
+    cell->detours.count = 0;
+    for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
+        tj_box near = surroundings(cell, &strokes[k]);
+        for (size_t m = 0; m < cell->strokes.count; m++) {
+            tj_box other = surroundings(cell, &strokes[m]);
+            if (strokes[m].gate != strokes[k].gate && tj_boxes_meet(&near, &other) &&
+                !open_lens((encounter){cell, &strokes[k], &strokes[m]}))
+                return false;
+        }
+    }
+    return take_detours(cell);
+}
+
+static bool passes(const tj_cell *cell, const tj_stroke *stroke, tj_point point)
+{
+    return tj_segment_distance(point, stroke->a, stroke->b) <= 4 * cell->tolerance;
+}
+
+/* The stroke through a point that crosses a chord most steeply, or NULL. */
+static const tj_stroke *steepest_through(const tj_cell *cell, const tj_stroke *chord,
+                                         tj_point point)
+{
+    const tj_stroke *steepest = NULL;
+    double most = 0;
+    for (size_t k = 0; k < cell->strokes.count; k++) {
+        const tj_stroke *other = &cell->strokes.items[k];
+        if (other->gate == chord->gate || !passes(cell, other, point))
+            continue;
+        tj_point direction = tj_minus(other->b, other->a);
+        double sine =
+            fabs(tj_wedge(tj_minus(chord->b, chord->a), direction)) / tj_magnitude(direction);
+        if (sine > most) {
+            most = sine;
+            steepest = other;
+        }
+    }
+    return steepest;
+}
+
+static bool find_true_crossing(encounter e, tj_point *crossing)
+{
+    tj_span span = {0, 1, other_value(&e, e.chord->a), other_value(&e, e.chord->b)};
+    if ((span.v0 <= 0) == (span.v1 <= 0))
+        return false;
+    double resolution = e.cell->tolerance / (64 * tj_distance(e.chord->a, e.chord->b));
+    *crossing =
+        tj_curve_over(e.cell, e.chord, tj_find_change(value_along_curve, &e, span, resolution));
+    return is_beside_other(&e, *crossing);
+}
+
+/* All chords through a crossing go to the one point that the first of them finds. */
+static bool polish_crossing(tj_cell *cell, tj_point point, bool *too_coarse)
+{
+    tj_point crossing = point;
+    bool found = false;
+    for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
+        const tj_stroke *chord = &cell->strokes.items[k];
+        if (!passes(cell, chord, point))
+            continue;
+        if (!found) {
+            encounter e = {cell, chord, steepest_through(cell, chord, point)};
+            found = e.other && find_true_crossing(e, &crossing);
+        }
+        if (!found) {
+            *too_coarse = true;
+            break;
+        }
+        if (!add_detour(cell, chord, crossing))
+            return false;
+    }
+    return true;
+}
+
+static bool pass_vertex(tj_cell *cell, tj_point point)
+{
+    tj_box spot = tj_box_around(point, point);
+    for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
+        const tj_stroke *chord = &cell->strokes.items[k];
+        tj_box near = surroundings(cell, chord);
+        if (!tj_boxes_meet(&near, &spot) || passes(cell, chord, point))
+            continue;
+        double t = place_on(cell, chord, point);
+        if (!(t > 0 && t < 1))
+            continue;
+        tj_point over = tj_curve_over(cell, chord, t);
+        if (passes(cell, &(tj_stroke){tj_between(chord->a, chord->b, t), over, 0}, point) &&
+            !add_detour(cell, chord, over))
+            return false;
+    }
+    return true;
+}
+
+bool tj_polish_strokes(tj_cell *cell, bool *changed, bool *too_coarse)
+{
+    cell->detours.count = 0;
+    *too_coarse = false;
+    for (size_t k = 0; k < cell->vertices.count; k++) {
+        tj_point point = cell->arrangement.vertices.items[k];
+        if (cell->vertices.items[k].dropped || tj_sides_of(point))
+            continue;
+        if (!pass_vertex(cell, point) ||
+            (k >= cell->arrangement.first_crossing && !polish_crossing(cell, point, too_coarse)))
+            return false;
+    }
+    *changed = cell->detours.count > 0;
+    return take_detours(cell);
+}

@@ -1,0 +1,205 @@
+#include "interface/grid.h"
+
+#include <float.h>
+#include <tjsim/problem.h>
+
+#include "base/machine.h"
+#include "base/task.h"
+#include "shape/plane.h"
+
+enum { DEFAULT_N = 128, BYTES_PER_NODE = 60 };
+static const double MOST_NODES = 2e9; /* leaves 32-bit indices room for the cut cells' unknowns */
+static const double COARSEST_TOLERANCE = 1e-4;
+
+double tj_mesh_tolerance(const tj_mesh *mesh)
+{
+    tj_box box = mesh->box;
+    double cells = fmax(fmax(-box.x0, box.x1) / mesh->hx, fmax(-box.y0, box.y1) / mesh->hy);
+    return fmax(1e-10, 32 * DBL_EPSILON * cells);
+}
+
+static tj_status check_range(char name, double from, double to, tj_error *error)
+{
+    if (!(from < to && isfinite(to - from)))
+        return tj_fail(error, TJ_ERROR_INPUT,
+                       "'%c' is {%g, %g}; it must run from a lesser finite number to a greater",
+                       name, from, to);
+    if (to - from < 1e-100 || to - from > 1e100)
+        return tj_fail(error, TJ_ERROR_LIMIT,
+                       "'%c' spans %g; choose units in which that lies between 1e-100 and 1e100",
+                       name, to - from);
+    return TJ_OK;
+}
+
+static tj_status count_cells(tj_box box, tj_resolution n, tj_point *cells, tj_error *error)
+{
+    if (n.n != 0 && (n.x != 0 || n.y != 0))
+        return tj_fail(error, TJ_ERROR_INPUT, "'n' is either one number or an x and a y, not both");
+    if (n.n < 0)
+        return tj_fail(error, TJ_ERROR_INPUT, "'n' is %lld; it must be a positive integer",
+                       (long long)n.n);
+    *cells = (tj_point){(double)n.x, (double)n.y};
+    if (n.x != 0 || n.y != 0)
+        return n.x > 0 && n.y > 0 ? TJ_OK
+                                  : tj_fail(error, TJ_ERROR_INPUT,
+                                            "'n' is %.0f by %.0f; both must be positive integers",
+                                            cells->x, cells->y);
+    double width = box.x1 - box.x0, height = box.y1 - box.y0;
+    double density = (n.n ? (double)n.n : DEFAULT_N) / fmax(width, height);
+    *cells = (tj_point){fmax(1, round(density * width)), fmax(1, round(density * height))};
+    return TJ_OK;
+}
+
+static tj_status check_size(tj_point cells, int ranks, tj_error *error)
+{
+    double rows = fmin(cells.y, ceil(cells.y / ranks) + 2 * TJ_HALO + 1);
+    double nodes = (cells.x + 1) * (rows + 1);
+    char what[TJ_MESSAGE_SIZE / 8];
+    tj_format(what, sizeof what, "%sa grid of %.0f by %.0f cells",
+              ranks > 1 ? "each process's share of " : "", cells.x, cells.y);
+    TJ_TRY(tj_check_memory(BYTES_PER_NODE * nodes, what, error));
+    if (nodes > MOST_NODES || cells.y > MOST_NODES)
+        return tj_fail(error, TJ_ERROR_LIMIT,
+                       "%s has %.3g nodes, and one process can index %.3g; use a smaller n, or "
+                       "more processes",
+                       what, nodes, MOST_NODES);
+    return TJ_OK;
+}
+
+static tj_status make_mesh(tj_box box, const tj_options *options, tj_mesh **mesh, tj_error *error)
+{
+    tj_point cells = {0};
+    TJ_TRY(tj_options_check(options, error));
+    TJ_TRY(check_range('x', box.x0, box.x1, error));
+    TJ_TRY(check_range('y', box.y0, box.y1, error));
+    TJ_TRY(count_cells(box, options->n, &cells, error));
+    int ranks = tj_communicator_size(options->communicator);
+    TJ_TRY(check_size(cells, ranks, error));
+    TJ_NEED(*mesh = tj_new(sizeof **mesh), error);
+    **mesh =
+        (tj_mesh){.box = box,
+                  .nx = (int)cells.x,
+                  .ny = (int)cells.y,
+                  .hx = (box.x1 - box.x0) / cells.x,
+                  .hy = (box.y1 - box.y0) / cells.y,
+                  .communicator = ranks > 1 ? tj_communicator_retain(options->communicator) : NULL};
+    if (tj_mesh_tolerance(*mesh) > COARSEST_TOLERANCE)
+        return tj_fail(error, TJ_ERROR_LIMIT,
+                       "cells of %g by %g are lost in the rounding of coordinates near %g; move "
+                       "the box nearer to the origin",
+                       (*mesh)->hx, (*mesh)->hy, tj_box_reach(box));
+    return TJ_OK;
+}
+
+tj_status tj_mesh_new(tj_box box, const tj_options *options, tj_mesh **mesh, tj_error *error)
+{
+    tj_options given = options ? *options : (tj_options){0};
+    *mesh = NULL;
+    tj_status status =
+        tj_communicator_agree(given.communicator, make_mesh(box, &given, mesh, error), error);
+    if (status != TJ_OK) {
+        tj_mesh_release(*mesh);
+        *mesh = NULL;
+    }
+    return status;
+}
+
+tj_mesh *tj_mesh_retain(tj_mesh *mesh)
+{
+    if (mesh)
+        tj_reference_add(&mesh->references);
+    return mesh;
+}
+
+void tj_mesh_release(tj_mesh *mesh)
+{
+    if (!mesh || !tj_reference_drop(&mesh->references))
+        return;
+    tj_communicator_release(mesh->communicator);
+    tj_delete(mesh);
+}
+
+tj_box tj_mesh_box(const tj_mesh *mesh)
+{
+    return mesh->box;
+}
+
+void tj_mesh_size(const tj_mesh *mesh, int *nx, int *ny)
+{
+    *nx = mesh->nx;
+    *ny = mesh->ny;
+}
+
+/* Appends the mesh's rows from <= j < to, but for those that are there already. */
+static void add_rows(tj_grid *grid, int from, int to)
+{
+    int next = grid->rows ? grid->row[grid->rows - 1] + 1 : 0;
+    from = from > next ? from : next;
+    to = to < grid->mesh->ny ? to : grid->mesh->ny;
+    if (grid->rows && from > next && from < to)
+        grid->row[grid->rows++] = TJ_NO_ROW;
+    for (int j = from; j < to; j++)
+        grid->row[grid->rows++] = j;
+}
+
+bool tj_grid_make(tj_grid *grid, const tj_mesh *mesh, bool periodic_x, bool periodic_y,
+                  tj_pool *pool)
+{
+    int64_t rank = tj_communicator_rank(mesh->communicator);
+    int ranks = tj_communicator_size(mesh->communicator), ny = mesh->ny;
+    int from = (int)(ny * rank / ranks), to = (int)(ny * (rank + 1) / ranks);
+    *grid = (tj_grid){.mesh = mesh,
+                      .nx = mesh->nx,
+                      .row = TJ_ARRAY(pool, int, to - from + 2 * TJ_HALO + 1),
+                      .periodic_x = periodic_x,
+                      .periodic_y = periodic_y};
+    if (!grid->row || from == to)
+        return grid->row;
+    if (periodic_y)
+        add_rows(grid, 0, to + TJ_HALO - ny);
+    add_rows(grid, from - TJ_HALO, to + TJ_HALO);
+    if (periodic_y)
+        add_rows(grid, from - TJ_HALO + ny, ny);
+    grid->own_from = tj_grid_local_row(grid, from);
+    grid->own_to = grid->own_from + to - from;
+    return true;
+}
+
+/* The rows are one or two runs, so each is found by counting from one of the ends. */
+int tj_grid_local_row(const tj_grid *grid, int j)
+{
+    if (grid->rows == 0 || j < 0)
+        return TJ_NO_ROW;
+    int last = grid->rows - 1;
+    int counted[2] = {j - grid->row[0], last - (grid->row[last] - j)};
+    for (int k = 0; k < 2; k++)
+        if (counted[k] >= 0 && counted[k] <= last && grid->row[counted[k]] == j)
+            return counted[k];
+    return TJ_NO_ROW;
+}
+
+bool tj_grid_at_box(const tj_grid *grid, int32_t cell, int side)
+{
+    if (side == TJ_LEFT || side == TJ_RIGHT)
+        return cell % grid->nx == (side == TJ_LEFT ? 0 : grid->nx - 1);
+    return grid->row[cell / grid->nx] == (side == TJ_BOTTOM ? 0 : grid->mesh->ny - 1);
+}
+
+int32_t tj_grid_neighbour(const tj_grid *grid, int32_t cell, int side)
+{
+    if (side == TJ_LEFT || side == TJ_RIGHT)
+        return tj_grid_at_box(grid, cell, side) ? -1 : side == TJ_LEFT ? cell - 1 : cell + 1;
+    int step = side == TJ_BOTTOM ? -1 : 1, r = cell / grid->nx + step;
+    return r >= 0 && r < grid->rows && grid->row[r] != TJ_NO_ROW ? cell + step * grid->nx : -1;
+}
+
+int32_t tj_grid_across(const tj_grid *grid, int32_t cell, int side)
+{
+    int32_t neighbour = tj_grid_neighbour(grid, cell, side);
+    if (neighbour >= 0 || !tj_grid_at_box(grid, cell, side))
+        return neighbour;
+    if (side == TJ_LEFT || side == TJ_RIGHT)
+        return !grid->periodic_x ? -1 : side == TJ_LEFT ? cell + grid->nx - 1 : cell - grid->nx + 1;
+    int r = tj_grid_local_row(grid, side == TJ_BOTTOM ? grid->mesh->ny - 1 : 0);
+    return grid->periodic_y && r != TJ_NO_ROW ? r * grid->nx + cell % grid->nx : -1;
+}

@@ -1,0 +1,179 @@
+/* The life of an interface, and what can be asked of it. */
+#include <stdlib.h>
+
+#include "base/machine.h"
+#include "interface/cutting.h"
+
+static bool moves(const tj_scene *scene)
+{
+    for (size_t k = 0; k < scene->readings.count; k++) {
+        const tj_field *field = scene->readings.items[k].field;
+        /* Of a callback it is only known that it might. */
+        if (tj_field_uses(field, TJ_T) && !tj_field_uses(field, TJ_NX))
+            return true;
+    }
+    return false;
+}
+
+static tj_status read_shapes(tj_cutting *cutting)
+{
+    const tj_problem *problem = cutting->interface->problem;
+    tj_error *error = cutting->task->error;
+    for (int k = 0; k < problem->spec.material_count; k++) {
+        tj_status status =
+            tj_scene_add(&cutting->materials, problem->spec.materials[k].region, k, error);
+        if (status != TJ_OK)
+            return tj_explain(error, status, "'region' of %s", tj_material_label(problem, k).text);
+    }
+    for (int k = 0; k < (int)problem->parts.count; k++) {
+        tj_status status =
+            tj_scene_add(&cutting->parts, problem->parts.items[k].condition.where, k, error);
+        if (status != TJ_OK)
+            return tj_explain(error, status, "'where' of %s", tj_part_label(problem, k).text);
+    }
+    cutting->interface->moves = moves(&cutting->materials) || moves(&cutting->parts);
+    return TJ_OK;
+}
+
+static tj_status cut_rows(tj_cutting *cutting)
+{
+    tj_interface *interface = cutting->interface;
+    const tj_problem_spec *spec = &interface->problem->spec;
+    TJ_NEED(tj_grid_make(&interface->grid, interface->mesh, spec->periodic_x, spec->periodic_y,
+                         &interface->pool),
+            cutting->task->error);
+    TJ_TRY(read_shapes(cutting));
+    TJ_TRY(tj_sweep(cutting));
+    TJ_TRY(tj_conform(cutting));
+    TJ_TRY(tj_list_facets(cutting));
+    TJ_TRY(tj_assign_parts(cutting));
+    return tj_triangulate(cutting);
+}
+
+static tj_status run_stages(tj_cutting *cutting)
+{
+    TJ_TRY(tj_agree(cutting->task, cut_rows(cutting)));
+    TJ_TRY(tj_survey(cutting));
+    TJ_TRY(tj_warn_of_input(cutting));
+    return tj_warn_of_features(cutting);
+}
+
+static tj_status build(tj_interface *interface, const tj_options *options, tj_error *error)
+{
+    double start = tj_clock();
+    const tj_mesh *mesh = interface->mesh;
+    tj_task task = tj_task_make(options, mesh->communicator, &interface->warnings, error);
+    tj_cutting cutting = {.interface = interface,
+                          .task = &task,
+                          .tolerance = tj_mesh_tolerance(mesh),
+                          .materials.box = mesh->box,
+                          .parts.box = mesh->box};
+    tj_status status = run_stages(&cutting);
+    tj_scene_clear(&cutting.materials);
+    tj_scene_clear(&cutting.parts);
+    tj_pool_clear(&cutting.pool);
+    interface->seconds = tj_clock() - start;
+    return status;
+}
+
+static tj_status start(tj_mesh *mesh, tj_problem *problem, const tj_options *options,
+                       tj_interface **interface, tj_error *error)
+{
+    TJ_TRY(tj_options_check(options, error));
+    tj_box a = mesh->box, b = problem->spec.box;
+    if (a.x0 != b.x0 || a.x1 != b.x1 || a.y0 != b.y0 || a.y1 != b.y1)
+        return tj_fail(error, TJ_ERROR_INPUT,
+                       "the mesh's box is x = {%.15g, %.15g}, y = {%.15g, %.15g} and the problem's "
+                       "is x = {%.15g, %.15g}, y = {%.15g, %.15g}; they must be equal",
+                       a.x0, a.x1, a.y0, a.y1, b.x0, b.x1, b.y0, b.y1);
+    TJ_NEED(*interface = tj_new(sizeof **interface), error);
+    (*interface)->mesh = tj_mesh_retain(mesh);
+    (*interface)->problem = tj_problem_retain(problem);
+    return TJ_OK;
+}
+
+tj_status tj_interface_new(tj_mesh *mesh, tj_problem *problem, const tj_options *options,
+                           tj_interface **interface, tj_error *error)
+{
+    *interface = NULL;
+    if (!mesh || !problem)
+        return tj_fail(error, TJ_ERROR_INPUT, "an interface needs a mesh and a problem");
+    tj_status status = tj_communicator_agree(
+        mesh->communicator, start(mesh, problem, options, interface, error), error);
+    if (status == TJ_OK && *interface)
+        status = build(*interface, options, error);
+    if (status != TJ_OK) {
+        tj_interface_release(*interface);
+        *interface = NULL;
+    }
+    return status;
+}
+
+tj_interface *tj_interface_retain(tj_interface *interface)
+{
+    if (interface)
+        tj_reference_add(&interface->references);
+    return interface;
+}
+
+void tj_interface_release(tj_interface *interface)
+{
+    if (!interface || !tj_reference_drop(&interface->references))
+        return;
+    tj_mesh_release(interface->mesh);
+    tj_problem_release(interface->problem);
+    tj_warnings_clear(&interface->warnings);
+    tj_pool_clear(&interface->pool);
+    tj_delete(interface);
+}
+
+tj_mesh *tj_interface_mesh(const tj_interface *interface)
+{
+    return interface->mesh;
+}
+
+tj_problem *tj_interface_problem(const tj_interface *interface)
+{
+    return interface->problem;
+}
+
+void tj_interface_counts(const tj_interface *interface, int64_t counts[TJ_CLASS_COUNT])
+{
+    for (int k = 0; k < TJ_CLASS_COUNT; k++)
+        counts[k] = interface->counts[k];
+}
+
+const tj_point *tj_interface_junctions(const tj_interface *interface, size_t *count)
+{
+    *count = interface->junctions.count;
+    return interface->junctions.items;
+}
+
+tj_status tj_interface_area(const tj_interface *interface, int material, double *area,
+                            tj_error *error)
+{
+    TJ_TRY(tj_check_material(interface->problem, material, error));
+    *area = interface->areas[material];
+    return TJ_OK;
+}
+
+tj_status tj_interface_length(const tj_interface *interface, int a, int b, double *length,
+                              tj_error *error)
+{
+    TJ_TRY(tj_check_material(interface->problem, a, error));
+    TJ_TRY(tj_check_material(interface->problem, b, error));
+    if (a == b)
+        return tj_fail(error, TJ_ERROR_INPUT,
+                       "an interface lies between two materials, and both are %s",
+                       tj_material_label(interface->problem, a).text);
+    tj_border key = {a < b ? a : b, a < b ? b : a, 0};
+    const tj_border *border = bsearch(&key, interface->borders.items, interface->borders.count,
+                                      sizeof key, tj_border_order);
+    *length = border ? border->length : 0;
+    return TJ_OK;
+}
+
+size_t tj_interface_bytes(const tj_interface *interface)
+{
+    return interface ? sizeof *interface + interface->pool.bytes : 0;
+}

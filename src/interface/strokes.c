@@ -1,0 +1,134 @@
+/* The outlines of a cell's primitives, as straight strokes, and the sides of them. */
+#include "interface/cell.h"
+
+bool tj_add_stroke(tj_cell *cell, tj_point a, tj_point b, int32_t gate)
+{
+    tj_stroke stroke = {tj_settle(a, 2 * cell->tolerance), tj_settle(b, 2 * cell->tolerance), gate};
+    if (tj_same_point(stroke.a, stroke.b))
+        return true;
+    if (!(tj_sides_of(stroke.a) & tj_sides_of(stroke.b)))
+        return TJ_PUSH(&cell->pool, cell->strokes, stroke);
+    /* It divides nothing, but on the left side it still counts for which side a point is on. */
+    bool counts = stroke.a.x == 0 && stroke.b.x == 0 && tj_is_curve(tj_cell_primitive(cell, gate));
+    return !counts || (TJ_PUSH(&cell->pool, cell->entries, (tj_entry){stroke.a.y, gate}) &&
+                       TJ_PUSH(&cell->pool, cell->entries, (tj_entry){stroke.b.y, gate}));
+}
+
+/* Where a line enters and leaves the cell, if it divides it. Each end is found from the nodes of
+ * its side alone, so the neighbour finds the same. The normal may have any length. */
+static bool cross_cell(const tj_cell *cell, const tj_half_plane *line, tj_segment *chord)
+{
+    double near = cell->tolerance * tj_magnitude(tj_stretch(line->normal, cell->h)), values[4];
+    bool above = false, below = false;
+    for (int k = 0; k < 4; k++) {
+        values[k] = tj_half_plane_value(line, tj_cell_point(cell, TJ_CORNERS[k]));
+        values[k] = fabs(values[k]) <= near ? 0 : values[k];
+        above |= values[k] > 0;
+        below |= values[k] < 0;
+    }
+    for (int k = 0; above && below && k < 4; k++) {
+        int next = (k + 1) % 4, from = k < 2 ? k : next, to = k < 2 ? next : k;
+        if ((values[k] > 0) != (values[next] > 0))
+            *(values[k] > 0 ? &chord->a : &chord->b) = tj_between(
+                TJ_CORNERS[from], TJ_CORNERS[to], values[from] / (values[from] - values[to]));
+    }
+    return above && below;
+}
+
+static bool draw_half_plane(tj_cell *cell, int32_t gate)
+{
+    tj_segment chord = {0};
+    return !cross_cell(cell, &tj_cell_primitive(cell, gate)->half_plane, &chord) ||
+           tj_add_stroke(cell, chord.a, chord.b, gate);
+}
+
+static bool draw_edge(tj_cell *cell, int32_t gate, tj_point from, tj_point to)
+{
+    tj_half_plane line = {from, {from.y - to.y, to.x - from.x}};
+    tj_segment chord = {0};
+    if (!cross_cell(cell, &line, &chord))
+        return true;
+    tj_point a = tj_cell_unit(cell, from), b = tj_cell_unit(cell, to);
+    double enters = tj_foot(chord.a, a, b), leaves = tj_foot(chord.b, a, b);
+    return enters >= 1 || leaves <= 0 ||
+           tj_add_stroke(cell, enters > 0 ? chord.a : a, leaves < 1 ? chord.b : b, gate);
+}
+
+static bool draw_polygon(tj_cell *cell, int32_t gate)
+{
+    const tj_primitive *primitive = tj_cell_primitive(cell, gate);
+    tj_similarity outward = tj_map_inverse(&primitive->inward);
+    tj_box_search search = {.tree = &primitive->polygon->edges,
+                            .box = tj_map_box(&primitive->inward, &cell->box)};
+    for (const tj_segment *edge; (edge = tj_box_search_next(&search));)
+        if (!draw_edge(cell, gate, tj_map_point(&outward, edge->a),
+                       tj_map_point(&outward, edge->b)))
+            return false;
+    return true;
+}
+
+static bool draw_leaf(tj_cell *cell, int32_t gate)
+{
+    switch (tj_cell_primitive(cell, gate)->kind) {
+    case TJ_PRIMITIVE_HALF_PLANE:
+        return draw_half_plane(cell, gate);
+    case TJ_PRIMITIVE_POLYGON:
+        return draw_polygon(cell, gate);
+    default:
+        return tj_trace_curve(cell, gate) && tj_add_chords(cell, gate);
+    }
+}
+
+static bool draw_leaves(tj_cell *cell, bool curves)
+{
+    for (int32_t gate = 0; gate < (int32_t)cell->regions->gates.count; gate++)
+        if (cell->regions->gates.items[gate].kind == TJ_TERM_LEAF &&
+            tj_is_curve(tj_cell_primitive(cell, gate)) == curves && !draw_leaf(cell, gate))
+            return false;
+    return true;
+}
+
+bool tj_draw_strokes(tj_cell *cell)
+{
+    cell->strokes.count = cell->entries.count = 0;
+    if (!TJ_RESERVE(&cell->pool, cell->starts, cell->regions->gates.count) ||
+        !draw_leaves(cell, false))
+        return false;
+    cell->first_chord = cell->strokes.count;
+    return draw_leaves(cell, true);
+}
+
+static void cross_over(int32_t *state)
+{
+    if (*state != TJ_UNSURE)
+        *state = *state == TJ_INSIDE ? TJ_OUTSIDE : TJ_INSIDE;
+}
+
+static tj_state first_state(tj_cell *cell, int32_t gate, tj_point unit)
+{
+    if (!tj_is_curve(tj_cell_primitive(cell, gate)))
+        return tj_cell_inside(cell, gate, unit) ? TJ_INSIDE : TJ_OUTSIDE;
+    tj_curve_start start = cell->starts.items[gate];
+    if (start.may_be_nan && isnan(tj_cell_value(cell, gate, unit)))
+        return TJ_UNSURE;
+    return start.inside ? TJ_INSIDE : TJ_OUTSIDE;
+}
+
+/* Curves are counted along a path from the lower left corner, up the side and then across. */
+tj_verdict tj_cell_verdict(tj_cell *cell, tj_point unit)
+{
+    int32_t *states = cell->regions->scratch.items;
+    for (int32_t gate = 0; gate < (int32_t)cell->regions->gates.count; gate++)
+        if (cell->regions->gates.items[gate].kind == TJ_TERM_LEAF)
+            states[gate] = (int32_t)first_state(cell, gate, unit);
+    for (size_t k = 0; k < cell->entries.count; k++)
+        if (cell->entries.items[k].y <= unit.y)
+            cross_over(&states[cell->entries.items[k].gate]);
+    for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
+        const tj_stroke *s = &cell->strokes.items[k];
+        bool rises = s->b.y > unit.y;
+        if ((s->a.y > unit.y) != rises && (tj_orientation(s->a, s->b, unit) < 0) == rises)
+            cross_over(&states[s->gate]);
+    }
+    return tj_regions_decide(cell->regions);
+}

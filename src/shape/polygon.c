@@ -1,0 +1,115 @@
+#include "shape/polygon.h"
+
+bool tj_box_tree_build(tj_box_tree *tree, tj_pool *pool, const tj_segment *segments, size_t count)
+{
+    size_t twigs = 1;
+    while (twigs * TJ_TWIG < count)
+        twigs *= 2;
+    tj_box *boxes = TJ_ARRAY(pool, tj_box, 2 * twigs);
+    if (!boxes)
+        return false;
+    for (size_t k = 0; k < twigs; k++)
+        boxes[twigs + k] = TJ_NOWHERE;
+    for (size_t k = 0; k < count; k++) {
+        tj_box *twig = &boxes[twigs + k / TJ_TWIG];
+        *twig = tj_box_hull(*twig, tj_box_around(segments[k].a, segments[k].b));
+    }
+    for (size_t k = twigs - 1; k > 0; k--)
+        boxes[k] = tj_box_hull(boxes[2 * k], boxes[2 * k + 1]);
+    *tree = (tj_box_tree){segments, count, twigs, boxes};
+    return true;
+}
+
+/* The node that follows a whole subtree, or 0. */
+static size_t after(size_t node)
+{
+    node++;
+    node >>= __builtin_ctzll(node);
+    return node == 1 ? 0 : node;
+}
+
+static bool next_twig(tj_box_search *search)
+{
+    const tj_box_tree *tree = search->tree;
+    size_t node = search->node ? after(search->node) : 1;
+    while (node) {
+        if (!tj_boxes_meet(&tree->boxes[node], &search->box)) {
+            node = after(node);
+        } else if (node < tree->twigs) {
+            node *= 2;
+        } else {
+            search->node = node;
+            search->next = (node - tree->twigs) * TJ_TWIG;
+            search->end =
+                search->next + TJ_TWIG < tree->count ? search->next + TJ_TWIG : tree->count;
+            return true;
+        }
+    }
+    return false;
+}
+
+const tj_segment *tj_box_search_next(tj_box_search *search)
+{
+    while (search->next < search->end || next_twig(search)) {
+        const tj_segment *segment = &search->tree->segments[search->next++];
+        tj_box box = tj_box_around(segment->a, segment->b);
+        if (tj_boxes_meet(&box, &search->box))
+            return segment;
+    }
+    return NULL;
+}
+
+static bool separates(tj_point from, tj_point to, tj_point a, tj_point b)
+{
+    tj_point direction = tj_minus(to, from);
+    return (tj_wedge(direction, tj_minus(a, from)) > 0) !=
+           (tj_wedge(direction, tj_minus(b, from)) > 0);
+}
+
+static bool crosses_oddly(const tj_polygon *polygon, tj_point from, tj_point to)
+{
+    tj_box_search search = {.tree = &polygon->edges, .box = tj_box_around(from, to)};
+    bool odd = false;
+    for (const tj_segment *edge; (edge = tj_box_search_next(&search));)
+        odd ^= separates(from, to, edge->a, edge->b) && separates(edge->a, edge->b, from, to);
+    return odd;
+}
+
+static bool pixels_hold(const tj_polygon *polygon, tj_point point)
+{
+    const tj_box *frame = &polygon->frame;
+    double dx = (frame->x1 - frame->x0) / polygon->width;
+    double dy = (frame->y1 - frame->y0) / polygon->height;
+    int column = (int)tj_clamp((point.x - frame->x0) / dx, 0, polygon->width - 1);
+    int row = (int)tj_clamp((frame->y1 - point.y) / dy, 0, polygon->height - 1);
+    bool centre_held = polygon->pixels[(size_t)row * polygon->width + column];
+    if (polygon->follows_pixels)
+        return centre_held;
+    tj_point centre = {frame->x0 + (column + 0.5) * dx, frame->y1 - (row + 0.5) * dy};
+    return centre_held != crosses_oddly(polygon, centre, point);
+}
+
+bool tj_polygon_holds(const tj_polygon *polygon, tj_point point)
+{
+    const tj_box *all = &polygon->edges.boxes[1];
+    tj_box spot = tj_box_around(point, point);
+    if (!tj_boxes_meet(all, &spot))
+        return false;
+    if (polygon->pixels)
+        return pixels_hold(polygon, point);
+    double width = all->x1 - all->x0;
+    double beyond = point.x - all->x0 < width / 2 ? all->x0 - width : all->x1 + width;
+    return crosses_oddly(polygon, point, (tj_point){beyond, point.y});
+}
+
+bool tj_polygon_crosses(const tj_polygon *polygon, const tj_box *box)
+{
+    tj_box_search search = {.tree = &polygon->edges, .box = *box};
+    for (const tj_segment *edge; (edge = tj_box_search_next(&search));) {
+        tj_point normal = {edge->b.y - edge->a.y, edge->a.x - edge->b.x};
+        if (fabs(tj_inner(normal, tj_minus(tj_box_middle(box), edge->a))) <=
+            tj_box_spread(box, normal))
+            return true;
+    }
+    return false;
+}

@@ -1,0 +1,71 @@
+/* The sets that shapes are boolean expressions of, placed in the problem's coordinates. */
+#ifndef TJ_SHAPE_PRIMITIVE_H
+#define TJ_SHAPE_PRIMITIVE_H
+
+#include "field/level_set.h"
+#include "shape/shape.h"
+
+typedef enum {
+    TJ_PRIMITIVE_HALF_PLANE,
+    TJ_PRIMITIVE_POLYGON,
+    TJ_PRIMITIVE_ELLIPSE, /* this and the rest are curves */
+    TJ_PRIMITIVE_FIELD,
+    TJ_PRIMITIVE_SAMPLED /* a field without bounds */
+} tj_primitive_kind;
+
+typedef struct {
+    tj_primitive_kind kind;
+    bool smooth; /* of a field */
+    int owner;   /* the label of the first shape that it is part of */
+    union {
+        tj_half_plane half_plane;
+        tj_ellipse ellipse;
+        struct {
+            tj_similarity inward; /* from the problem's coordinates to its own */
+            tj_field *field;
+            const tj_polygon *polygon;
+        };
+    };
+    const char *origin; /* of a field; may be NULL */
+} tj_primitive;
+
+static inline bool tj_is_curve(const tj_primitive *primitive)
+{
+    return primitive->kind >= TJ_PRIMITIVE_ELLIPSE;
+}
+
+/* How one thread evaluates primitives. After a field fails, all give NaN, so that a caller need
+ * look at `status` only when it is done. */
+typedef struct {
+    tj_box limits;    /* fields that are not smooth may hold look-ups, and are not called beyond */
+    tj_point spacing; /* of samples; zero takes none */
+    tj_status status;
+    int culprit; /* the owner of the field that failed */
+    tj_error *error;
+} tj_sampler;
+
+typedef enum { TJ_OUTSIDE, TJ_INSIDE, TJ_UNSURE } tj_state;
+
+static inline double tj_half_plane_value(const tj_half_plane *half_plane, tj_point point)
+{
+    return tj_inner(half_plane->normal, tj_minus(point, half_plane->point));
+}
+
+/* A level set: the primitive is where this is not positive. */
+double tj_primitive_value(const tj_primitive *primitive, tj_point point, tj_sampler *sampler);
+
+/* Bounds on a curve's level set and, if `slopes` is not NULL, on its derivatives. */
+tj_interval tj_primitive_bounds(const tj_primitive *curve, const tj_box *box,
+                                tj_interval slopes[2]);
+
+/* Bounds on the derivative along a direction, from those along the axes. */
+tj_interval tj_slope_along(const tj_interval slopes[2], tj_point direction);
+
+/* Whether all of a box, or none of it, is in the primitive. */
+tj_state tj_primitive_state(const tj_primitive *primitive, const tj_box *box, tj_sampler *sampler);
+
+/* Whether the primitive comes within `slack` of a point; unsure where its level set is NaN. */
+tj_state tj_primitive_reaches(const tj_primitive *primitive, tj_point point, tj_point slack,
+                              tj_sampler *sampler);
+
+#endif

@@ -1,0 +1,277 @@
+/* Random shapes, many of them on nodes, grid lines and each other, or a rounding error away.
+ * Usage: test_cut_random [cases [first seed]] */
+#include <stdio.h>
+
+#include "cuts.h"
+
+enum { MOST_MATERIALS = 8, MOST_SPOTS = 64 };
+
+static long case_count = 1500, first_seed = 1;
+
+static struct {
+    uint64_t seed, state;
+    tj_box box;
+    int nx, ny;
+    tj_point spots[MOST_SPOTS]; /* that earlier shapes pass through */
+    int spot_count;
+    bool curved;
+} draw;
+
+static double uniform(void)
+{
+    uint64_t z = draw.state += 0x9e3779b97f4a7c15U;
+    z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9U;
+    z = (z ^ z >> 27) * 0x94d049bb133111ebU;
+    return (double)((z ^ z >> 31) >> 11) * 0x1p-53;
+}
+
+static int below(int count)
+{
+    return (int)(uniform() * count);
+}
+
+/* Mostly nothing; else anything from a rounding error to well above the snapping distance. */
+static double jitter(void)
+{
+    if (below(3))
+        return 0;
+    double size = below(2) ? pow(10, -16 + 11 * uniform()) : 1e-10 * uniform();
+    return below(2) ? size : -size;
+}
+
+static double coordinate(double from, double to, int cells)
+{
+    int kind = below(4), parts = kind == 1 ? 2 * cells : cells;
+    double t = kind == 0 ? 1.2 * uniform() - 0.1 : (double)below(parts + 1) / parts;
+    return from + (t + jitter()) * (to - from);
+}
+
+static double size(void)
+{
+    return draw.box.x1 - draw.box.x0;
+}
+
+static tj_point spot(void)
+{
+    tj_point point;
+    if (draw.spot_count > 1 && below(3) == 0) {
+        tj_point a = draw.spots[below(draw.spot_count)], b = draw.spots[below(draw.spot_count)];
+        point = tj_between(a, b, below(2) ? 0 : uniform());
+        point.x += size() * jitter();
+        point.y += size() * jitter();
+    } else {
+        point.x = coordinate(draw.box.x0, draw.box.x1, draw.nx);
+        point.y = coordinate(draw.box.y0, draw.box.y1, draw.ny);
+    }
+    if (draw.spot_count < MOST_SPOTS)
+        draw.spots[draw.spot_count++] = point;
+    return point;
+}
+
+static tj_point spot_apart(tj_point other)
+{
+    tj_point point = spot();
+    while (tj_distance(point, other) < 1e-3 * size())
+        point = spot();
+    return point;
+}
+
+static tj_shape *random_polygon(void)
+{
+    tj_point vertices[7];
+    tj_shape *polygon = NULL;
+    while (!polygon) {
+        size_t count = 3 + (size_t)below(5);
+        for (size_t k = 0; k < count; k++)
+            vertices[k] = spot();
+        tj_shape_polygon(vertices, count, &polygon, NULL);
+    }
+    return keep_shape(polygon);
+}
+
+static tj_shape *random_curve(tj_point a, tj_point b)
+{
+    double radius = tj_distance(a, b);
+    draw.curved = true;
+    switch (below(6)) {
+    case 0:
+        return LEVEL_SET("sqrt((x - (%.17g))^2 + (y - (%.17g))^2) - (%.17g)", a.x, a.y, radius);
+    case 1: {
+        double other = radius * (0.05 + uniform());
+        return SHAPE(ellipse, a, radius, other, atan2(b.y - a.y, b.x - a.x));
+    }
+    case 2:
+        return LEVEL_SET("y - (%.17g) - (%.17g) * sin((x - (%.17g)) * (%.17g))", a.y, b.y - a.y,
+                         a.x, M_PI * (1 + below(4)) / size());
+    case 3:
+        if (below(8) == 0)
+            return sampled(
+                formula("(x - (%.17g))^2 + (y - (%.17g))^2 - (%.17g)", a.x, a.y, radius * radius));
+        /* fall through */
+    default:
+        return disc(a.x, a.y, radius);
+    }
+}
+
+static tj_shape *random_primitive(void)
+{
+    tj_point a = spot(), b = spot_apart(a);
+    switch (below(6)) {
+    case 0:
+        return SHAPE(rectangle, tj_box_around(a, b));
+    case 1:
+        return random_polygon();
+    case 2:
+        return LEVEL_SET("(x - (%.17g)) * (%.17g) - (y - (%.17g)) * (%.17g)", a.x, b.y - a.y, a.y,
+                         b.x - a.x);
+    case 3:
+        return LEVEL_SET("abs(x - (%.17g)) + abs(y - (%.17g)) - (%.17g)", a.x, a.y,
+                         fabs(b.x - a.x));
+    default:
+        return random_curve(a, b);
+    }
+}
+
+static tj_shape *random_shape(int depth)
+{
+    int kind = depth == 0 ? -1 : below(12);
+    if (kind < 0 || kind > 6)
+        return made.shapes.count && below(6) == 0 ? made.shapes.items[below((int)made.shapes.count)]
+                                                  : random_primitive();
+    tj_shape *a = random_shape(depth - 1);
+    if (kind == 0)
+        return SHAPE(complement, a);
+    if (kind == 1) {
+        tj_point center = spot();
+        return SHAPE(rotate, a, below(2) ? M_PI / 4 * below(8) : 7 * uniform(), center);
+    }
+    if (kind == 2) {
+        double dx = size() * (below(3) / (double)draw.nx + jitter());
+        return SHAPE(translate, a, dx, size() * jitter());
+    }
+    if (kind == 3) {
+        tj_point center = spot();
+        return SHAPE(scale, a, below(2) ? 0.5 : 1 + jitter(), center);
+    }
+    tj_shape *b = random_shape(depth - 1);
+    return kind == 4 ? either(a, b) : kind == 5 ? both(a, b) : SHAPE(difference, a, b);
+}
+
+static int random_regions(tj_shape *regions[MOST_MATERIALS])
+{
+    int count = 1 + below(3), grains = below(5) ? 0 : 2 + below(3);
+    for (int k = 0; k < count; k++)
+        regions[k] = random_shape(2);
+    tj_point sites[4];
+    for (int k = 0; k < grains; k++)
+        sites[k] = spot();
+    if (grains == 0 || tj_shape_voronoi(sites, (size_t)grains, regions + count, NULL) != TJ_OK) {
+        regions[count] = NULL;
+        return count + 1;
+    }
+    for (int k = 0; k < grains; k++)
+        keep_shape(regions[count + k]);
+    return count + grains;
+}
+
+static tj_problem_spec random_problem(uint64_t seed, tj_material **materials)
+{
+    static const tj_box BOXES[] = {{0, 1, 0, 1},        {0, 1, 0, 1},       {-1, 1, -1, 1},
+                                   {0.1, 0.8, -0.3, 0}, {1000, 1001, 0, 1}, {0, 3e-9, 0, 3e-9}};
+    memset(&draw, 0, sizeof draw);
+    draw.seed = seed;
+    draw.state = seed * 0xd1342543de82ef95U;
+    draw.box = BOXES[below(6)];
+    draw.nx = 1 + below(12);
+    draw.ny = below(3) ? draw.nx : 1 + below(12);
+    tj_shape *regions[MOST_MATERIALS];
+    tj_problem_spec spec = {.box = draw.box, .material_count = random_regions(regions)};
+    spec.materials = *materials = materials_of(regions, spec.material_count);
+    return spec;
+}
+
+static tj_outline random_outline(tj_condition condition)
+{
+    tj_condition *parts = TJ_ARRAY(&made.pool, tj_condition, 3);
+    CHECK(parts);
+    int count = 1 + below(3);
+    for (int k = 0; k < count; k++) {
+        parts[k] = condition;
+        parts[k].where = k + 1 < count ? random_shape(1) : NULL;
+    }
+    return (tj_outline){parts, count};
+}
+
+static int material_at(const tj_problem_spec *spec, tj_point point)
+{
+    bool contains = false;
+    int k = 0;
+    for (; k + 1 < spec->material_count; k++) {
+        SUCCEED(tj_shape_contains(spec->materials[k].region, point, &contains, &made.error));
+        if (contains)
+            break;
+    }
+    return k;
+}
+
+/* Where all outlines are straight, a triangle that is not a sliver has the true material in its
+ * middle. With curves, the area that has a wrong one must be small. */
+static void check_materials(const tj_interface *interface)
+{
+    static const tj_triangle HALVES[2] = {{{0, 1, 2}, 0}, {{0, 2, 3}, 0}};
+    double wrong = 0;
+    for (int32_t cell = 0; cell < draw.nx * draw.ny; cell++) {
+        tj_cut cut = tj_view_cell(interface, cell);
+        for (int32_t k = 0; k < (cut.triangles ? cut.triangle_count : 1); k++) {
+            const tj_triangle *t = cut.triangles ? &cut.triangles[k] : &HALVES[cell % 2];
+            tj_point a = cut.vertices[t->vertex[0]], b = cut.vertices[t->vertex[1]];
+            tj_point c = cut.vertices[t->vertex[2]];
+            tj_point inner = tj_between(tj_between(a, b, 0.4871), c, 0.3219);
+            double area = tj_orientation(a, b, c) / 2;
+            if (area > 100 * tj_mesh_tolerance(interface->mesh) &&
+                material_at(&interface->problem->spec,
+                            tj_grid_point(&interface->grid, cell, inner)) !=
+                    cut.materials[t->piece])
+                wrong = fmax(wrong, area);
+        }
+    }
+    double aspect = interface->mesh->hx / interface->mesh->hy;
+    REQUIRE(wrong <= (draw.curved ? 0.2 * fmax(aspect, 1 / aspect) : 0),
+            "a triangle of %g cells has the wrong material", wrong);
+}
+
+static void cuts_keep_their_promises(void **state)
+{
+    for (long k = 0; k < case_count; k++) {
+        tj_material *materials = NULL;
+        tj_problem_spec spec = random_problem((uint64_t)(first_seed + k), &materials);
+        spec.periodic_x = below(4) == 0;
+        spec.periodic_y = below(4) == 0;
+        for (int side = 0; side < 4; side++)
+            if (!(tj_is_upright(side) ? spec.periodic_x : spec.periodic_y) && below(4) == 0)
+                spec.sides[side] = random_outline((tj_condition){TJ_INSULATED});
+        for (int m = 0; m + 1 < spec.material_count; m++)
+            if (below(5) == 0)
+                materials[m] = (tj_material){.region = materials[m].region,
+                                             .hole = random_outline((tj_condition){TJ_INSULATED})};
+        check_materials(cut_problem(&spec, (tj_options){.n = {.x = draw.nx, .y = draw.ny}}));
+        release_all(state);
+    }
+    draw.seed = 0;
+}
+
+static int name_seed(void **state)
+{
+    if (draw.seed)
+        print_error("at seed %llu\n", (unsigned long long)draw.seed);
+    return release_all(state);
+}
+
+int main(int argc, char **argv)
+{
+    case_count = argc > 1 ? strtol(argv[1], NULL, 10) : case_count;
+    first_seed = argc > 2 ? strtol(argv[2], NULL, 10) : first_seed;
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(cuts_keep_their_promises, name_seed)};
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
