@@ -58,16 +58,29 @@ void tj_band_down(const tj_visit *v)
         sweep(v, true);
 }
 
-/* An exact solve leaves no residual. */
-void tj_band_restrict(const tj_visit *v)
+static void restrict_work(const tj_visit *v)
 {
-    if (is_exact(v->level))
-        return;
     const tj_sparse *p = &v->level->weights;
-    tj_strips(p->rows, TJ_BAND_ROW_COST, v->threads, find_residuals, v);
     for (int32_t k = 0; k < p->rows; k++)
         for (int64_t at = p->start[k]; at < p->start[k + 1]; at++)
             v->coarse_r[p->column.items[at]] += p->value.items[at] * v->level->work[k];
+}
+
+/* An exact solve leaves none. */
+void tj_band_restrict_residual(const tj_visit *v)
+{
+    if (is_exact(v->level))
+        return;
+    tj_strips(v->level->weights.rows, TJ_BAND_ROW_COST, v->threads, find_residuals, v);
+    restrict_work(v);
+}
+
+void tj_band_restrict(const tj_visit *v)
+{
+    const tj_band *band = &v->level->matrix->band;
+    for (int32_t k = 0; k < band->count; k++)
+        v->level->work[k] = v->r[band->unknown[k]];
+    restrict_work(v);
 }
 
 static tj_totals correct_rim(const void *context, int32_t from, int32_t to, int strip)
@@ -97,6 +110,11 @@ static tj_totals correct_band(const void *context, int32_t from, int32_t to, int
     return TJ_NO_TOTALS;
 }
 
+void tj_band_interpolate(const tj_visit *v)
+{
+    tj_strips(v->level->weights.rows, TJ_BAND_ROW_COST, v->threads, correct_band, v);
+}
+
 tj_totals tj_band_up(const tj_visit *v)
 {
     const tj_band *band = &v->level->matrix->band;
@@ -104,7 +122,7 @@ tj_totals tj_band_up(const tj_visit *v)
     if (is_exact(v->level)) {
         solve_exactly(v);
     } else {
-        tj_strips(band->count, TJ_BAND_ROW_COST, v->threads, correct_band, v);
+        tj_band_interpolate(v);
         for (int k = 0; k < v->level->sweeps; k++)
             sweep(v, false);
     }

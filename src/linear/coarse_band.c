@@ -67,12 +67,12 @@ static void restrict_rows(galerkin *g, int32_t unknown, int32_t k)
         for (int32_t i = centre_i - 1; i <= centre_i + 1; i++)
             if (i > 0 && j > 0 && i < fine->columns && j < fine->rows &&
                 tj_is_nine_point(fine->slot[j * fine->columns + i]))
-                add_fine_row(g, j * fine->columns + i, (i & 1 ? 0.5 : 1) * (j & 1 ? 0.5 : 1));
+                add_fine_row(g, j * fine->columns + i, tj_hat(i - centre_i, j - centre_j));
 }
 
 TJ_INLINE void add_bilinear(accumulator *whole, tj_parents parents, double value)
 {
-    value *= (parents.east ? 0.5 : 1) * (parents.north ? 0.5 : 1);
+    value *= tj_hat(parents.east, parents.north != 0);
     add(whole, parents.first, value);
     if (parents.east)
         add(whole, parents.first + 1, value);

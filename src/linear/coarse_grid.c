@@ -1,7 +1,5 @@
 /* The coarse level's slots and nine-point rows. A coarse row has nine points where the 5 x 5 fine
  * nodes round it are all of one kind, since only bilinear interpolation then enters it. */
-#include <stdlib.h>
-
 #include "linear/coarsening.h"
 
 static const int step_x[TJ_PLANES] = {1, 0, 1, -1, 0}, step_y[TJ_PLANES] = {0, 1, 1, 1, 0};
@@ -15,22 +13,17 @@ typedef struct {
     } term[TJ_PLANES * 25];
 } recipe;
 
-static double hat(int x, int y)
-{
-    return abs(x) > 1 || abs(y) > 1 ? 0 : (1 - 0.5 * abs(x)) * (1 - 0.5 * abs(y));
-}
-
 /* A coupling a_ij adds -a_ij (v_j - v_i)(w_j - w_i) to v . A w, and an excess adds e_i v_i w_i.
  * Here v is the node's hat, and w its neighbour's, or 1 for the coarse excess. */
 static double share(int coarse, int fine, int x, int y)
 {
     int to_x = x - 2 * step_x[coarse], to_y = y - 2 * step_y[coarse];
     if (coarse == TJ_EXCESS)
-        return fine == TJ_EXCESS ? hat(x, y) : 0;
+        return fine == TJ_EXCESS ? tj_hat(x, y) : 0;
     if (fine == TJ_EXCESS)
-        return hat(x, y) * hat(to_x, to_y);
-    return -(hat(x + step_x[fine], y + step_y[fine]) - hat(x, y)) *
-           (hat(to_x + step_x[fine], to_y + step_y[fine]) - hat(to_x, to_y));
+        return tj_hat(x, y) * tj_hat(to_x, to_y);
+    return -(tj_hat(x + step_x[fine], y + step_y[fine]) - tj_hat(x, y)) *
+           (tj_hat(to_x + step_x[fine], to_y + step_y[fine]) - tj_hat(to_x, to_y));
 }
 
 static void write_recipe(int coarse, recipe *r)
@@ -127,7 +120,7 @@ static bool is_regular(const int32_t *centre, ptrdiff_t columns)
             const int32_t *slot = centre + y * columns + x;
             ptrdiff_t to_parent = (x & 1) + (y & 1) * columns;
             if (*slot != *centre &&
-                (hat(x, y) != 0 || *slot != TJ_SLOT_FIXED || slot[to_parent] != TJ_SLOT_FIXED ||
+                (tj_hat(x, y) != 0 || *slot != TJ_SLOT_FIXED || slot[to_parent] != TJ_SLOT_FIXED ||
                  slot[-to_parent] != TJ_SLOT_FIXED))
                 return false;
         }

@@ -19,17 +19,24 @@ typedef struct {
     int32_t *coarse;   /* its coarse unknown, or TJ_FINE */
     tj_sparse weights; /* its interpolation */
     double *deficit;   /* one less the sum of its weights, formed without cancellation */
+    double *yield;     /* if it has a deficit, how far a unit load moves it; else zero */
 } tj_coarsening;
 
 /* Chooses the coarse points: fills the sizes, `strong` and `coarse`. */
 tj_status tj_split(tj_coarsening *coarsening);
 
-/* Fills `weights`, from `pool`, and `deficit`. */
+/* Fills `weights` and `yield`, from `pool`, and `deficit`. */
 tj_status tj_interpolate(tj_coarsening *coarsening, tj_pool *pool);
 
 /* P^T A P: first the slots and nine-point rows, then the band. */
 tj_status tj_coarsen_grid(const tj_coarsening *coarsening, tj_matrix *coarse);
 tj_status tj_coarsen_band(tj_coarsening *coarsening, tj_matrix *coarse);
+
+/* A coarse node's bilinear weight, x and y fine nodes away. */
+TJ_INLINE double tj_hat(int x, int y)
+{
+    return x * x > 1 || y * y > 1 ? 0 : (x ? 0.5 : 1) * (y ? 0.5 : 1);
+}
 
 /* A node's bilinear parents are first + {0, east} + {0, north}; either step may be zero. */
 typedef struct {

@@ -62,8 +62,8 @@ TJ_INLINE void smooth_from_zero(const tj_visit *v, int32_t j, bool corrected, do
     memcpy(x + done, z + done, (matrix->columns - done) * sizeof *x);
 }
 
-/* Zero off the runs, from column -1 to one past the last. */
-TJ_INLINE void find_residual(const tj_visit *v, int32_t j, tj_window x, double *residual)
+/* Zero off the runs, from column -1 to one past the last. Without `x` it is that of zero. */
+TJ_INLINE void find_residual(const tj_visit *v, int32_t j, const tj_window *x, double *residual)
 {
     const tj_matrix *matrix = v->level->matrix;
     ptrdiff_t done = -1;
@@ -73,8 +73,14 @@ TJ_INLINE void find_residual(const tj_visit *v, int32_t j, tj_window x, double *
             const double *r = v->r + (size_t)j * matrix->columns;
             memset(residual + done, 0, (run.from - done) * sizeof *residual);
             done = run.to;
-            TJ_EACH_PRODUCT(matrix, j, run, x, tj_fetch(r + 2 * matrix->columns, block, block_end),
-                            , residual[i] = r[i] - product;)
+            if (!x) {
+                memcpy(residual + run.from, r + run.from, (run.to - run.from) * sizeof *r);
+                continue;
+            }
+            tj_window rows = *x;
+            TJ_EACH_PRODUCT(matrix, j, run, rows,
+                            tj_fetch(r + 2 * matrix->columns, block, block_end), ,
+                            residual[i] = r[i] - product;)
         }
     memset(residual + done, 0, (matrix->columns + 1 - done) * sizeof *residual);
 }
@@ -95,27 +101,49 @@ TJ_INLINE void restrict_row(const tj_visit *v, int strip, int32_t j)
 }
 
 /* The strip is one of coarse rows. */
-TJ_VECTORISED static tj_totals go_down(const void *context, int32_t from, int32_t to, int strip)
+TJ_INLINE tj_totals descend(const tj_visit *v, int32_t from, int32_t to, int strip, bool smoothing)
 {
-    const tj_visit *v = context;
     for (int32_t j = 2 * from - 2; j <= 2 * to; j++) {
-        if (j >= 0 && j < v->level->matrix->rows)
+        if (smoothing && j >= 0 && j < v->level->matrix->rows)
             smooth_from_zero(v, j, false, buffer(v, strip, 0, j));
-        if (j >= 2 * from)
-            find_residual(v, j - 1, window(v, strip, j - 1), buffer(v, strip, 1, j - 1));
+        if (j < 2 * from)
+            continue;
+        tj_window x = window(v, strip, j - 1);
+        find_residual(v, j - 1, smoothing ? &x : NULL, buffer(v, strip, 1, j - 1));
         if (j > 2 * from && j % 2 == 0)
             restrict_row(v, strip, j / 2 - 1);
     }
     return TJ_NO_TOTALS;
 }
 
-void tj_grid_down(const tj_visit *v)
+TJ_VECTORISED static tj_totals go_down(const void *context, int32_t from, int32_t to, int strip)
+{
+    return descend(context, from, to, strip, true);
+}
+
+TJ_VECTORISED static tj_totals restrict_rows(const void *context, int32_t from, int32_t to,
+                                             int strip)
+{
+    return descend(context, from, to, strip, false);
+}
+
+static void fill_coarse_r(const tj_visit *v, tj_strip_function *pass)
 {
     const tj_matrix *matrix = v->level->matrix;
     int32_t done = has_runs(matrix) ? v->coarse->rows * v->coarse->columns : 0;
     if (done)
-        tj_strips(v->coarse->rows, 2 * matrix->columns, v->threads, go_down, v);
+        tj_strips(v->coarse->rows, 2 * matrix->columns, v->threads, pass, v);
     memset(v->coarse_r + done, 0, (size_t)(v->coarse->size - done) * sizeof *v->coarse_r);
+}
+
+void tj_grid_down(const tj_visit *v)
+{
+    fill_coarse_r(v, go_down);
+}
+
+void tj_grid_restrict(const tj_visit *v)
+{
+    fill_coarse_r(v, restrict_rows);
 }
 
 /* Right wherever a nine-point row can lie. */
@@ -176,4 +204,27 @@ tj_totals tj_grid_up(const tj_visit *v)
     const tj_matrix *matrix = v->level->matrix;
     return has_runs(matrix) ? tj_strips(matrix->rows, matrix->columns, v->threads, go_up, v)
                             : TJ_NO_TOTALS;
+}
+
+TJ_VECTORISED static tj_totals interpolate_rows(const void *context, int32_t from, int32_t to,
+                                                int strip)
+{
+    const tj_visit *v = context;
+    const tj_matrix *matrix = v->level->matrix;
+    for (int32_t j = from; j < to; j++) {
+        double *x = buffer(v, strip, 0, 0), *z = v->z + (size_t)j * matrix->columns;
+        interpolate_row(v, j, x);
+        for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++)
+#pragma omp simd
+            for (ptrdiff_t i = matrix->runs[k].from; i < matrix->runs[k].to; i++)
+                z[i] += x[i];
+    }
+    return TJ_NO_TOTALS;
+}
+
+void tj_grid_interpolate(const tj_visit *v)
+{
+    const tj_matrix *matrix = v->level->matrix;
+    if (has_runs(matrix))
+        tj_strips(matrix->rows, matrix->columns, v->threads, interpolate_rows, v);
 }

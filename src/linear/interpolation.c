@@ -100,6 +100,7 @@ static void interpolate_row(tj_coarsening *c, int32_t k, sources *s)
     for (int m = 0; m < s->count; m++)
         total += s->pull[m];
     c->deficit[k] = total > 0 ? s->ground / total : 1;
+    c->yield[k] = s->ground > 0 ? 1 / total : 0;
     for (int m = 0; m < s->count; m++) {
         if (s->pull[m] > 0)
             tj_sparse_put(&c->weights, tj_coarse_of(c, s->unknown[m]), s->pull[m] / total);
@@ -112,7 +113,9 @@ tj_status tj_interpolate(tj_coarsening *c, tj_pool *pool)
     int32_t count = c->fine->band.count;
     sources s = {.place = TJ_ARRAY(&c->pool, uint8_t, c->fine->size)};
     c->deficit = TJ_ARRAY(&c->pool, double, count);
-    TJ_NEED(s.place && c->deficit && tj_sparse_begin(pool, count, 3 * (size_t)count, &c->weights),
+    c->yield = TJ_ARRAY(pool, double, count);
+    TJ_NEED(s.place && c->deficit && c->yield &&
+                tj_sparse_begin(pool, count, 3 * (size_t)count, &c->weights),
             c->task->error);
     for (int32_t k = 0; k < count; k++) {
         TJ_TRY(tj_coarsening_progress(c, k, count));

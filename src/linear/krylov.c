@@ -54,7 +54,7 @@ tj_status tj_conjugate_gradients(tj_krylov *k)
         tj_totals z;
         TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
         first = step == 0 ? z.sum : first;
-        standing.fall = sqrt(fabs(z.sum / first));
+        standing.fall = sqrt(fabs(z.sum / (first + k->gain / longest_step)));
         standing.energy = fabs(z.sum);
         /* Steps longer than 1 show by how much the preconditioner falls short. */
         standing.error = longest_step * tj_totals_size(z);

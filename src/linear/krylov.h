@@ -12,6 +12,8 @@ typedef struct {
     double *u;         /* the first guess, then the solution */
     double *r, *z, *p; /* work, zero at fixed unknowns */
     double tolerance;
+    double
+        gain; /* the energy that the error has lost since the start that `tolerance` counts from */
     int most_iterations;
     int iterations;  /* each call adds its own */
     bool indefinite; /* set when conjugate gradients meet a direction of negative energy */

@@ -24,6 +24,7 @@ typedef struct {
     tj_factor factor;
     double *inverse_diagonal;
     tj_sparse weights; /* the band's interpolation */
+    double *yield;     /* as in tj_coarsening */
     int sweeps;
     double *work;  /* a value for each row of the band */
     bool negative; /* a pivot or a diagonal entry is */
@@ -49,9 +50,27 @@ size_t tj_buffer_length(const tj_matrix *matrix);
 /* In the order of a cycle. Both passes over the grid read the band's values from z. */
 void tj_band_down(const tj_visit *visit);
 void tj_grid_down(const tj_visit *visit);
-void tj_band_restrict(const tj_visit *visit);
+void tj_band_restrict_residual(const tj_visit *visit);
 /* These return their rows' part of r . z, and the range of z. */
 tj_totals tj_band_up(const tj_visit *visit);
 tj_totals tj_grid_up(const tj_visit *visit);
+
+/* The bare transfers, which full multigrid needs: coarse_r = P^T r, and z += P coarse_z. */
+void tj_grid_restrict(const tj_visit *visit);
+void tj_band_restrict(const tj_visit *visit); /* adds to what that left */
+void tj_grid_interpolate(const tj_visit *visit);
+void tj_band_interpolate(const tj_visit *visit);
+
+/* The fixed values as a level sees them: every (2^depth)th of the finest grid, less an offset. */
+typedef struct {
+    const double *u;
+    int32_t columns;
+    int depth;
+    double offset;
+} tj_fixed_values;
+
+/* Adds to x what interpolation would take from the fixed values, and keeps r its residual. Returns
+ * the energy that the error loses. */
+double tj_lift(const tj_level *level, const tj_fixed_values *fixed, double *r, double *x);
 
 #endif

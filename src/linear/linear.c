@@ -94,13 +94,27 @@ size_t tj_linear_bytes(const tj_linear *linear)
     return linear ? linear->pool.bytes + linear->m.pool.bytes + linear->m.foreign_bytes : 0;
 }
 
+static tj_status start(tj_krylov *k)
+{
+    const tj_matrix *matrix = k->system->matrix;
+    double constant = tj_best_constant(k->system, k->b, k->u);
+    tj_fill(matrix, constant, k->u, k->task->threads);
+    if (!k->m->guess)
+        return TJ_OK;
+    tj_add_product(matrix, k->b, -1, k->u, k->r, k->task->threads);
+    TJ_TRY(k->m->guess(k->m->state, constant, k->r, k->u, k->task, &k->gain));
+    k->gain = fmax(0, k->gain);
+    k->iterations++;
+    return TJ_OK;
+}
+
 static tj_status iterate(tj_linear *linear, tj_krylov *k, bool guessed, double tolerance)
 {
     if (!linear->ready)
         TJ_TRY(prepare(linear, k->task));
+    k->gain = 0;
     if (!guessed)
-        tj_fill(linear->system.matrix, tj_best_constant(&linear->system, k->b, k->u), k->u,
-                k->task->threads);
+        TJ_TRY(start(k));
     double loosest = linear->method->loosest_tolerance;
     k->tolerance = loosest > 0 && (tolerance == 0 || tolerance > loosest) ? loosest : tolerance;
     k->most_iterations = linear->method->most_iterations;

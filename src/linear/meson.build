@@ -10,6 +10,7 @@ engine_sources += files(
   'kernel.c',
   'krylov.c',
   'level.c',
+  'lifting.c',
   'linear.c',
   'matrix.c',
   'multigrid.c',

@@ -14,41 +14,96 @@ typedef struct {
     tj_factor coarsest;
     double *buffers;
     int threads;
-    double done;
 } multigrid;
 
-static tj_status cycle(const multigrid *mg, int depth, const double *r, double *z,
-                       const tj_task *task, tj_totals *totals)
+static tj_visit visit_to(const multigrid *mg, int depth, const double *r, double *z, int threads)
 {
-    if (depth == mg->count) {
-        tj_factor_solve(&mg->coarsest, r, z);
-        return TJ_OK;
-    }
-    tj_visit visit = {.level = &mg->levels[depth],
+    return (tj_visit){.level = &mg->levels[depth],
                       .r = r,
                       .z = z,
                       .coarse = &mg->coarse[depth],
                       .coarse_r = mg->r[depth],
                       .coarse_z = mg->z[depth],
                       .buffers = mg->buffers,
-                      .threads = task->threads < mg->threads ? task->threads : mg->threads};
+                      .threads = threads < mg->threads ? threads : mg->threads};
+}
+
+/* Returns r . z and the range of z. */
+static tj_totals cycle(const multigrid *mg, int depth, const double *r, double *z, int threads)
+{
+    if (depth == mg->count) {
+        tj_factor_solve(&mg->coarsest, r, z);
+        return tj_dot(mg->levels[depth].matrix->size, r, z, threads);
+    }
+    tj_visit visit = visit_to(mg, depth, r, z, threads);
     tj_band_down(&visit);
     tj_grid_down(&visit);
-    tj_band_restrict(&visit);
-    TJ_TRY(cycle(mg, depth + 1, mg->r[depth], mg->z[depth], task, totals));
-    *totals = tj_band_up(&visit);
-    *totals = tj_totals_join(*totals, tj_grid_up(&visit));
-    return TJ_OK;
+    tj_band_restrict_residual(&visit);
+    cycle(mg, depth + 1, mg->r[depth], mg->z[depth], threads);
+    tj_totals totals = tj_band_up(&visit);
+    return tj_totals_join(totals, tj_grid_up(&visit));
 }
 
 static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
                        tj_totals *totals)
 {
-    const multigrid *mg = state;
-    TJ_TRY(cycle(mg, 0, r, z, task, totals));
-    if (mg->count == 0)
-        *totals = tj_dot(mg->levels[0].matrix->size, r, z, task->threads);
+    *totals = cycle(state, 0, r, z, task->threads);
     return TJ_OK;
+}
+
+static void add_interpolated(const multigrid *mg, int depth, const double *coarse, double *fine,
+                             int threads)
+{
+    tj_visit visit = visit_to(mg, depth, NULL, fine, threads);
+    visit.coarse_z = coarse;
+    tj_grid_interpolate(&visit);
+    tj_band_interpolate(&visit);
+}
+
+/* Full multigrid: lifts and restricts down to the coarsest level, and on the way back gives each
+ * coarse level one V-cycle. x[depth] is that level's solution. */
+static tj_status nest(const multigrid *mg, double *finest_r, tj_fixed_values fixed, double **x,
+                      const tj_task *task, double *gain)
+{
+    for (int depth = 0; depth < mg->count; depth++) {
+        double *r = depth ? mg->r[depth - 1] : finest_r;
+        tj_visit visit = visit_to(mg, depth, r, NULL, task->threads);
+        fixed.depth = depth;
+        *gain += tj_lift(visit.level, &fixed, r, x[depth]);
+        tj_grid_restrict(&visit);
+        tj_band_restrict(&visit);
+    }
+    for (int depth = mg->count; depth > 0; depth--) {
+        const tj_matrix *matrix = mg->levels[depth].matrix;
+        double *r = mg->r[depth - 1], *z = mg->z[depth - 1];
+        TJ_TRY(tj_progress(task, "solving", 0));
+        if (depth < mg->count) {
+            tj_fill(matrix, 0, z, task->threads);
+            add_interpolated(mg, depth, x[depth + 1], z, task->threads);
+            tj_advance(matrix, 1, z, x[depth], r, task->threads);
+        }
+        *gain += cycle(mg, depth, r, z, task->threads).sum;
+        tj_combine(matrix->size, 1, z, 1, x[depth], task->threads);
+    }
+    add_interpolated(mg, 0, x[1], x[0], task->threads);
+    return TJ_OK;
+}
+
+static tj_status guess(void *state, double constant, double *r, double *u, const tj_task *task,
+                       double *gain)
+{
+    const multigrid *mg = state;
+    tj_pool pool = {0};
+    double *x[MOST_LEVELS] = {u};
+    bool allocated = true;
+    for (int depth = 1; depth <= mg->count; depth++) {
+        x[depth] = TJ_ARRAY(&pool, double, mg->levels[depth].matrix->size);
+        allocated = allocated && x[depth];
+    }
+    tj_fixed_values fixed = {.u = u, .columns = mg->levels[0].matrix->columns, .offset = constant};
+    tj_status status = allocated ? nest(mg, r, fixed, x, task, gain) : tj_no_memory(task->error);
+    tj_pool_clear(&pool);
+    return status;
 }
 
 static void release(void *state)
@@ -66,6 +121,7 @@ static tj_status coarsen(tj_coarsening *c, tj_level *level, tj_matrix *coarse)
     TJ_TRY(tj_split(c));
     TJ_TRY(tj_interpolate(c, &level->pool));
     level->weights = c->weights;
+    level->yield = c->yield;
     TJ_TRY(tj_coarsen_grid(c, coarse));
     return tj_coarsen_band(c, coarse);
 }
@@ -137,5 +193,6 @@ tj_status tj_multigrid_make(const tj_exchange *system, const tj_task *task, tj_p
         m->negative |= mg->levels[depth].negative;
         m->foreign_bytes += mg->levels[depth].pool.bytes + mg->coarse[depth].pool.bytes;
     }
+    m->guess = mg->count > 0 && !m->negative ? guess : NULL;
     return TJ_OK;
 }
