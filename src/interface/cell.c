@@ -1,9 +1,7 @@
 /* Cuts one cell. */
 #include "interface/cell.h"
 
-/* With this, a circle whose radius is four cells has one chord in each. */
-static const double USUAL_BEND = 0.05;
-enum { MOST_REFINEMENTS = 3, WANTED_SAMPLES = 1024 };
+enum { MOST_POLISHES = 8, WANTED_SAMPLES = 1024 };
 
 int tj_samples_per_cell(const tj_mesh *mesh)
 {
@@ -60,23 +58,21 @@ static tj_status fill_whole(tj_cell *cell, int32_t *material)
 
 static tj_status draft(tj_cell *cell)
 {
-    tj_error *error = cell->sampler.error;
-    for (int refinement = 0;; refinement++) {
-        bool changed = false, too_coarse = false;
-        TJ_NEED(tj_open_lenses(cell), error);
+    bool curved = cell->first_chord < cell->strokes.count, changed = true;
+    TJ_NEED(!curved || tj_open_lenses(cell), cell->sampler.error);
+    for (int polishes = 0; changed; polishes++) {
         TJ_TRY(tj_draft_pieces(cell));
-        TJ_NEED(tj_polish_strokes(cell, &changed, &too_coarse), error);
-        if (!too_coarse || refinement == MOST_REFINEMENTS)
-            return changed ? tj_draft_pieces(cell) : TJ_OK;
-        cell->bend /= 3;
-        TJ_NEED(tj_draw_strokes(cell), error);
+        changed = false;
+        if (curved && polishes < MOST_POLISHES)
+            TJ_NEED(tj_polish_strokes(cell, &changed), cell->sampler.error);
     }
+    return TJ_OK;
 }
 
 tj_status tj_cell_cut(tj_cell *cell, tj_pool *pool, tj_cut *cut, int32_t *material)
 {
     *cut = (tj_cut){0};
-    cell->bend = USUAL_BEND;
+    
     TJ_NEED(tj_draw_strokes(cell), cell->sampler.error);
     if (cell->strokes.count == 0)
         return fill_whole(cell, material);

@@ -8,6 +8,10 @@
 #include "interface/interface.h"
 #include "shape/region.h"
 
+/* The most that a curve may stray from a chord, in chord lengths. With this, a circle whose radius
+ * is four cells has one chord in each. */
+#define TJ_BEND 0.05
+
 /* A straight stretch of the outline of a leaf's primitive, or a chord of its curve. */
 typedef struct {
     tj_point a, b;
@@ -79,7 +83,7 @@ typedef struct {
 
     tj_box box;
     tj_regions *regions; /* narrowed to the cell */
-    double bend;         /* the most that a curve may stray from a chord, in chord lengths */
+    
     TJ_LIST(tj_stroke) strokes;
     size_t first_chord; /* the strokes from here on are those of curves */
     TJ_LIST(tj_entry) entries;
@@ -90,6 +94,8 @@ typedef struct {
     TJ_LIST(tj_mark) marks, path;
     TJ_LIST(tj_patch) patches;
     TJ_LIST(tj_detour) detours;
+    TJ_LIST(tj_segment) diagonals; /* by stroke, of a box that holds all that it stands for */
+    tj_box_tree nearby;            /* of those */
     tj_arrangement arrangement;
     tj_delaunay delaunay;
     TJ_LIST(tj_face) faces;
@@ -199,9 +205,8 @@ tj_verdict tj_cell_verdict(tj_cell *cell, tj_point unit);
 bool tj_open_lenses(tj_cell *cell);
 
 /* Leads chords through the true junctions and corners of the draft, and past vertices that lie
- * between them and their curves. Tells whether any changed, and whether some cross where their
- * curves do not. */
-bool tj_polish_strokes(tj_cell *cell, bool *changed, bool *too_coarse);
+ * between them and their curves, and breaks those that cross where their curves do not. */
+bool tj_polish_strokes(tj_cell *cell, bool *changed);
 
 /* pieces.c */
 

@@ -68,7 +68,7 @@ static apex find_break(tj_cell *cell, int32_t gate, const arc *c)
     if (corner.distance > 2 * noise)
         return corner;
     double length = tj_magnitude(tj_stretch(tj_minus(c->b, c->a), cell->h));
-    double allowed = noise + (is_cap ? 0 : cell->bend * length);
+    double allowed = noise + (is_cap ? 0 : TJ_BEND * length);
     apex farthest = farthest_mark(cell, c, false);
     apex middle = length > noise ? middle_of_arc(cell, gate, c) : (apex){0};
     apex chosen = farthest.distance > 1.3 * middle.distance ? farthest : middle;

@@ -41,14 +41,35 @@ static double place_on(const tj_cell *cell, const tj_stroke *chord, tj_point poi
                    tj_stretch(chord->b, cell->h));
 }
 
-/* A box that holds all that a stroke stands for. */
-static tj_box surroundings(const tj_cell *cell, const tj_stroke *stroke)
+static bool index_strokes(tj_cell *cell)
 {
-    tj_point normal = tj_cell_normal(cell, stroke->a, stroke->b);
-    double width = is_chord(cell, stroke) ? 1.5 * cell->bend : 0;
-    return tj_box_widen(tj_box_around(stroke->a, stroke->b),
-                        width * fabs(normal.x) + 4 * cell->tolerance,
-                        width * fabs(normal.y) + 4 * cell->tolerance);
+    size_t count = cell->strokes.count;
+    cell->detours.count = 0;
+    if (!TJ_RESERVE(&cell->pool, cell->diagonals, count))
+        return false;
+    for (size_t k = 0; k < count; k++) {
+        const tj_stroke *stroke = &cell->strokes.items[k];
+        tj_point normal = tj_cell_normal(cell, stroke->a, stroke->b);
+        double width = is_chord(cell, stroke) ? 1.5 * TJ_BEND : 0;
+        tj_box box = tj_box_widen(tj_box_around(stroke->a, stroke->b),
+                                  width * fabs(normal.x) + 4 * cell->tolerance,
+                                  width * fabs(normal.y) + 4 * cell->tolerance);
+        cell->diagonals.items[k] = (tj_segment){{box.x0, box.y0}, {box.x1, box.y1}};
+    }
+    tj_free(&cell->pool, cell->nearby.boxes);
+    cell->nearby.boxes = NULL;
+    return tj_box_tree_build(&cell->nearby, &cell->pool, cell->diagonals.items, count);
+}
+
+static tj_box_search search_near(const tj_cell *cell, tj_point a, tj_point b)
+{
+    return (tj_box_search){.tree = &cell->nearby, .box = tj_box_around(a, b)};
+}
+
+static const tj_stroke *next_stroke(const tj_cell *cell, tj_box_search *search)
+{
+    const tj_segment *diagonal = tj_box_search_next(search);
+    return diagonal ? &cell->strokes.items[diagonal - cell->diagonals.items] : NULL;
 }
 
 static bool add_detour(tj_cell *cell, const tj_stroke *chord, tj_point point)
@@ -64,7 +85,7 @@ static int along_strokes(const void *first, const void *second)
     return a->stroke != b->stroke ? a->stroke - b->stroke : tj_order(a->t, b->t);
 }
 
-static bool take_detours(tj_cell *cell)
+static bool take_detours(tj_cell *cell, bool *changed)
 {
     if (cell->detours.count > 1)
         qsort(cell->detours.items, cell->detours.count, sizeof(tj_detour), along_strokes);
@@ -74,6 +95,7 @@ static bool take_detours(tj_cell *cell)
         if (tj_distance(detour.point, rest.a) <= 2 * cell->tolerance ||
             tj_distance(detour.point, rest.b) <= 2 * cell->tolerance)
             continue;
+        *changed = true;
         cell->strokes.items[detour.stroke].a = detour.point;
         if (!tj_add_stroke(cell, rest.a, detour.point, rest.gate))
             return false;
@@ -102,18 +124,14 @@ static bool open_lens(encounter e)
 
 bool tj_open_lenses(tj_cell *cell)
 {
-    const tj_stroke *strokes = cell->strokes.items;
-    cell->detours.count = 0;
-    for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
-        tj_box near = surroundings(cell, &strokes[k]);
-        for (size_t m = 0; m < cell->strokes.count; m++) {
-            tj_box other = surroundings(cell, &strokes[m]);
-            if (strokes[m].gate != strokes[k].gate && tj_boxes_meet(&near, &other) &&
-                !open_lens((encounter){cell, &strokes[k], &strokes[m]}))
-                return false;
-        }
+    bool changed = false, fits = index_strokes(cell);
+    for (size_t k = cell->first_chord; fits && k < cell->strokes.count; k++) {
+        const tj_stroke *chord = &cell->strokes.items[k];
+        tj_box_search search = search_near(cell, cell->diagonals.items[k].a, cell->diagonals.items[k].b);
+        for (const tj_stroke *other; fits && (other = next_stroke(cell, &search));)
+            fits = other->gate == chord->gate || open_lens((encounter){cell, chord, other});
     }
-    return take_detours(cell);
+    return fits && take_detours(cell, &changed);
 }
 
 static bool passes(const tj_cell *cell, const tj_stroke *stroke, tj_point point)
@@ -127,8 +145,8 @@ static const tj_stroke *steepest_through(const tj_cell *cell, const tj_stroke *c
 {
     const tj_stroke *steepest = NULL;
     double most = 0;
-    for (size_t k = 0; k < cell->strokes.count; k++) {
-        const tj_stroke *other = &cell->strokes.items[k];
+    tj_box_search search = search_near(cell, point, point);
+    for (const tj_stroke *other; (other = next_stroke(cell, &search));) {
         if (other->gate == chord->gate || !passes(cell, other, point))
             continue;
         tj_point direction = tj_minus(other->b, other->a);
@@ -153,24 +171,22 @@ static bool find_true_crossing(encounter e, tj_point *crossing)
     return is_beside_other(&e, *crossing);
 }
 
-/* All chords through a crossing go to the one point that the first of them finds. */
-static bool polish_crossing(tj_cell *cell, tj_point point, bool *too_coarse)
+/* All chords through a crossing go to the point that the first of them finds. If it finds none,
+ * they are halved, and looked at again in the next round. */
+static bool polish_crossing(tj_cell *cell, tj_point point)
 {
     tj_point crossing = point;
-    bool found = false;
-    for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
-        const tj_stroke *chord = &cell->strokes.items[k];
-        if (!passes(cell, chord, point))
+    bool sought = false, found = false;
+    tj_box_search search = search_near(cell, point, point);
+    for (const tj_stroke *chord; (chord = next_stroke(cell, &search));) {
+        if (!is_chord(cell, chord) || !passes(cell, chord, point))
             continue;
-        if (!found) {
+        if (!sought) {
             encounter e = {cell, chord, steepest_through(cell, chord, point)};
             found = e.other && find_true_crossing(e, &crossing);
+            sought = true;
         }
-        if (!found) {
-            *too_coarse = true;
-            break;
-        }
-        if (!add_detour(cell, chord, crossing))
+        if (!add_detour(cell, chord, found ? crossing : tj_curve_over(cell, chord, 0.5)))
             return false;
     }
     return true;
@@ -178,14 +194,10 @@ static bool polish_crossing(tj_cell *cell, tj_point point, bool *too_coarse)
 
 static bool pass_vertex(tj_cell *cell, tj_point point)
 {
-    tj_box spot = tj_box_around(point, point);
-    for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
-        const tj_stroke *chord = &cell->strokes.items[k];
-        tj_box near = surroundings(cell, chord);
-        if (!tj_boxes_meet(&near, &spot) || passes(cell, chord, point))
-            continue;
+    tj_box_search search = search_near(cell, point, point);
+    for (const tj_stroke *chord; (chord = next_stroke(cell, &search));) {
         double t = place_on(cell, chord, point);
-        if (!(t > 0 && t < 1))
+        if (!is_chord(cell, chord) || !(t > 0 && t < 1) || passes(cell, chord, point))
             continue;
         tj_point over = tj_curve_over(cell, chord, t);
         if (passes(cell, &(tj_stroke){tj_between(chord->a, chord->b, t), over, 0}, point) &&
@@ -195,18 +207,14 @@ static bool pass_vertex(tj_cell *cell, tj_point point)
     return true;
 }
 
-bool tj_polish_strokes(tj_cell *cell, bool *changed, bool *too_coarse)
+bool tj_polish_strokes(tj_cell *cell, bool *changed)
 {
-    cell->detours.count = 0;
-    *too_coarse = false;
-    for (size_t k = 0; k < cell->vertices.count; k++) {
+    bool fits = index_strokes(cell);
+    for (size_t k = 0; fits && k < cell->vertices.count; k++) {
         tj_point point = cell->arrangement.vertices.items[k];
-        if (cell->vertices.items[k].dropped || tj_sides_of(point))
-            continue;
-        if (!pass_vertex(cell, point) ||
-            (k >= cell->arrangement.first_crossing && !polish_crossing(cell, point, too_coarse)))
-            return false;
+        if (!cell->vertices.items[k].dropped && !tj_sides_of(point))
+            fits = pass_vertex(cell, point) &&
+                   (k < cell->arrangement.first_crossing || polish_crossing(cell, point));
     }
-    *changed = cell->detours.count > 0;
-    return take_detours(cell);
+    return fits && take_detours(cell, changed);
 }

@@ -35,11 +35,26 @@ static bool cross_cell(const tj_cell *cell, const tj_half_plane *line, tj_segmen
     return above && below;
 }
 
+/* Cuts off the hidden part of a side, but for a stub that makes sure of the corner. In a cell
+ * with many grains, the crossings of whole lines would far outnumber the junctions. */
+static bool trim(const tj_cell *cell, const tj_half_plane *next_side, tj_segment *chord)
+{
+    double stub = tj_greater(1e-3, 100 * cell->tolerance) * tj_magnitude(tj_stretch(next_side->normal, cell->h));
+    double at_a = tj_half_plane_value(next_side, tj_cell_point(cell, chord->a)) - stub;
+    double at_b = tj_half_plane_value(next_side, tj_cell_point(cell, chord->b)) - stub;
+    if ((at_a > 0) != (at_b > 0))
+        *(at_a > 0 ? &chord->a : &chord->b) = tj_between(chord->a, chord->b, at_a / (at_a - at_b));
+    return at_a <= 0 || at_b <= 0;
+}
+
 static bool draw_half_plane(tj_cell *cell, int32_t gate)
 {
+    const tj_primitive *side = tj_cell_primitive(cell, gate);
     tj_segment chord = {0};
-    return !cross_cell(cell, &tj_cell_primitive(cell, gate)->half_plane, &chord) ||
-           tj_add_stroke(cell, chord.a, chord.b, gate);
+    bool shows = cross_cell(cell, &side->half_plane, &chord);
+    for (int k = 0; shows && k < 2 && side->adjacent[k] != 0; k++)
+        shows = trim(cell, &side[side->adjacent[k]].half_plane, &chord);
+    return !shows || tj_add_stroke(cell, chord.a, chord.b, gate);
 }
 
 static bool draw_edge(tj_cell *cell, int32_t gate, tj_point from, tj_point to)

@@ -128,13 +128,13 @@ static void join_marks(tj_cell *cell, const tj_patch *patch, bool sharp)
 }
 
 /* An arc strays from its chord by at most a quarter of the angle that its normal turns through. */
-static bool turns_little(const tj_cell *cell, const tj_interval slopes[2])
+static bool turns_little(const tj_interval slopes[2])
 {
     double spread =
         tj_magnitude((tj_point){slopes[0].hi - slopes[0].lo, slopes[1].hi - slopes[1].lo});
     double size =
         tj_magnitude((tj_point){slopes[0].hi + slopes[0].lo, slopes[1].hi + slopes[1].lo});
-    return isfinite(spread) && spread <= 1.9 * cell->bend * size;
+    return isfinite(spread) && spread <= 1.9 * TJ_BEND * size;
 }
 
 /* Trying the curve near the chord's ends too shows corners that the middle would hide. */
@@ -146,7 +146,7 @@ static bool looks_straight(tj_cell *cell, int32_t gate, const tj_patch *patch)
     tj_point normal = tj_cell_normal(cell, a, b);
     for (int k = 0; k < 3 && tj_distance(a, b) > cell->tolerance; k++) {
         double t = PLACES[k];
-        double width = 2 * cell->bend * t * (1 - t) + cell->tolerance / (4 * tj_magnitude(normal));
+        double width = 2 * TJ_BEND * t * (1 - t) + cell->tolerance / (4 * tj_magnitude(normal));
         if (!passes_between(cell, gate, tj_between(a, b, t),
                             tj_along((tj_point){0}, normal, width)))
             return false;
@@ -169,7 +169,7 @@ static bool is_resolved(tj_cell *cell, int32_t gate, const tj_patch *patch,
     int32_t count = count_marks(patch);
     if (count > 0)
         return count == 2 &&
-               (turns_little(cell, bounds->slopes) || (small && looks_straight(cell, gate, patch)));
+               (turns_little( bounds->slopes) || (small && looks_straight(cell, gate, patch)));
     if (sampled) {
         tj_box box = tj_cell_box(cell, patch->box);
         return small || tj_primitive_state(curve, &box, &cell->sampler) != TJ_UNSURE;

@@ -94,9 +94,12 @@ static tj_status add_convex(tj_scene *scene, const tj_shape *shape, const tj_sim
                             int32_t owner, int32_t *set, tj_error *error)
 {
     *set = TJ_SET_FULL;
-    for (size_t k = 0; k < shape->count; k++) {
+    for (int32_t k = 0, count = (int32_t)shape->count; k < count; k++) {
         int32_t side = 0;
-        TJ_TRY(add_leaf(scene, place_half_plane(shape->half_planes[k], map), owner, &side, error));
+        tj_primitive primitive = place_half_plane(shape->half_planes[k], map);
+        primitive.adjacent[0] = (k + count - 1) % count - k;
+        primitive.adjacent[1] = (k + 1) % count - k;
+        TJ_TRY(add_leaf(scene, primitive, owner, &side, error));
         TJ_TRY(tj_scene_join(scene, TJ_TERM_AND, *set, side, set, error));
     }
     return TJ_OK;

@@ -18,7 +18,12 @@ typedef struct {
     bool smooth; /* of a field */
     int owner;   /* the label of the first shape that it is part of */
     union {
-        tj_half_plane half_plane;
+        struct {
+            tj_half_plane half_plane;
+            /* Offsets to the primitives that are the next sides of a convex shape, beyond which
+             * its line is hidden. Zero if it stands alone. */
+            int32_t adjacent[2];
+        };
         tj_ellipse ellipse;
         struct {
             tj_similarity inward; /* from the problem's coordinates to its own */

@@ -19,7 +19,7 @@ typedef struct {
 typedef enum {
     TJ_SHAPE_LEVEL_SET,
     TJ_SHAPE_ELLIPSE,
-    TJ_SHAPE_CONVEX, /* the intersection of `count` half-planes */
+    TJ_SHAPE_CONVEX, /* the intersection of `count` half-planes, in order round it */
     TJ_SHAPE_POLYGON,
     TJ_SHAPE_UNION, /* this and the rest have `count` operands */
     TJ_SHAPE_INTERSECTION,
