@@ -15,3 +15,10 @@ foreach name : unit_tests
     timeout: 600,
   )
 endforeach
+
+test(
+  'trace',
+  executable('test_trace', 'test_trace.c', trace_sources, dependencies: [engine_dep, cmocka, lua]),
+  suite: 'unit',
+  timeout: 600,
+)
