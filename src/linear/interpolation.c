@@ -1,20 +1,45 @@
-/* The band's interpolation. A fine row takes from its strong coarse neighbours, and from one more
- * for each strong fine neighbour that depends on none of them. Its couplings to fine neighbours are
- * shared among those points and itself, as in De Sterck, Falgout, Nolting and Yang, "Distance-two
- * interpolation for parallel algebraic multigrid". In difference form, the weights add up to one
- * wherever there is no excess. */
+/* The band's interpolation. A fine row takes from its coarse neighbours, and from one more for each
+ * strong fine neighbour that depends on none of them. Its couplings to fine neighbours are shared
+ * among those points and itself, which is a lean form of the "extended+i" rule. In difference form,
+ * the weights add up to one wherever there is no excess. */
 #include "linear/coarsening.h"
+
+/* Of a strong coupling; a neighbour that pulls less is taken to move with the row's unknown. Weak
+ * ones above this make the weights at an interface those of resistances in series. */
+#define NEGLIGIBLE 0.1
 
 enum { MOST_SOURCES = 16 };
 
-/* The coarse points of one fine row. */
+/* A fine row, and its coarse points. */
 typedef struct {
+    tj_row row;
+    int32_t own;
+    double strong, weak_share;
     int count;
     int32_t unknown[MOST_SOURCES];
     double pull[MOST_SOURCES];
     double ground;  /* the pull of the excess and of fixed neighbours */
     uint8_t *place; /* for every fine unknown, one more than its place here, or zero */
 } sources;
+
+/* The share of the weak couplings that counts. Those of stretched cells are cancelled by positive
+ * ones, and then tell nothing of how the unknown moves. */
+static double weak_share(const tj_row *row, double strong)
+{
+    double positive = 0, weak = 0;
+    for (int32_t at = 0; at < row->count; at++) {
+        positive += tj_greater(row->value[at], 0);
+        weak -= row->value[at] >= strong ? tj_lesser(row->value[at], 0) : 0;
+    }
+    return weak > 2 * positive ? 1 - positive / weak : 0;
+}
+
+/* Zero if it is negligible. */
+static double pull_of(const sources *s, int32_t at)
+{
+    double value = s->row.value[at], counted = value < s->strong ? value : s->weak_share * value;
+    return counted < NEGLIGIBLE * s->strong ? -counted : 0;
+}
 
 static void add_source(sources *s, int32_t unknown)
 {
@@ -44,26 +69,28 @@ static void reach_past(const tj_coarsening *c, int32_t neighbour, sources *s)
         add_source(s, best);
 }
 
-static void find_sources(const tj_coarsening *c, int32_t k, const tj_row *row, sources *s)
+/* Weak neighbours leave half the places to the others. */
+static void find_sources(const tj_coarsening *c, sources *s)
 {
+    const tj_row *row = &s->row;
     for (int32_t at = 0; at < row->count; at++)
-        if (row->value[at] < c->strong[k] && tj_coarse_of(c, row->column[at]) != TJ_FINE)
+        if (pull_of(s, at) > 0 && (row->value[at] < s->strong || s->count < MOST_SOURCES / 2) &&
+            tj_coarse_of(c, row->column[at]) != TJ_FINE)
             add_source(s, row->column[at]);
     for (int32_t at = 0; at < row->count; at++)
-        if (row->value[at] < c->strong[k] && !s->place[row->column[at]] &&
+        if (row->value[at] < s->strong && !s->place[row->column[at]] &&
             c->fine->slot[row->column[at]] != TJ_SLOT_FIXED)
             reach_past(c, row->column[at], s);
 }
 
 /* What falls to the row's own unknown pulls it nowhere. */
-static void share_pull(const tj_coarsening *c, int32_t own, int32_t neighbour, double pull,
-                       sources *s)
+static void share_pull(const tj_coarsening *c, int32_t neighbour, double pull, sources *s)
 {
     tj_row row;
     tj_matrix_row(c->fine, neighbour, &row);
     double total = 0;
     for (int32_t at = 0; at < row.count; at++)
-        if (row.value[at] < 0 && (s->place[row.column[at]] || row.column[at] == own))
+        if (row.value[at] < 0 && (s->place[row.column[at]] || row.column[at] == s->own))
             total += row.value[at];
     if (!(total < 0))
         return;
@@ -73,29 +100,31 @@ static void share_pull(const tj_coarsening *c, int32_t own, int32_t neighbour, d
             s->pull[s->place[row.column[at]] - 1] += share * row.value[at];
 }
 
-/* Weak neighbours are taken to move with the row's own unknown. */
-static void find_pulls(const tj_coarsening *c, int32_t k, const tj_row *row, sources *s)
+static void find_pulls(const tj_coarsening *c, sources *s)
 {
-    s->ground = row->excess;
-    for (int32_t at = 0; at < row->count; at++) {
-        int32_t neighbour = row->column[at];
+    s->ground = s->row.excess;
+    for (int32_t at = 0; at < s->row.count; at++) {
+        int32_t neighbour = s->row.column[at];
+        double pull = pull_of(s, at);
         if (s->place[neighbour])
-            s->pull[s->place[neighbour] - 1] -= tj_lesser(row->value[at], 0);
+            s->pull[s->place[neighbour] - 1] += pull;
         else if (c->fine->slot[neighbour] == TJ_SLOT_FIXED)
-            s->ground -= row->value[at];
-        else if (row->value[at] < c->strong[k])
-            share_pull(c, c->fine->band.unknown[k], neighbour, -row->value[at], s);
+            s->ground -= s->row.value[at];
+        else if (pull > 0)
+            share_pull(c, neighbour, pull, s);
     }
     s->ground = tj_greater(s->ground, 0);
 }
 
 static void interpolate_row(tj_coarsening *c, int32_t k, sources *s)
 {
-    tj_row row;
-    tj_matrix_row(c->fine, c->fine->band.unknown[k], &row);
+    s->own = c->fine->band.unknown[k];
+    tj_matrix_row(c->fine, s->own, &s->row);
+    s->strong = c->strong[k];
+    s->weak_share = weak_share(&s->row, s->strong);
     s->count = 0;
-    find_sources(c, k, &row, s);
-    find_pulls(c, k, &row, s);
+    find_sources(c, s);
+    find_pulls(c, s);
     double total = s->ground;
     for (int m = 0; m < s->count; m++)
         total += s->pull[m];
