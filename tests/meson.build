@@ -6,3 +6,4 @@ endif
 subdir('lua')
 subdir('mpi')
 subdir('bench')
+subdir('files')

@@ -35,10 +35,11 @@ typedef struct {
     tj_axis x, y;
 } chart;
 
-/* Not finite if the error is zero or missing. */
+/* Not finite if the error is zero or missing. An interpolant's maximum is zero but for rounding. */
 static tj_point logarithms(const tj_table_row *row, int norm)
 {
-    const double errors[NORMS] = {row->errors.max, row->errors.l2, row->errors.h1};
+    double max = row->errors.max < 1e-7 * row->errors.l2 ? 0 : row->errors.max;
+    const double errors[NORMS] = {max, row->errors.l2, row->errors.h1};
     return (tj_point){log10(row->n), log10(errors[norm])};
 }
 
@@ -192,7 +193,7 @@ static tj_status compose(const tj_figure *figure, const void *subject)
         for (int norm = 0; norm < NORMS; norm++)
             widen(&plot.range, logarithms(&plot.rows[k], norm));
     add_reference(&plot, 1, H1, H1, 1);
-    add_reference(&plot, 2, L2, L2, -1);
+    add_reference(&plot, 2, MAXIMUM, L2, -1);
     if (plot.range.y0 > plot.range.y1)
         plot.range.y0 = plot.range.y1 = -16;
     make_grid_axis(&plot);

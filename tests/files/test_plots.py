@@ -1,0 +1,191 @@
+"""Pictures are valid, and their pixels show what they should."""
+import os
+import shutil
+import subprocess
+import unittest
+from pathlib import Path
+from xml.etree import ElementTree
+
+from support import SOURCE, Case, assert_close, np, read_png, skip_unless
+
+skip_unless("TJSIM_PLOTS", "this build has no cairo")
+
+GREY, GREEN, RED, BLUE = (200, 200, 200), (108, 196, 108), (232, 72, 63), (47, 111, 222)
+
+
+def dark_runs(line, least):
+    edges = np.flatnonzero(np.diff(np.concatenate(([0], line, [0]))))
+    return [(a, b) for a, b in edges.reshape(-1, 2) if b - a >= least]
+
+
+class Map:
+    """A map of a square box, whose frame and colour bar are found by their outlines."""
+
+    def __init__(self, path):
+        self.pixels = read_png(path)
+        dark = self.pixels.max(axis=2) < 150
+        self.top = next(r for r, row in enumerate(dark) if dark_runs(row, len(row) // 2))
+        (self.left, self.right), (bar_left, bar_right) = dark_runs(dark[self.top], 15)[-2:]
+        self.side = dark_runs(dark[:, self.right - 2], len(dark) // 2)[0][1] - 1 - self.top
+        self.left = self.right - 1 - self.side
+        self.bar = self.pixels[self.top + 2:self.top + self.side - 1, (bar_left + bar_right) // 2]
+
+    def colour(self, s, t):
+        """Around a point of the unit square, not minding thin lines."""
+        r, c = round(self.top + (1 - t) * self.side), round(self.left + s * self.side)
+        return np.median(self.pixels[r - 3:r + 4, c - 3:c + 4].reshape(-1, 3), axis=0)
+
+    def level(self, s, t):
+        """Where that colour lies on the bar, from 0 to 1."""
+        distance = np.abs(self.bar - self.colour(s, t)).sum(axis=1)
+        return 1 - np.flatnonzero(distance == distance.min()).mean() / len(self.bar)
+
+
+def square(materials, rest="boundary = { left = { value = 0 }, right = { value = 1 } }"):
+    return f"tj.problem {{ x = {{ 0, 1 }}, y = {{ 0, 1 }}, materials = {{ {materials} }}, {rest} }}"
+
+
+class Maps(Case):
+    def test_colours_follow_the_bar_and_holes_are_grey(self):
+        self.lua("plate():solve():plot('u.png')")
+        picture = Map("u.png")
+        for s, t in (0.1, 0.1), (0.9, 0.13), (0.12, 0.9), (0.93, 0.92):
+            assert_close(picture.level(s, t), (s + 2 * t) / 3, 0.015)
+        assert_close(picture.colour(0.5, 0.3), GREY, 0)
+        assert_close(picture.colour(0.5, 0.8) != GREY, True, 0)
+
+    def test_the_scale_brightens_evenly(self):
+        self.lua("plate():solve():plot('u.png')")
+        luminance = ((Map("u.png").bar[::-40] / 255 + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722]
+        steps = np.diff(np.cbrt(luminance))
+        assert_close(steps / steps.mean(), 1, 0.25)
+        self.assertGreater(steps.sum(), 0.5)
+
+    def test_a_jump_inside_a_cell_is_sharp(self):
+        self.lua(square("{ region = function(x) return x - 0.4 end, beta = 1 }, { beta = 1 }",
+                        "interfaces = { { jump = 1 } }, boundary = { left = { value = 0 } }")
+                 + ":solve { n = 3 }:plot('u.png')")
+        picture = Map("u.png")
+        assert_close([picture.level(0.39, 0.5), picture.level(0.41, 0.5)], [0, 1], 0.01)
+
+    def test_the_range_does_not_change_the_colours(self):
+        for low, high in (0, 1e-200), (-1e150, 1e150), (300, 300.001):
+            self.lua(square("{ beta = 1 }", f"boundary = {{ left = {{ value = {low} }}, "
+                            f"right = {{ value = {high} }} }}") + ":solve { n = 4 }:plot('u.png')")
+            assert_close(Map("u.png").level(0.77, 0.5), 0.77, 0.015)
+
+    def test_a_constant_has_one_colour_and_no_flux(self):
+        for value in 0, 293.15:
+            self.lua("local u = " + square("{ region = tj.circle { center = { 0.5, 0.5 }, radius = 0.1 },"
+                                           "beta = 9 }, { beta = 1 }", f"boundary = {{ value = {value} }}")
+                     + ":solve { n = 30 } u:plot('u.png') u:plot('flux.png', { field = 'flux' })")
+            for path, level in ("u.png", 0.5), ("flux.png", 0):
+                picture = Map(path)
+                assert_close(picture.level(0.5, 0.5), level, 0.01)
+                patch = picture.pixels[picture.top + 5:picture.top + 250, picture.left + 5:picture.right - 5]
+                self.assertEqual(len(np.unique(patch.reshape(-1, 3), axis=0)), 1)
+
+    def test_the_error_is_red_above_zero_and_blue_below(self):
+        for n in 8, 100:
+            self.lua(square("{ beta = 1, exact = function(x) return x end }",
+                            "boundary = { left = { value = 1 }, right = { value = 0 }, all = 'insulated' }")
+                     + f":solve {{ n = {n} }}:plot('e.png', {{ field = 'error' }})")
+            picture = Map("e.png")
+            assert_close([picture.level(0.13, 0.3), picture.level(0.8, 0.6)], [0.87, 0.2], 0.015)
+            self.assertEqual([np.argmax(picture.colour(s, 0.5)) for s in (0.1, 0.9)], [0, 2])
+
+    def test_the_flux_has_its_magnitude_and_its_lines(self):
+        self.lua(square("{ region = function(_, y) return y - 0.5 end, beta = 1 }, { beta = 4 }")
+                 + ":solve { n = 8 }:plot('f.png', { field = 'flux' })")
+        picture = Map("f.png")
+        lower = picture.pixels[picture.top + 400:picture.top + 650, picture.left + 20:picture.left + 680]
+        lined = (lower.sum(axis=2) > lower.sum(axis=2).min() + 100).mean(axis=1)
+        self.assertGreater(np.count_nonzero(lined == 1), 4)
+        self.assertGreater(np.count_nonzero(lined == 0), 100)
+        assert_close([picture.level(0.3, 0.2), picture.level(0.3, 0.8)], [0.25, 1], 0.015)
+
+    def test_cells_have_the_colours_of_their_classes(self):
+        self.lua("""local problem = example2()
+                    tj.interface(tj.mesh(problem, { n = 16 }), problem):plot('coarse.png')
+                    tj.interface(tj.mesh(problem, { n = 1500 }), problem):plot('fine.png')""")
+        picture = Map("coarse.png")
+        for (i, j), colour in {(2.5, 13.5): (255,) * 3, (12.5, 7.5): GREEN, (11.3, 8.5): RED,
+                               (11.7, 10.3): BLUE}.items():
+            assert_close(picture.colour(i / 16, j / 16), colour, 0)
+        self.assertGreater(np.all(read_png("fine.png") == RED, axis=2).sum(), 3000)
+
+
+class Surfaces(Case):
+    def test_a_step_is_two_levels_with_a_wall_between(self):
+        self.lua(square("{ region = function(x, y) return x + y - 1.03 end, beta = 1 }, { beta = 1 }",
+                        "interfaces = { { jump = 1 } }, boundary = { left = { value = 0 } }")
+                 + ":solve { n = 60 }:plot('s.png', { view = 'surface' })")
+        column = read_png("s.png")[:, 520]
+        violet = np.flatnonzero(column[:, 2] > column[:, 1] + 40)
+        yellow = np.flatnonzero(column[:, 0] > column[:, 2] + 80)
+        self.assertGreater(min(len(violet), len(yellow)), 100)
+        wall = column[yellow.max() + 5:violet.min() - 5]
+        self.assertGreater(len(wall), 280)
+        self.assertEqual(len(np.unique(wall)), 1)
+
+
+class Formats(Case):
+    def test_every_kind_is_valid_in_every_format(self):
+        self.lua(r"""local problem = example2()
+            local interface = tj.interface(tj.mesh(problem, { n = 8 }), problem)
+            local space = tj.space(interface)
+            local u, title = tj.solver(space):solve(), 'a<b & "c" \xff\1'
+            local kinds = {
+              { u, { view = 'surface', field = 'error' } }, { u, { field = 'flux' } }, { interface, {} },
+              { space, { cell = { 6, 6 }, basis = 2 } }, { problem:convergence { n = { 4, 8 } }, {} },
+              { layers(0.5):solve(), {} }, { plate():convergence { n = { 5 }, of = 'interpolant' }, {} } }
+            for k, kind in ipairs(kinds) do
+              kind[2].title, kind[2].width = title, 400
+              for _, extension in ipairs { '.png', '.svg', '.pdf' } do kind[1]:plot(k .. extension, kind[2]) end
+            end""")
+        for k in range(1, 8):
+            pixels = read_png(f"{k}.png")
+            self.assertEqual(pixels.shape[1], 400)
+            self.assertGreater(len(np.unique(pixels)), 100)
+            self.assertEqual(ElementTree.parse(f"{k}.svg").getroot().get("viewBox"),
+                             f"0 0 400 {len(pixels)}")
+            self.assertRegex(Path(f"{k}.pdf").read_bytes(), rb"(?s)^%PDF.*%%EOF\s*$")
+
+    @unittest.skipUnless(shutil.which("pdftoppm"), "pdftoppm is not installed")
+    def test_a_pdf_looks_as_the_png_does(self):
+        self.lua("local u = plate():solve() u:plot('u.png') u:plot('u.pdf', { title = '' })")
+        subprocess.run(["pdftoppm", "-png", "-r", "96", "-singlefile", "u.pdf", "pdf"], check=True)
+        self.assertLess(np.abs(read_png("pdf.png") - read_png("u.png")).mean(), 3)
+
+    def test_many_grains_keep_files_small(self):
+        self.lua("""local sites, materials = {}, {}
+            for k = 1, 2000 do sites[k] = { k * 0.7548776662 % 1, k * 0.5698402910 % 1 } end
+            for k, grain in ipairs(tj.voronoi(sites)) do materials[k] = { region = grain, beta = 1 + k % 7 } end
+            tj.problem { x = { 0, 1 }, y = { 0, 1 }, materials = materials,
+              boundary = { left = { value = 0 }, right = { value = 1 } } }
+              :solve { n = 300 }:plot('u.svg', { field = 'flux' })""")
+        self.assertLess(os.path.getsize("u.svg"), 3e6)
+
+    def test_what_cannot_be_drawn_is_refused(self):
+        self.refused("layers(0.5):solve():plot('e.png', { field = 'error' })", "exact")
+        self.refused("plate():solve():plot('u.jpg')", ".png, .svg or .pdf")
+        self.refused("plate():solve():plot('u.png', { width = 50 })", "width", "100")
+        self.assert_files()
+
+
+class Scripts(Case):
+    def test_the_paper_has_ten_tables_and_its_figures(self):
+        run = self.tjsim(str(SOURCE / "scripts/paper.lua"), "--largest", "32", "--figures", "it's here")
+        self.assertEqual(run.returncode, 0, run.stderr)
+        self.assertEqual(run.stdout.count("Table "), 10)
+        self.assertRegex(run.stdout, r"\n +32 +7\.7\de-03 +7\.71e-03 +1\.9\d +3\.0\de-01 +3\.02e-01")
+        self.assertEqual(len([read_png(str(path)) for path in Path("it's here").iterdir()]), 13)
+
+    def test_the_pictures_of_the_readme_can_be_made_again(self):
+        run = self.tjsim(str(SOURCE / "scripts/figures.lua"))
+        self.assertEqual(run.returncode, 0, run.stderr)
+        for name in "example2.png", "polycrystal.png":
+            self.assertEqual(read_png(name).shape, read_png(str(SOURCE / "docs/images" / name)).shape)
+
+
+unittest.main()
