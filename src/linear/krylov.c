@@ -5,6 +5,8 @@
 #include "linear/stopping.h"
 #include "linear/vector.h"
 
+#define BEST_RATE 0.15 /* the least factor that a step is trusted to put on the error */
+
 enum { RESTART = 12 };
 
 static void find_residual(const tj_krylov *k)
@@ -45,6 +47,16 @@ static tj_status fail_to_converge(const tj_krylov *k, int iterations, double fal
                    iterations, fall);
 }
 
+/* Whether the step just taken has surely done enough, if it gained even half as much as the one
+ * before. That spares the last application of M. A tolerance that was given is always measured. */
+static bool foresee_convergence(const tj_krylov *k, tj_standing standing, double previous_error)
+{
+    double rate = fmin(1, 2 * fmax(BEST_RATE, standing.error / previous_error));
+    standing.error *= rate;
+    standing.energy *= rate * rate;
+    return k->tolerance == 0 && tj_has_converged(k->system, k->u, &standing, 0);
+}
+
 tj_status tj_conjugate_gradients(tj_krylov *k)
 {
     tj_standing standing = {.fall = 1};
@@ -52,12 +64,13 @@ tj_status tj_conjugate_gradients(tj_krylov *k)
     find_residual(k);
     for (int step = 0;; step++) {
         tj_totals z;
+        double previous_error = standing.error;
         TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
         first = step == 0 ? z.sum : first;
-        standing.fall = sqrt(fabs(z.sum / (first + k->gain / longest_step)));
-        standing.energy = fabs(z.sum);
         /* Steps longer than 1 show by how much the preconditioner falls short. */
         standing.error = longest_step * tj_totals_size(z);
+        standing.fall = sqrt(fabs(z.sum / (first + k->gain / longest_step)));
+        standing.energy = fabs(z.sum);
         if (standing.error == 0 ||
             (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance)))
             return TJ_OK;
@@ -67,6 +80,8 @@ tj_status tj_conjugate_gradients(tj_krylov *k)
         if (step == k->most_iterations || !(z.sum > 0 && energy > 0))
             return fail_to_converge(k, step, standing.fall);
         standing.advance = advance(k, z.sum / energy, k->p);
+        if (foresee_convergence(k, standing, previous_error))
+            return TJ_OK;
         longest_step = fmax(longest_step, z.sum / energy);
         previous = z.sum;
     }

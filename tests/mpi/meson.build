@@ -6,3 +6,21 @@ mpi_test_environment = {
   'PRTE_MCA_rmaps_default_mapping_policy': ':oversubscribe',
   'OMPI_MCA_mpi_yield_when_idle': '1',
 }
+
+mpirun = find_program('mpirun', 'mpiexec', required: false)
+if have_mpi and mpirun.found() and is_variable('tjsim')
+  test(
+    'ranks',
+    tjsim,
+    args: files('test_ranks.lua'),
+    depends: mpi_module,
+    env: lua_test_environment + mpi_test_environment + {
+      'TJSIM_MPIRUN': mpirun.full_path(),
+      'OMP_NUM_THREADS': '1',
+      'ASAN_OPTIONS': 'detect_leaks=0', # MPI never frees all that it allocates
+    },
+    protocol: 'tap',
+    suite: 'mpi',
+    timeout: 900,
+  )
+endif

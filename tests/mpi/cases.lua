@@ -1,0 +1,82 @@
+-- Solves each problem, and prints its results as "case, result = number".
+local tj = require "tjsim"
+
+local options = { n = 48, tolerance = 1e-12, method = tj.param("solver", "auto", "the method") }
+local unit = { 0, 1 }
+local plates = { left = { value = 0 }, right = { value = 1 } }
+local disc = tj.circle { center = { 0.47, 0.52 }, radius = 0.31 }
+
+local function with(more)
+  for key, value in pairs(options) do
+    if more[key] == nil then more[key] = value end
+  end
+  return more
+end
+
+local function show(case, results)
+  for name, value in pairs(results) do print(("%s, %s = %.17g"):format(case, name, value)) end
+end
+
+local function survey(case, u, more)
+  local least, greatest = u:range()
+  show(case, { unknowns = u:info().unknowns, least = least, greatest = greatest,
+    integral = u:integral(), dissipation = u:dissipation(), right = u:flow("right"),
+    low = u(0.93, 0.02), middle = u(0.9, 0.5), high = u(0.06, 0.97), slope = u:gradient(0.91, 0.66) })
+  show(case, more or {})
+end
+
+local example2 = tj.load(os.getenv("TJSIM_SOURCE") .. "/scripts/problem2.lua")
+for name, more in pairs { ["Example 2"] = {}, ["fitted cells"] = { cells = "fitted" },
+  ["a nonsymmetric scheme"] = { scheme = "nonsymmetric" } } do
+  local u = example2:solve(with(more))
+  survey(name, u, u:errors())
+end
+
+-- With 48 rows, two strips meet at y = 1/2, and three at y = 1/3 and 2/3.
+for name, y in pairs { ["a junction between two strips"] = 1/2, ["a junction between three"] = 1/3 } do
+  local u = tj.problem {
+    x = unit, y = unit, boundary = plates,
+    materials = {
+      { region = tj.polygon { { 0.51, y }, { 1.4, -1 }, { 2, 2 } }, beta = 10 },
+      { region = tj.polygon { { 0.51, y }, { 2, 2 }, { -2, 2 }, { -2, y + 0.4 } }, beta = 100 },
+      { beta = 1 },
+    },
+  }:solve(options)
+  survey(name, u, { across = u:flow(1, 3) })
+end
+
+local periodic = tj.problem {
+  x = unit, y = unit, periodic = "xy",
+  materials = {
+    { region = disc:translate(0.3, 0.4):tile(1, 1), beta = 1e3,
+      source = function(x, y) return math.sin(2 * math.pi * (x + y)) end },
+    { beta = 1, reaction = 1 },
+  },
+}
+show("a periodic problem", periodic:effective(options))
+local wrapped = periodic:solve(options)
+show("a periodic problem", { bottom = wrapped(0.3, 0), top = wrapped(0.3, 1), mean = wrapped:mean(1) })
+
+for name, condition in pairs { ["a hole"] = { transfer = 5, ambient = 2 },
+  ["a floating electrode"] = { floating = true, flow = 0.5 } } do
+  local u = tj.problem {
+    x = unit, y = unit, boundary = plates,
+    materials = { { name = "core", region = disc, hole = condition }, { beta = 1 } },
+  }:solve(options)
+  survey(name, u, { core = u:flow("core") })
+end
+
+local transient = tj.problem {
+  x = unit, y = unit, initial = function(x) return x * (1 - x) end,
+  boundary = { left = { value = 0 }, right = { value = function(_, _, t) return t end } },
+  materials = { { region = disc, beta = 5, capacity = 2 }, { beta = 1 } },
+}
+survey("a transient", transient:evolve(with { time = { 0, 0.1 }, dt = 0.02 }))
+
+local layers = tj.problem {
+  x = unit, y = unit, boundary = plates,
+  materials = { { region = function(x) return x - 0.5 - 1e-7 end, beta = 1 }, { beta = 1e6 } },
+}
+show("slivers", { flow = layers:solve(options):flow("left") })
+survey("fewer rows than ranks", layers:solve(with { n = { x = 9, y = 1 } }))
+show("no free unknown", { middle = layers:solve(with { n = 1, cells = "immersed" })(0.25, 0.5) })
