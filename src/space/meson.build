@@ -10,6 +10,7 @@ engine_sources += files(
   'quadrature.c',
   'ranks.c',
   'space.c',
+  'sweep.c',
   'ties.c',
   'trace.c',
 )

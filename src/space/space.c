@@ -32,6 +32,19 @@ bool tj_space_knows(const tj_space *space, int32_t cell)
                               j == (last + 1) % ny);
 }
 
+size_t tj_first_facet(const tj_interface *interface, int32_t cell)
+{
+    size_t low = 0, high = interface->facets.count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (interface->facets.items[middle].bank[0].cell < cell)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 int tj_bank_side(const tj_interface *interface, const tj_bank *bank)
 {
     tj_point from = tj_interface_vertex(interface, bank->cell, bank->from);

@@ -139,6 +139,9 @@ static inline bool tj_facet_has(const tj_space *space, const tj_facet *facet,
     return facet->kind == TJ_FACET_OUTLINE && tj_facet_condition(space, facet)->kind == kind;
 }
 
+/* The first facet whose bank 0 is in this cell or a later one. */
+size_t tj_first_facet(const tj_interface *interface, int32_t cell);
+
 /* The side of its cell that a bank lies along, or TJ_ANY. */
 int tj_bank_side(const tj_interface *interface, const tj_bank *bank);
 
