@@ -178,7 +178,7 @@ void tj_block_residual(const tj_assembly *assembly, int32_t block, const tj_load
 {
     const tj_block *own = &assembly->blocks[block];
     const double *load = load_of(assembly, loads, block);
-    double local[TJ_BLOCK_COLUMNS];
+    double local[TJ_BLOCK_COLUMNS] = {0};
     for (int j = 0; j < own->total; j++)
         local[j] = values[own->dof[j]];
     tj_block_apply(own, local, residual);

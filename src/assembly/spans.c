@@ -3,10 +3,6 @@
 #include "base/machine.h"
 #include "space/sweep.h"
 
-/* From this many cells on, a source is evaluated once a cell instead of four times. Both rules are
- * of fourth order; Gauss's has the smaller error, which shows only on coarse grids. */
-enum { FINE_GRID = 300 * 300 };
-
 typedef struct {
     const tj_assembly *assembly;
     const tj_forcing *forcing;
@@ -190,7 +186,7 @@ tj_status tj_load_spans(const tj_assembly *assembly, const tj_forcing *forcing, 
     const tj_mesh *mesh = assembly->space->grid->mesh;
     tj_pool pool = {0};
     loader l = {assembly, forcing, b, NULL};
-    if ((double)mesh->nx * mesh->ny >= FINE_GRID)
+    if (tj_is_fine(mesh))
         TJ_NEED(l.centres = TJ_ARRAY(&pool, double, 3 * task->threads * (mesh->nx + 2L)),
                 task->error);
     tj_status status = tj_sweep(

@@ -48,7 +48,7 @@ static tj_status exact_transfer(const tj_model *model, int part, int material,
                                 const tj_points *points, double *values, tj_error *error)
 {
     double u[TJ_BATCH], transfer[TJ_BATCH];
-    TJ_TRY(exact_flux(model, material, points, "'ambient'", values, error));
+    TJ_TRY(exact_flux(model, material, points, "its 'gradient', or the 'ambient',", values, error));
     TJ_TRY(tj_datum_evaluate(&model->materials[material].exact, points, u, error));
     TJ_TRY(tj_datum_evaluate(&model->parts[part].transfer, points, transfer, error));
     for (size_t k = 0; k < points->count; k++)
@@ -63,7 +63,7 @@ tj_status tj_model_part_data(const tj_model *model, int part, int material, cons
     if (condition->exact && condition->kind == TJ_VALUE)
         return tj_datum_evaluate(&model->materials[material].exact, points, values, error);
     if (condition->exact && condition->kind == TJ_FLUX)
-        return exact_flux(model, material, points, "'flux'", values, error);
+        return exact_flux(model, material, points, "its 'gradient', or the 'flux',", values, error);
     if (condition->exact)
         return exact_transfer(model, part, material, points, values, error);
     TJ_TRY(tj_datum_evaluate(&model->parts[part].data, points, values, error));
@@ -120,8 +120,10 @@ tj_status tj_model_flux_jump(const tj_model *model, const tj_crossing *at, doubl
     if (data->flux_jump.given || !model->problem->has_exact)
         return evaluate_oriented(&data->flux_jump, at, sign, 1, values, error);
     double first[TJ_BATCH];
-    TJ_TRY(exact_flux(model, at->material[0], &at->points[0], "'flux_jump'", first, error));
-    TJ_TRY(exact_flux(model, at->material[1], &at->points[1], "'flux_jump'", values, error));
+    TJ_TRY(exact_flux(model, at->material[0], &at->points[0], "its 'gradient', or the 'flux_jump',",
+                      first, error));
+    TJ_TRY(exact_flux(model, at->material[1], &at->points[1], "its 'gradient', or the 'flux_jump',",
+                      values, error));
     for (size_t k = 0; k < at->points[0].count; k++)
         values[k] -= first[k];
     return TJ_OK;
@@ -149,7 +151,8 @@ static tj_status exact_jump(const tj_model *model, const tj_crossing *at, double
         int material = at->material[bank];
         TJ_TRY(tj_datum_evaluate(&model->materials[material].exact, &at->points[bank], u, error));
         if (resists)
-            TJ_TRY(exact_flux(model, material, &at->points[bank], "'jump'", flux, error));
+            TJ_TRY(exact_flux(model, material, &at->points[bank], "its 'gradient', or the 'jump',",
+                              flux, error));
         for (size_t k = 0; k < count; k++)
             values[k] += (bank ? u[k] : -u[k]) - (resists ? resistance[k] * flux[k] / 2 : 0);
     }

@@ -64,17 +64,18 @@ static tj_status derive(tj_model *model, tj_material_data *data, target what, bo
     return tj_model_define(model, field, datum, error);
 }
 
-tj_status tj_model_need_gradient(const tj_model *model, int material, const char *instead,
+tj_status tj_model_need_gradient(const tj_model *model, int material, const char *keys,
                                  tj_error *error)
 {
     const tj_material_data *data = &model->materials[material];
     if (data->gradient[0].given && data->gradient[1].given)
         return TJ_OK;
-    const char *origin = data->exact.field ? tj_field_origin(data->exact.field) : NULL;
-    return tj_fail(
-        error, TJ_ERROR_FIELD, "%s%s%s%s cannot be differentiated; give %s%sits 'gradient' by hand",
-        tj_datum_label(&data->exact).text, origin ? " (the function at " : "", origin ? origin : "",
-        origin ? ")" : "", instead ? instead : "", instead ? " or " : "");
+    const char *origin = tj_field_origin(data->exact.field);
+    const char *why = tj_field_warning(data->exact.field);
+    why = why ? why : origin;
+    return tj_fail(error, TJ_ERROR_FIELD, "%s cannot be differentiated; give %s by hand%s%s%s",
+                   tj_datum_label(&data->exact).text, keys, why ? " (" : "", why ? why : "",
+                   why ? ")" : "");
 }
 
 tj_status tj_model_derive(tj_model *model, int material, tj_reading reading, tj_error *error)
@@ -87,7 +88,7 @@ tj_status tj_model_derive(tj_model *model, int material, tj_reading reading, tj_
             return tj_no_memory(error);
     if (data->source.given || reading.measured_only)
         return TJ_OK;
-    TJ_TRY(tj_model_need_gradient(model, material, "its 'source'", error));
+    TJ_TRY(tj_model_need_gradient(model, material, "its 'source' and 'gradient'", error));
     tj_status status = derive(model, data, SOURCE, reading.transient, error);
     if (status == TJ_OK || status == TJ_ERROR_MEMORY)
         return status;

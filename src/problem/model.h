@@ -90,7 +90,7 @@ static inline tj_point tj_beta_times(const tj_betas *beta, size_t k, tj_point v)
 }
 
 /* Fails, saying what to give by hand, unless the material has an exact gradient. */
-tj_status tj_model_need_gradient(const tj_model *model, int material, const char *instead,
+tj_status tj_model_need_gradient(const tj_model *model, int material, const char *keys,
                                  tj_error *error);
 
 /* The value, the flux, or transfer times the ambient value, where a part borders `material`. */

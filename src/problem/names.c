@@ -71,6 +71,16 @@ tj_status tj_check_material(const tj_problem *problem, int material, tj_error *e
                    material + 1L, problem->spec.material_count);
 }
 
+tj_status tj_need_exact(const tj_problem *problem, const char *purpose, tj_error *error)
+{
+    for (int m = 0; !problem->has_exact && m < problem->spec.material_count; m++)
+        if (!tj_is_hole(problem, m) && !problem->spec.materials[m].exact)
+            return tj_fail(error, TJ_ERROR_INPUT,
+                           "%s needs an 'exact' solution in every material, and %s has none",
+                           purpose, tj_material_label(problem, m).text);
+    return TJ_OK;
+}
+
 tj_status tj_problem_place(const tj_problem *problem, const char *name, tj_place *place,
                            tj_error *error)
 {

@@ -72,6 +72,9 @@ tj_label tj_material_label(const tj_problem *problem, int material);
 tj_label tj_part_label(const tj_problem *problem, int part);
 tj_label tj_contact_label(const tj_problem *problem, int a, int b);
 
+/* Fails unless every material has an exact solution, which `purpose` needs. */
+tj_status tj_need_exact(const tj_problem *problem, const char *purpose, tj_error *error);
+
 /* Fails unless `material` is one of the problem's. */
 tj_status tj_check_material(const tj_problem *problem, int material, tj_error *error);
 

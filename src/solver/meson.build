@@ -1,0 +1,7 @@
+engine_sources += files(
+  'islands.c',
+  'level.c',
+  'review.c',
+  'solve.c',
+  'solver.c',
+)

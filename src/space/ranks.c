@@ -167,3 +167,31 @@ tj_status tj_combine(const tj_sharing *sharing, tj_reduction reduction, double *
     tj_pool_clear(&pool);
     return status;
 }
+
+void tj_halo_forget(const tj_space *space, double *values)
+{
+    bool several = tj_communicator_size(space->grid->mesh->communicator) > 1;
+    for (int32_t dof = 0; several && dof < space->unknown_count; dof++)
+        if (tj_space_may_share(space, dof))
+            values[dof] = -INFINITY;
+}
+
+static bool is_used(const void *space, int32_t dof)
+{
+    return ((const tj_space *)space)->roles[dof] != TJ_ROLE_UNUSED;
+}
+
+tj_status tj_halo_fetch(const tj_space *space, double *values, const tj_task *task)
+{
+    if (tj_communicator_size(task->communicator) == 1)
+        return TJ_OK;
+    tj_pool pool = {0};
+    tj_sharing halo;
+    tj_status status = tj_space_share_dofs(space, is_used, space, &pool, task, &halo);
+    if (status == TJ_OK)
+        status = tj_combine(&halo, TJ_GREATEST, values, 1, task);
+    tj_pool_clear(&pool);
+    for (int32_t dof = 0; dof < space->unknown_count; dof++)
+        values[dof] = isfinite(values[dof]) ? values[dof] : 0;
+    return status;
+}

@@ -40,4 +40,10 @@ tj_status tj_space_share_dofs(const tj_space *space, bool (*wanted)(const void *
 tj_status tj_combine(const tj_sharing *sharing, tj_reduction reduction, double *values,
                      size_t stride, const tj_task *task);
 
+/* Marks as unknown the values that another rank may have. */
+void tj_halo_forget(const tj_space *space, double *values);
+
+/* Collective. Gives those still so marked their values from other ranks, or else zero. */
+tj_status tj_halo_fetch(const tj_space *space, double *values, const tj_task *task);
+
 #endif

@@ -6,6 +6,13 @@
 
 enum { TJ_SWEEP_ROWS = 64, TJ_SWEEP_CELLS = TJ_BATCH / 4 };
 
+/* On a fine grid, sources and errors are integrated with fewer points a cell. The cheaper rules
+ * have the same order, and their larger constants show only on coarse grids. */
+static inline bool tj_is_fine(const tj_mesh *mesh)
+{
+    return mesh->nx >= 256 && mesh->ny >= 256;
+}
+
 typedef tj_status tj_rows_function(void *context, int from, int to, int thread, tj_error *error);
 
 /* Calls `function` on strips of TJ_SWEEP_ROWS owned rows, never on two neighbours at once, so that

@@ -1,0 +1,59 @@
+/* A solution as a field of another problem. */
+#include "solution/solution.h"
+
+typedef enum { VALUE, DX, DY } component;
+
+static tj_status evaluate(const tj_solution *solution, component which, const tj_points *points,
+                          double *values, tj_error *error)
+{
+    for (size_t k = 0; k < points->count; k++) {
+        tj_probe probe;
+        TJ_TRY(tj_solution_extend(solution, (tj_point){points->x[k], points->y[k]}, &probe, error));
+        values[k] = which == VALUE ? probe.u : which == DX ? probe.dx : probe.dy;
+    }
+    return TJ_OK;
+}
+
+static tj_status evaluate_value(void *user, const tj_points *points, double *values,
+                                tj_error *error)
+{
+    return evaluate(user, VALUE, points, values, error);
+}
+
+static tj_status evaluate_dx(void *user, const tj_points *points, double *values, tj_error *error)
+{
+    return evaluate(user, DX, points, values, error);
+}
+
+static tj_status evaluate_dy(void *user, const tj_points *points, double *values, tj_error *error)
+{
+    return evaluate(user, DY, points, values, error);
+}
+
+static void release(void *user)
+{
+    tj_solution_release(user);
+}
+
+static tj_status wrap(tj_solution *solution, tj_callback callback, tj_field **field,
+                      tj_error *error)
+{
+    callback.user = tj_solution_retain(solution);
+    callback.release = release;
+    callback.thread_safe = callback.steady = true;
+    return tj_field_from_callback(&callback, field, error);
+}
+
+tj_status tj_solution_field(tj_solution *solution, tj_field **field, tj_error *error)
+{
+    tj_callback value = {.evaluate = evaluate_value};
+    *field = NULL;
+    tj_status status = wrap(solution, (tj_callback){.evaluate = evaluate_dx}, &value.dx, error);
+    if (status == TJ_OK)
+        status = wrap(solution, (tj_callback){.evaluate = evaluate_dy}, &value.dy, error);
+    if (status == TJ_OK)
+        status = wrap(solution, value, field, error);
+    tj_field_release(value.dx);
+    tj_field_release(value.dy);
+    return status;
+}

@@ -1,0 +1,275 @@
+#include "solution/ledger.h"
+
+#include "space/ranks.h"
+
+/* The account of a fixed or floating dof with the outside, which takes every term. */
+enum { OUTSIDE = TJ_ANY };
+
+typedef struct {
+    double rest;   /* the residual, less the estimates */
+    double weight; /* of the facets that share the rest */
+} balance;
+
+/* One facet's claim on one account. */
+typedef struct {
+    int32_t account, facet, bank;
+    double weight;
+} claim;
+
+typedef struct {
+    const tj_solution *solution;
+    const tj_space *space;
+    tj_inflow *inflows;
+    tj_pool pool;
+    bool failed;            /* to allocate */
+    int32_t *first_account; /* by dof, counted from 1 */
+    int32_t *inner;         /* by node: 1 + its material, if no facet ends there */
+    TJ_LIST(int32_t) next_account;
+    TJ_LIST(tj_item) accounts; /* a dof, and a material or OUTSIDE */
+    TJ_LIST(balance) balances;
+    TJ_LIST(claim) claims;
+} ledger;
+
+static int32_t account_of(ledger *l, int32_t dof, int label)
+{
+    for (int32_t k = l->first_account[dof]; k > 0; k = l->next_account.items[k - 1])
+        if (l->accounts.items[k - 1].label == label)
+            return k - 1;
+    l->failed = l->failed || !TJ_PUSH(&l->pool, l->next_account, l->first_account[dof]) ||
+                !TJ_PUSH(&l->pool, l->balances, (balance){0}) ||
+                !TJ_PUSH(&l->pool, l->accounts, (tj_item){dof, label});
+    if (l->failed)
+        return -1;
+    l->first_account[dof] = (int32_t)l->accounts.count;
+    return l->first_account[dof] - 1;
+}
+
+static int32_t post(ledger *l, int32_t dof, int label, double amount)
+{
+    int32_t account = account_of(l, label == OUTSIDE ? dof : tj_space_base(l->space, dof), label);
+    if (account >= 0)
+        l->balances.items[account].rest += amount;
+    return account;
+}
+
+static void add_claim(ledger *l, int32_t dof, int label, double estimate, claim made)
+{
+    made.account = post(l, dof, label, -estimate);
+    l->failed = l->failed || !TJ_PUSH(&l->pool, l->claims, made);
+    if (!l->failed)
+        l->balances.items[made.account].weight += made.weight;
+}
+
+static void find_inner_nodes(ledger *l)
+{
+    const tj_space *space = l->space;
+    for (size_t e = 0; e < space->elements.count; e++)
+        for (int k = 0; k < 4; k++) {
+            int32_t cell = space->elements.items[e].cell;
+            l->inner[tj_grid_node(space->grid, cell, k)] =
+                1 + tj_space_corner_material(space, cell, k);
+        }
+    for (size_t f = 0; f < space->interface->facets.count; f++) {
+        const tj_facet *facet = &space->interface->facets.items[f];
+        for (int k = 0; k < (facet->kind == TJ_FACET_SEAM ? 4 : 2); k++) {
+            const tj_bank *bank = &facet->bank[k / 2];
+            int32_t vertex = k % 2 ? bank->to : bank->from;
+            if (vertex < 4)
+                l->inner[tj_grid_node(space->grid, bank->cell, vertex)] = 0;
+        }
+    }
+}
+
+static bool faces_outside(const tj_space *space, int32_t master)
+{
+    const tj_site *site = tj_space_site(space, master);
+    return space->roles[master] == TJ_ROLE_FIXED || (site && site->kind == TJ_SITE_FLOATING);
+}
+
+/* An inner node's cells may lie in spans, which have no blocks. But its equation holds, so its own
+ * material's residual is minus that of all the other terms. */
+static void post_blocks(ledger *l)
+{
+    const tj_assembly *assembly = l->solution->assembly;
+    for (int32_t k = 0; k < assembly->block_count; k++) {
+        const tj_block *block = &assembly->blocks[k];
+        int material = k < assembly->first_facet ? block->material : TJ_ANY;
+        double residual[TJ_BLOCK_ROWS];
+        tj_block_residual(assembly, k, &l->solution->loads, l->solution->values, residual);
+        for (int i = 0; i < block->count; i++) {
+            int32_t dof = block->dof[i], master = tj_space_master(l->space, dof);
+            int own = dof < l->space->node_count ? l->inner[dof] - 1 : TJ_ANY;
+            if (faces_outside(l->space, master))
+                post(l, master, OUTSIDE, residual[i]);
+            if (material != own && material != TJ_ANY)
+                post(l, dof, material, residual[i]);
+            if (material != own && own != TJ_ANY)
+                post(l, dof, own, -residual[i]);
+        }
+    }
+}
+
+/* beta grad u . n times the weights, at a bank's Gauss points, with n to the bank's right. */
+static tj_status sample_flux(const ledger *l, const tj_bank *bank, tj_segment *segment,
+                             double flux[TJ_GAUSS], tj_error *error)
+{
+    const tj_form *form = &l->solution->assembly->form;
+    double polynomial[4];
+    tj_betas beta;
+    tj_patch patch;
+    tj_bank_segment(l->space, bank, segment);
+    tj_points points = tj_segment_points(segment, form->t);
+    TJ_TRY(tj_model_beta(form->model, bank->material, &points, &beta, error));
+    tj_patch_of_bank(l->space, bank, &patch);
+    tj_patch_combine(&patch, l->solution->values, polynomial);
+    for (int g = 0; g < TJ_GAUSS; g++) {
+        tj_point unit = tj_bank_point(l->space->interface, bank, tj_gauss[g]);
+        tj_point q = tj_beta_times(
+            &beta, g, tj_patch_jet(l->space->grid->mesh, &patch, polynomial, unit).gradient);
+        flux[g] = segment->weight[g] * (q.x * segment->nx[g] + q.y * segment->ny[g]);
+    }
+    return TJ_OK;
+}
+
+static double tested(const tj_trace *trace, int k, const double flux[TJ_GAUSS])
+{
+    return trace->value[k][0] * flux[0] + trace->value[k][1] * flux[1];
+}
+
+/* An immersed cell's functions jump on its cut edges. What flows through there is not an
+ * interface's, so it is taken off. */
+static tj_status post_cut_edges(ledger *l, const tj_cut *cut, tj_error *error)
+{
+    for (const tj_edge *edge = cut->edges; edge < cut->edges + cut->edge_count; edge++) {
+        tj_bank banks[2] = {tj_edge_bank(cut, edge)};
+        if (edge->right >= 0 || (edge->from < 4 && edge->to < 4) ||
+            !tj_bank_across(l->space, cut, edge, &banks[1]))
+            continue;
+        bool both = tj_space_element(l->space, banks[1].cell)->kind == TJ_CELL_IMMERSED;
+        double flux[TJ_GAUSS];
+        tj_segment segment;
+        TJ_TRY(sample_flux(l, &banks[0], &segment, flux, error));
+        for (int b = 0; b < 2; b++) {
+            tj_trace trace;
+            tj_bank_trace(l->space, &banks[b], &trace);
+            for (int k = 0; k < trace.count; k++)
+                post(l, trace.dof[k], banks[b].material,
+                     (b ? 1 : -1) * (both ? 0.5 : 1) * tested(&trace, k, flux));
+        }
+    }
+    return TJ_OK;
+}
+
+/* The facets of flux and transfer conditions know their flows. */
+static void post_given_flows(ledger *l)
+{
+    const tj_assembly *assembly = l->solution->assembly;
+    for (size_t k = 0; k < assembly->facets.count; k++) {
+        int32_t f = assembly->facets.items[k], index = assembly->first_facet + (int32_t)k;
+        const tj_facet *facet = &l->space->interface->facets.items[f];
+        double residual[TJ_BLOCK_ROWS];
+        if (facet->kind != TJ_FACET_OUTLINE)
+            continue;
+        tj_block_residual(assembly, index, &l->solution->loads, l->solution->values, residual);
+        for (int i = 0; i < assembly->blocks[index].count; i++) {
+            post(l, assembly->blocks[index].dof[i], facet->bank[0].material, residual[i]);
+            l->inflows[f].into[0] -= residual[i];
+        }
+    }
+}
+
+/* Where edge terms impose the value, they hold the facet's flow in its Gauss sites. */
+static void claim_weakly(ledger *l, int32_t f, double length)
+{
+    const tj_bank *bank = &l->space->interface->facets.items[f].bank[0];
+    const tj_element *element = tj_space_element(l->space, bank->cell);
+    for (int k = 0; k < 2 + TJ_GAUSS; k++) {
+        int32_t dof =
+            k < 2 ? tj_space_dof(l->space, element, k ? bank->to : bank->from, bank->material)
+                  : l->space->gauss_dof[f] + k - 2;
+        if (dof >= 0)
+            add_claim(l, dof, OUTSIDE, 0, (claim){.facet = f, .weight = length});
+    }
+}
+
+static tj_status claim_bank(ledger *l, int32_t f, int b, tj_error *error)
+{
+    const tj_facet *facet = &l->space->interface->facets.items[f];
+    const tj_bank *bank = &facet->bank[b];
+    bool outline = facet->kind == TJ_FACET_OUTLINE, weak = l->space->gauss_dof[f] != 0;
+    double flux[TJ_GAUSS];
+    tj_segment segment;
+    tj_trace trace;
+    TJ_TRY(sample_flux(l, bank, &segment, flux, error));
+    tj_bank_trace(l->space, bank, &trace);
+    for (int k = 0; k < trace.count; k++) {
+        double estimate = (b ? -1 : 1) * tested(&trace, k, flux);
+        double reach = fabs(trace.value[k][0]) + fabs(trace.value[k][1]) + 1e-3;
+        claim made = {.facet = f, .bank = b, .weight = segment.length * reach};
+        /* An outline's claim on its material only keeps its share from the interfaces. */
+        add_claim(l, trace.dof[k], bank->material, estimate,
+                  outline ? (claim){.facet = -1, .weight = made.weight} : made);
+        if (outline && !weak)
+            add_claim(l, tj_space_master(l->space, trace.dof[k]), OUTSIDE, estimate, made);
+        if (!weak)
+            l->inflows[f].into[b] += estimate;
+    }
+    if (weak)
+        claim_weakly(l, f, segment.length);
+    return TJ_OK;
+}
+
+static tj_status post_locally(ledger *l, const tj_task *task)
+{
+    const tj_space *space = l->space;
+    const tj_interface *interface = space->interface;
+    l->first_account = TJ_ARRAY(&l->pool, int32_t, space->unknown_count);
+    l->inner = TJ_ARRAY(&l->pool, int32_t, space->node_count);
+    TJ_NEED(l->first_account && l->inner, task->error);
+    find_inner_nodes(l);
+    post_blocks(l);
+    post_given_flows(l);
+    for (size_t e = 0; e < space->elements.count; e++) {
+        const tj_element *element = &space->elements.items[e];
+        if (element->kind == TJ_CELL_IMMERSED && tj_grid_owns(space->grid, element->cell))
+            TJ_TRY(post_cut_edges(l, tj_interface_cut(interface, element->cell), task->error));
+    }
+    for (int32_t f = 0; f < (int32_t)interface->facets.count; f++) {
+        const tj_facet *facet = &interface->facets.items[f];
+        int banks = facet->kind != TJ_FACET_OUTLINE ? 2
+                                                    : tj_facet_has(space, facet, TJ_VALUE) ||
+                                                          tj_facet_has(space, facet, TJ_FLOATING);
+        if (f % 4096 == 0)
+            TJ_TRY(tj_progress(task, "flows", f / (double)interface->facets.count));
+        for (int b = 0; b < banks && tj_grid_owns(space->grid, facet->bank[0].cell); b++)
+            TJ_TRY(claim_bank(l, f, b, task->error));
+    }
+    TJ_NEED(!l->failed, task->error);
+    return TJ_OK;
+}
+
+static tj_status settle(ledger *l, const tj_task *task)
+{
+    TJ_TRY(tj_agree(task, post_locally(l, task)));
+    tj_sharing sharing;
+    TJ_TRY(
+        tj_space_share(l->space, l->accounts.items, l->accounts.count, &l->pool, task, &sharing));
+    balance none, *balances = l->balances.items ? l->balances.items : &none;
+    TJ_TRY(tj_combine(&sharing, TJ_SUM, &balances->rest, 2, task));
+    TJ_TRY(tj_combine(&sharing, TJ_SUM, &balances->weight, 2, task));
+    for (size_t k = 0; k < l->claims.count; k++) {
+        const claim *c = &l->claims.items[k];
+        const balance *account = &l->balances.items[c->account];
+        if (c->facet >= 0)
+            l->inflows[c->facet].into[c->bank] += account->rest * (c->weight / account->weight);
+    }
+    return TJ_OK;
+}
+
+tj_status tj_find_inflows(const tj_solution *solution, tj_inflow *inflows, const tj_task *task)
+{
+    ledger l = {.solution = solution, .space = solution->space, .inflows = inflows};
+    tj_status status = settle(&l, task);
+    tj_pool_clear(&l.pool);
+    return status;
+}

@@ -1,0 +1,85 @@
+#include "solution/solution.h"
+
+static tj_status fill(tj_solution *solution, tj_error *error)
+{
+    const tj_space *space = solution->space;
+    solution->info.unknowns = space->counts.unknowns;
+    solution->info.time = solution->t;
+    solution->info.seconds.geometry = space->interface->seconds;
+    solution->info.seconds.assemble = space->seconds;
+    TJ_NEED(solution->values = TJ_ARRAY(&solution->pool, double, space->dof_count), error);
+    TJ_TRY(tj_warnings_merge(&solution->warnings, &space->interface->warnings, error));
+    return tj_warnings_merge(&solution->warnings, &space->warnings, error);
+}
+
+tj_status tj_solution_new(tj_space *space, tj_model *model, const tj_options *options, double t,
+                          tj_solution **solution, tj_error *error)
+{
+    *solution = NULL;
+    tj_solution *made = tj_new(sizeof *made);
+    TJ_NEED(made, error);
+    made->space = tj_space_retain(space);
+    made->model = tj_model_retain(model);
+    made->options = *options;
+    made->t = t;
+    tj_status status = fill(made, error);
+    if (status == TJ_OK)
+        *solution = made;
+    else
+        tj_solution_release(made);
+    return status;
+}
+
+tj_solution *tj_solution_retain(tj_solution *solution)
+{
+    if (solution)
+        tj_reference_add(&solution->references);
+    return solution;
+}
+
+void tj_solution_release(tj_solution *solution)
+{
+    if (!solution || !tj_reference_drop(&solution->references))
+        return;
+    tj_delete(solution->totals);
+    tj_delete(solution->flows);
+    tj_assembly_release(solution->assembly);
+    tj_model_release(solution->model);
+    tj_space_release(solution->space);
+    tj_warnings_clear(&solution->warnings);
+    tj_pool_clear(&solution->pool);
+    tj_delete(solution);
+}
+
+tj_space *tj_solution_space(const tj_solution *solution)
+{
+    return solution->space;
+}
+
+size_t tj_solution_bytes(const tj_solution *solution)
+{
+    return solution->pool.bytes + (solution->assembly ? solution->assembly->pool.bytes : 0) +
+           tj_space_bytes(solution->space) + tj_interface_bytes(solution->space->interface);
+}
+
+tj_info tj_solution_info(const tj_solution *solution)
+{
+    tj_info info = solution->info;
+    info.warning_count = (int)solution->warnings.list.count;
+    info.warnings = solution->warnings.list.items;
+    return info;
+}
+
+tj_task tj_solution_task(const tj_solution *solution, tj_error *error)
+{
+    return tj_task_make(&solution->options, solution->space->grid->mesh->communicator, NULL, error);
+}
+
+const void *tj_cache_fill(const tj_cache *cache, void *made)
+{
+    void *kept = NULL;
+    if (atomic_compare_exchange_strong((tj_cache *)cache, &kept, made))
+        return made;
+    tj_delete(made);
+    return kept;
+}

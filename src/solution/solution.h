@@ -1,0 +1,81 @@
+/* A solution's insides. */
+#ifndef TJ_SOLUTION_SOLUTION_H
+#define TJ_SOLUTION_SOLUTION_H
+
+#include "assembly/load.h"
+#include "solution/view.h"
+
+/* Over one material, or one connected part of the domain. */
+typedef struct {
+    double volume, integral, dissipation;
+    tj_point gradient; /* its integral */
+    tj_range range;
+} tj_totals;
+
+#define TJ_EMPTY_RANGE ((tj_range){.least = INFINITY, .greatest = -INFINITY})
+
+void tj_range_add(tj_range *range, double value, tj_point at);
+void tj_totals_join(tj_totals *totals, const tj_totals *other);
+
+/* Collective. Joins each of the totals with those of the other ranks. */
+tj_status tj_totals_share(tj_totals *totals, int count, const tj_task *task);
+
+/* Results that are worked out when first asked for. Threads that race keep the first. */
+typedef void *_Atomic tj_cache;
+
+struct tj_solution {
+    tj_references references;
+    tj_pool pool;
+    tj_space *space;
+    tj_model *model;
+    tj_options options;
+    double *values; /* by dof */
+    double t;
+    tj_assembly *assembly; /* with `loads`, the equations that it solves; NULL if it solves none */
+    tj_loads loads;
+    tj_cache totals, flows;
+    tj_warnings warnings;
+    tj_info info;
+};
+
+/* A solution of zeroes, with the warnings and timings of its space. */
+tj_status tj_solution_new(tj_space *space, tj_model *model, const tj_options *options, double t,
+                          tj_solution **solution, tj_error *error);
+
+/* Stores `made`, which came from tj_new, unless another thread was quicker; returns what is kept.
+ */
+const void *tj_cache_fill(const tj_cache *cache, void *made);
+
+/* Sets every node and vertex from a datum, or if that is NULL from its material's exact solution,
+ * and the flux functions from the flux jumps. */
+tj_status tj_solution_fill(tj_solution *solution, const tj_datum *datum, const tj_task *task);
+
+/* Sets every node and vertex from a solution on another space of the same interface. */
+tj_status tj_solution_transfer(tj_solution *solution, const tj_solution *from, const tj_task *task);
+
+/* A local probe that reaches a cell's width into holes, whose outlines differ from grid to grid. */
+tj_status tj_solution_extend(const tj_solution *solution, tj_point point, tj_probe *probe,
+                             tj_error *error);
+
+/* Collective. Fills `count` totals: by material, or with `groups` by each unknown's entry there,
+ * leaving out those with a negative one and the dissipation. */
+tj_status tj_solution_sum(const tj_solution *solution, const int32_t *groups, int count,
+                          tj_totals *totals, const tj_task *task);
+
+/* Collective. The totals by material. */
+tj_status tj_solution_totals(const tj_solution *solution, const tj_totals **totals,
+                             tj_error *error);
+
+/* Collective. The flow into the box's right and top sides, where they are periodic, with what
+ * floating holes carry across them. */
+tj_status tj_solution_periodic_flows(const tj_solution *solution, double flows[2], tj_error *error);
+
+/* Fails unless the place is one of the problem's. */
+tj_status tj_check_place(const tj_problem *problem, tj_place place, tj_error *error);
+
+/* The bank of a facet that lies on a side, a part or a hole's outline, or -1. */
+int tj_place_bank(const tj_space *space, tj_place place, const tj_facet *facet);
+
+tj_label tj_place_label(const tj_problem *problem, tj_place place);
+
+#endif

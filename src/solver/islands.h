@@ -1,0 +1,34 @@
+/* Connected parts of the domain in which nothing fixes the level of u. There the sources must
+ * balance, and the solution of mean zero is chosen. */
+#ifndef TJ_SOLVER_ISLANDS_H
+#define TJ_SOLVER_ISLANDS_H
+
+#include "linear/linear.h"
+#include "solution/solution.h"
+
+typedef struct {
+    tj_point at;
+    int material;
+} tj_landmark;
+
+typedef struct {
+    int count;
+    bool whole;             /* the only island is the whole domain */
+    int32_t *of;            /* by unknown that has a row: its island, or -1; NULL if none has one */
+    tj_landmark *landmarks; /* by island */
+} tj_islands;
+
+/* Collective. Also holds each island by a weak spring at one unknown, so that the matrix is not
+ * singular; with sources that balance, the spring carries no flow. */
+tj_status tj_islands_find(const tj_space *space, tj_matrix *matrix, const tj_sharing *sharing,
+                          tj_pool *pool, tj_islands *islands, const tj_task *task);
+
+/* Collective. Takes out of `b` the small net source that discretisation leaves, and fails on a
+ * larger one. With `tell`, warns of the choices made. */
+tj_status tj_islands_balance(const tj_islands *islands, const tj_space *space,
+                             const tj_matrix *matrix, double *b, bool tell, const tj_task *task);
+
+/* Collective. Shifts each island's values to a mean of zero. */
+tj_status tj_islands_centre(const tj_islands *islands, tj_solution *solution, const tj_task *task);
+
+#endif

@@ -1,0 +1,110 @@
+/* Solving where nothing fixes the level of u: balancing the sources, and choosing the mean. */
+#include "base/communicator.h"
+#include "solver/islands.h"
+
+typedef struct {
+    double net, gross;
+} sources;
+
+typedef struct {
+    char text[2 * TJ_LABEL_SIZE];
+} words;
+
+static words describe(const tj_islands *islands, const tj_problem *problem, int island)
+{
+    words name = {"the domain"};
+    tj_landmark landmark = islands->landmarks[island];
+    if (!islands->whole)
+        tj_format(name.text, sizeof name.text, "the island of %s at (%g, %g)",
+                  landmark.material == TJ_ANY ? "material"
+                                              : tj_material_label(problem, landmark.material).text,
+                  landmark.at.x, landmark.at.y);
+    return name;
+}
+
+/* Chords and quadrature leave balanced sources off by O(h^2), and steps in a source by O(h). */
+static tj_status judge(const tj_islands *islands, const tj_space *space, int island, sources sum,
+                       bool tell, const tj_task *task)
+{
+    const tj_mesh *mesh = space->grid->mesh;
+    double n = sqrt((double)mesh->nx * mesh->ny), share = fabs(sum.net) / sum.gross;
+    double unremarkable = fmin(0.05, fmax(1e-6, 10 / (n * n)));
+    if (!(share > unremarkable))
+        return TJ_OK;
+    words name = describe(islands, space->interface->problem, island);
+    if (share > fmin(0.1, fmax(unremarkable, 1 / n)))
+        return tj_fail(task->error, TJ_ERROR_INPUT,
+                       "%s has a net source of %.4g, but no 'value', 'transfer' or 'reaction' "
+                       "lets it out, so there is no steady state; balance the sources and "
+                       "inflows, or add one of those",
+                       name.text, sum.net);
+    if (!tell)
+        return TJ_OK;
+    return tj_warn(task,
+                   "the sources and inflows of %s must balance, and on this grid they miss by "
+                   "%.2g (%.2g%% of their size); they were scaled to balance",
+                   name.text, sum.net, 100 * share);
+}
+
+static tj_status balance(const tj_islands *islands, const tj_space *space, const tj_matrix *matrix,
+                         double *b, bool tell, sources *sums, const tj_task *task)
+{
+    TJ_NEED_ALL(sums, task);
+    for (int32_t k = 0; k < matrix->size; k++)
+        if (islands->of[k] >= 0) {
+            sums[islands->of[k]].net += b[k];
+            sums[islands->of[k]].gross += fabs(b[k]);
+        }
+    tj_reduce(task->communicator, TJ_SUM, &sums->net, 2 * (size_t)islands->count);
+    for (int k = 0; k < islands->count; k++)
+        TJ_TRY(judge(islands, space, k, sums[k], tell, task));
+    for (int32_t k = 0; k < matrix->size; k++)
+        if (islands->of[k] >= 0 && b[k] != 0)
+            b[k] -= fabs(b[k]) * (sums[islands->of[k]].net / sums[islands->of[k]].gross);
+    if (!tell || islands->whole)
+        return TJ_OK;
+    char others[64] = "";
+    if (islands->count > 1)
+        tj_format(others, sizeof others, ", and %d more", islands->count - 1);
+    return tj_warn(task, "nothing fixes the level of u in %s%s; u is given a mean of zero there",
+                   describe(islands, space->interface->problem, 0).text, others);
+}
+
+tj_status tj_islands_balance(const tj_islands *islands, const tj_space *space,
+                             const tj_matrix *matrix, double *b, bool tell, const tj_task *task)
+{
+    if (islands->count == 0)
+        return TJ_OK;
+    tj_pool pool = {0};
+    tj_status status =
+        balance(islands, space, matrix, b, tell, TJ_ARRAY(&pool, sources, islands->count), task);
+    tj_pool_clear(&pool);
+    return tj_agree(task, status);
+}
+
+static tj_status centre(const tj_islands *islands, tj_solution *solution, tj_totals *totals,
+                        const tj_task *task)
+{
+    const tj_space *space = solution->space;
+    TJ_NEED_ALL(totals, task);
+    TJ_TRY(tj_solution_sum(solution, islands->of, islands->count, totals, task));
+    for (int32_t dof = 0; dof < space->unknown_count; dof++) {
+        int32_t island = islands->of[tj_space_master(space, dof)];
+        if (island >= 0 && totals[island].volume > 0)
+            solution->values[dof] -= totals[island].integral / totals[island].volume;
+        else if (island < 0 && space->roles[dof] != TJ_ROLE_UNUSED &&
+                 tj_space_may_share(space, dof) && !tj_space_holds(space, dof))
+            solution->values[dof] = -INFINITY; /* it may lie in an island of another rank's */
+    }
+    return tj_halo_fetch(space, solution->values, task);
+}
+
+tj_status tj_islands_centre(const tj_islands *islands, tj_solution *solution, const tj_task *task)
+{
+    if (islands->count == 0)
+        return TJ_OK;
+    tj_pool pool = {0};
+    tj_status status = centre(islands, solution, TJ_ARRAY(&pool, tj_totals, islands->count), task);
+    tj_pool_clear(&pool);
+    return status;
+}

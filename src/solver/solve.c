@@ -1,0 +1,185 @@
+/* Solving an assembled system for one set of data. */
+#include <string.h>
+
+#include "base/machine.h"
+#include "solver/solver.h"
+#include "space/ranks.h"
+
+typedef struct {
+    tj_solver *solver;
+    const tj_request *request;
+    tj_task task;
+    tj_pool *pool; /* for what follows */
+    double *b;
+    double *offsets; /* by tie */
+    tj_solution *solution;
+} run;
+
+static tj_status start(run *r)
+{
+    const tj_solver *solver = r->solver;
+    const tj_request *request = r->request;
+    tj_reading reading = {
+        .through = TJ_GROUP_ALL, .kept = solver->assembly->form.model, .keep = TJ_GROUP_MATRIX};
+    TJ_TRY(tj_solution_new(solver->space, request->model, &solver->options, request->t,
+                           &r->solution, r->task.error));
+    tj_solution *solution = r->solution;
+    solution->assembly = tj_assembly_retain(solver->assembly);
+    r->task.warnings = &solution->warnings;
+    TJ_TRY(tj_warnings_merge(&solution->warnings, &solver->warnings, r->task.error));
+    if (!request->model)
+        TJ_TRY(
+            tj_model_new(solver->space->interface->problem, reading, &r->task, &solution->model));
+    if (request->guess)
+        memcpy(solution->values, request->guess, solver->space->dof_count * sizeof(double));
+    r->b = TJ_ARRAY(r->pool, double, solver->space->unknown_count);
+    r->offsets = TJ_ARRAY(r->pool, double, solver->space->ties.count);
+    TJ_NEED(r->b && r->offsets, r->task.error);
+    return TJ_OK;
+}
+
+static tj_status load_locally(run *r)
+{
+    TJ_TRY(start(r));
+    const tj_assembly *assembly = r->solver->assembly;
+    const tj_space *space = assembly->space;
+    tj_solution *solution = r->solution;
+    tj_forcing forcing = {{solution->model, r->request->t, r->request->drop}, r->request->history};
+    TJ_TRY(tj_set_fixed_values(space, &forcing.data, solution->values, r->task.error));
+    TJ_TRY(tj_set_offsets(space, &forcing.data, solution->values, &r->task));
+    for (size_t k = 0; k < space->ties.count; k++)
+        r->offsets[k] = solution->values[space->ties.items[k].to];
+    TJ_TRY(tj_load_blocks(assembly, &forcing, solution->values, &solution->pool, &solution->loads,
+                          &r->task));
+    TJ_TRY(tj_load_spans(assembly, &forcing, r->b, &r->task));
+    tj_load_gather(assembly, &solution->loads, r->b);
+    return TJ_OK;
+}
+
+static tj_status load(run *r)
+{
+    const tj_solver *solver = r->solver;
+    TJ_TRY(tj_agree(&r->task, load_locally(r)));
+    TJ_TRY(tj_islands_balance(&solver->islands, solver->space, &solver->matrix, r->b,
+                              !r->request->routine, &r->task));
+    tj_load_lift(solver->assembly, r->solution->values, r->b);
+    return TJ_OK;
+}
+
+static tj_status solve_linear(run *r)
+{
+    tj_solver *solver = r->solver;
+    tj_linear_report report = {0};
+    if (!solver->linear)
+        TJ_TRY(tj_linear_new(&solver->matrix, &solver->sharing, solver->options.method, &r->task,
+                             &solver->linear));
+    TJ_TRY(tj_linear_solve(solver->linear, r->b, r->solution->values, r->request->guess != NULL,
+                           solver->options.tolerance, &r->task, &report));
+    r->solution->info.iterations = report.iterations;
+    if (!report.indefinite)
+        return TJ_OK;
+    if (solver->options.fixed_penalty)
+        return tj_warn(&r->task,
+                       "with 'penalty' = %g the matrix is indefinite; it was solved, but the "
+                       "scheme is not stable. Raise the penalty, or leave it at \"auto\"",
+                       solver->options.penalty);
+    return tj_warn(&r->task, "the matrix is indefinite, as a negative 'reaction' can make it; it "
+                             "was solved, but the solution may be near a resonance");
+}
+
+/* Brings in the values that other ranks found, and those of tied dofs. */
+static tj_status complete(run *r)
+{
+    const tj_space *space = r->solver->space;
+    double *values = r->solution->values;
+    bool several = tj_communicator_size(r->task.communicator) > 1;
+    for (int32_t dof = 0; several && dof < space->unknown_count; dof++)
+        if (space->roles[dof] == TJ_ROLE_FREE && r->solver->matrix.slot[dof] == TJ_SLOT_FIXED)
+            values[dof] = -INFINITY;
+        else if (space->roles[dof] == TJ_ROLE_FIXED && !tj_space_holds(space, dof))
+            values[dof] = -INFINITY;
+    TJ_TRY(tj_halo_fetch(space, values, &r->task));
+    for (size_t k = 0; k < space->ties.count; k++) {
+        int32_t dof = space->ties.items[k].to;
+        values[dof] = values[space->masters[dof]] + r->offsets[k];
+    }
+    return tj_islands_centre(&r->solver->islands, r->solution, &r->task);
+}
+
+/* A callback may not give the same values later, so what depends on beta is taken now. */
+static tj_status settle_results(const run *r)
+{
+    const tj_totals *totals = NULL;
+    if (r->solver->space->model->thread_safe)
+        return TJ_OK;
+    return tj_solution_totals(r->solution, &totals, r->task.error);
+}
+
+static tj_status solve(run *r)
+{
+    double begun = tj_clock();
+    TJ_TRY(load(r));
+    double loaded = tj_clock();
+    TJ_TRY(tj_agree(&r->task, solve_linear(r)));
+    TJ_TRY(complete(r));
+    tj_info *info = &r->solution->info;
+    double seconds[3] = {info->seconds.geometry,
+                         info->seconds.assemble + r->solver->seconds + loaded - begun,
+                         tj_clock() - loaded};
+    tj_reduce(r->task.communicator, TJ_GREATEST, seconds, 3);
+    info->seconds.geometry = seconds[0];
+    info->seconds.assemble = seconds[1];
+    info->seconds.solve = seconds[2];
+    if (!r->request->routine) {
+        TJ_TRY(tj_review(r->solution, &r->task));
+        TJ_TRY(settle_results(r));
+    }
+    return tj_share_warnings(&r->task);
+}
+
+static tj_status begin(run *r, tj_error *error)
+{
+    r->task =
+        tj_task_make(&r->solver->options, r->solver->space->grid->mesh->communicator, NULL, error);
+    if (!atomic_exchange(&r->solver->busy, true))
+        return TJ_OK;
+    return tj_fail(error, TJ_ERROR_INPUT,
+                   "this solver is in the middle of a solve; make another for this one");
+}
+
+tj_status tj_solver_run(tj_solver *solver, const tj_request *request, tj_solution **solution,
+                        tj_error *error)
+{
+    tj_pool pool = {0};
+    run r = {.solver = solver, .request = request, .pool = &pool};
+    *solution = NULL;
+    TJ_TRY(begin(&r, error));
+    tj_status status = solve(&r);
+    solver->busy = false;
+    tj_pool_clear(&pool);
+    if (status == TJ_OK)
+        *solution = r.solution;
+    else
+        tj_solution_release(r.solution);
+    return status;
+}
+
+tj_status tj_solver_solve(tj_solver *solver, tj_solution **solution, tj_error *error)
+{
+    return tj_solver_run(solver, &(tj_request){0}, solution, error);
+}
+
+tj_status tj_solver_system(tj_solver *solver, tj_pool *pool, tj_system *system, tj_error *error)
+{
+    run r = {.solver = solver, .request = &(tj_request){0}, .pool = pool};
+    TJ_TRY(begin(&r, error));
+    tj_status status = load(&r);
+    solver->busy = false;
+    r.task.warnings = NULL;
+    if (status == TJ_OK) {
+        *system = (tj_system){&solver->matrix, &solver->sharing, r.b, r.solution->values, r.task};
+        tj_pool_adopt(pool, &r.solution->pool);
+    }
+    tj_solution_release(r.solution);
+    return status;
+}

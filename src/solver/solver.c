@@ -1,0 +1,138 @@
+/* Assembling a system. */
+#include "solver/solver.h"
+
+#include "assembly/matrix.h"
+#include "base/machine.h"
+#include "space/ranks.h"
+
+static tj_status assemble(tj_solver *solver, tj_form form, const tj_task *task)
+{
+    tj_space *space = solver->space;
+    tj_reading reading = {.through = TJ_GROUP_MATRIX, .kept = space->model, .keep = TJ_GROUP_BETA};
+    tj_model *read = NULL;
+    if (!form.model) {
+        TJ_TRY(tj_model_new(space->interface->problem, reading, task, &read));
+        form.model = read;
+    }
+    tj_status status = tj_assembly_new(space, form, &solver->options, task, &solver->assembly);
+    tj_model_release(read);
+    TJ_TRY(status);
+    return tj_assemble_matrix(solver->assembly, &solver->matrix, task);
+}
+
+static bool has_row(const void *matrix, int32_t dof)
+{
+    return ((const tj_matrix *)matrix)->slot[dof] >= 0;
+}
+
+static tj_status build(tj_solver *solver, tj_form form, const tj_task *task)
+{
+    double start = tj_clock();
+    TJ_TRY(tj_agree(task, assemble(solver, form, task)));
+    TJ_TRY(tj_space_share_dofs(solver->space, has_row, &solver->matrix, &solver->pool, task,
+                               &solver->sharing));
+    TJ_TRY(tj_islands_find(solver->space, &solver->matrix, &solver->sharing, &solver->pool,
+                           &solver->islands, task));
+    solver->seconds = tj_clock() - start;
+    return TJ_OK;
+}
+
+tj_status tj_solver_new_for(tj_space *space, tj_form form, const tj_options *options,
+                            tj_solver **solver, tj_error *error)
+{
+    *solver = NULL;
+    if (!space)
+        return tj_fail(error, TJ_ERROR_INPUT, "a solver needs a space");
+    TJ_TRY(tj_options_check(options, error));
+    if (options && options->fixed_penalty && options->scheme == TJ_SCHEME_GALERKIN)
+        return tj_fail(error, TJ_ERROR_INPUT,
+                       "the \"galerkin\" scheme has no edge terms, so it takes no 'penalty'");
+    tj_solver *made = tj_new(sizeof *made);
+    TJ_NEED(made, error);
+    made->space = tj_space_retain(space);
+    made->options = options ? *options : (tj_options){0};
+    tj_task task = tj_task_make(options, space->grid->mesh->communicator, &made->warnings, error);
+    tj_status status = build(made, form, &task);
+    if (status == TJ_OK)
+        *solver = made;
+    else
+        tj_solver_release(made);
+    return status;
+}
+
+tj_status tj_solver_new(tj_space *space, const tj_options *options, tj_solver **solver,
+                        tj_error *error)
+{
+    return tj_solver_new_for(space, (tj_form){0}, options, solver, error);
+}
+
+tj_solver *tj_solver_retain(tj_solver *solver)
+{
+    if (solver)
+        tj_reference_add(&solver->references);
+    return solver;
+}
+
+void tj_solver_release(tj_solver *solver)
+{
+    if (!solver || !tj_reference_drop(&solver->references))
+        return;
+    tj_linear_release(solver->linear);
+    tj_matrix_clear(&solver->matrix);
+    tj_assembly_release(solver->assembly);
+    tj_space_release(solver->space);
+    tj_warnings_clear(&solver->warnings);
+    tj_pool_clear(&solver->pool);
+    tj_delete(solver);
+}
+
+tj_space *tj_solver_space(const tj_solver *solver)
+{
+    return solver->space;
+}
+
+size_t tj_solver_bytes(const tj_solver *solver)
+{
+    return solver->pool.bytes + solver->assembly->pool.bytes + solver->matrix.pool.bytes +
+           (solver->linear ? tj_linear_bytes(solver->linear) : 0);
+}
+
+tj_status tj_cut_problem(tj_problem *problem, const tj_options *options, tj_interface **interface,
+                         tj_error *error)
+{
+    *interface = NULL;
+    if (!problem)
+        return tj_fail(error, TJ_ERROR_INPUT, "a solve needs a problem");
+    tj_mesh *mesh = NULL;
+    TJ_TRY(tj_options_check(options, error));
+    TJ_TRY(tj_mesh_new(problem->spec.box, options, &mesh, error));
+    tj_status status = tj_interface_new(mesh, problem, options, interface, error);
+    tj_mesh_release(mesh);
+    return status;
+}
+
+tj_status tj_discretise(tj_problem *problem, const tj_options *options, tj_space **space,
+                        tj_error *error)
+{
+    tj_interface *interface = NULL;
+    *space = NULL;
+    TJ_TRY(tj_cut_problem(problem, options, &interface, error));
+    tj_status status = tj_space_new(interface, options, space, error);
+    tj_interface_release(interface);
+    return status;
+}
+
+tj_status tj_solve(tj_problem *problem, const tj_options *options, tj_solution **solution,
+                   tj_error *error)
+{
+    tj_space *space = NULL;
+    tj_solver *solver = NULL;
+    *solution = NULL;
+    TJ_TRY(tj_discretise(problem, options, &space, error));
+    tj_status status = tj_solver_new(space, options, &solver, error);
+    if (status == TJ_OK)
+        status = tj_solver_solve(solver, solution, error);
+    tj_solver_release(solver);
+    tj_space_release(space);
+    return status;
+}

@@ -1,0 +1,51 @@
+/* A solver's insides, which the studies use to solve with their own data. */
+#ifndef TJ_SOLVER_SOLVER_H
+#define TJ_SOLVER_SOLVER_H
+
+#include "solution/solution.h"
+#include "solver/islands.h"
+#include "solver/system.h"
+
+struct tj_solver {
+    tj_references references;
+    atomic_bool busy;
+    tj_pool pool;
+    tj_space *space;
+    tj_options options;
+    tj_assembly *assembly;
+    tj_matrix matrix;
+    tj_sharing sharing;
+    tj_islands islands;
+    tj_linear *linear; /* made by the first solve */
+    tj_warnings warnings;
+    double seconds; /* of assembly */
+};
+
+/* A solver for a given form. If that has no model, one is read. */
+tj_status tj_solver_new_for(tj_space *space, tj_form form, const tj_options *options,
+                            tj_solver **solver, tj_error *error);
+
+typedef struct {
+    tj_model *model; /* if NULL, the data are read afresh */
+    double t;
+    tj_point drop;
+    const double *history; /* as in tj_forcing */
+    const double *guess;   /* by dof, or NULL */
+    bool routine;          /* the problem has been reviewed, or is not the user's own */
+} tj_request;
+
+tj_status tj_solver_run(tj_solver *solver, const tj_request *request, tj_solution **solution,
+                        tj_error *error);
+
+/* Builds the mesh and cuts it. */
+tj_status tj_cut_problem(tj_problem *problem, const tj_options *options, tj_interface **interface,
+                         tj_error *error);
+
+/* Builds the mesh, the interface and the space. */
+tj_status tj_discretise(tj_problem *problem, const tj_options *options, tj_space **space,
+                        tj_error *error);
+
+/* Collective. Warns of what in the problem a solution shows to be a likely mistake. */
+tj_status tj_review(const tj_solution *solution, const tj_task *task);
+
+#endif
