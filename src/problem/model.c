@@ -195,14 +195,21 @@ bool tj_model_varies(const tj_model *model, tj_group through)
     return false;
 }
 
-bool tj_model_differs(const tj_model *a, const tj_model *b, tj_group through)
+static tj_change compare(const tj_datum *a, const tj_datum *b)
 {
+    if (!a->field || !b->field)
+        return !a->field && !b->field && a->constant == b->constant ? TJ_UNCHANGED : TJ_CHANGED;
+    if (tj_field_same(a->field, b->field))
+        return TJ_UNCHANGED;
+    return tj_field_same(a->field, a->field) ? TJ_CHANGED : TJ_PERHAPS_CHANGED;
+}
+
+tj_change tj_model_change(const tj_model *a, const tj_model *b, tj_group through)
+{
+    tj_change most = TJ_UNCHANGED;
     for (size_t k = 0; k < a->entries.count && a->entries.items[k].group <= through; k++) {
-        const tj_datum *first = a->entries.items[k].datum, *second = b->entries.items[k].datum;
-        if (first->field && second->field
-                ? !tj_field_same(first->field, second->field)
-                : first->field || second->field || first->constant != second->constant)
-            return true;
+        tj_change change = compare(a->entries.items[k].datum, b->entries.items[k].datum);
+        most = change > most ? change : most;
     }
-    return false;
+    return most;
 }

@@ -71,8 +71,10 @@ tj_status tj_model_derive(tj_model *model, int material, tj_reading reading, tj_
 /* Whether the fields of these groups may change with t. */
 bool tj_model_varies(const tj_model *model, tj_group through);
 
-/* Whether a second reading gave any other formula or constant in these groups. */
-bool tj_model_differs(const tj_model *a, const tj_model *b, tj_group through);
+typedef enum { TJ_UNCHANGED, TJ_PERHAPS_CHANGED, TJ_CHANGED } tj_change;
+
+/* Whether a second reading gave other fields in these groups. Of a callback one cannot tell. */
+tj_change tj_model_change(const tj_model *a, const tj_model *b, tj_group through);
 
 /* Evaluation, at up to TJ_BATCH points */
 

@@ -1,6 +1,6 @@
 /* Solving where nothing fixes the level of u: balancing the sources, and choosing the mean. */
-#include "base/communicator.h"
 #include "solver/islands.h"
+#include "space/ranks.h"
 
 typedef struct {
     double net, gross;

@@ -1,0 +1,6 @@
+engine_sources += files(
+  'convergence.c',
+  'effective.c',
+  'evolve.c',
+  'refine.c',
+)

@@ -1,0 +1,167 @@
+/* The effective conductivity of the box, from the flow that a unit drop drives across it. */
+#include <tjsim/study.h>
+
+#include "solver/solver.h"
+#include "space/ranks.h"
+
+typedef struct {
+    const tj_problem *problem;
+    tj_options options;
+    tj_pool pool;
+    tj_problem_spec bare; /* the problem without its sources, jumps and sides */
+    tj_field *levels[2];  /* 0 and 1 */
+    tj_solver *solver;
+} study;
+
+static tj_status strip_hole(study *s, int material, tj_outline *hole, tj_error *error)
+{
+    tj_condition *parts = TJ_ARRAY(&s->pool, tj_condition, hole->count + 1);
+    TJ_NEED(parts, error);
+    for (int k = 0; k < hole->count; k++) {
+        const tj_condition *given = &hole->parts[k];
+        if (given->kind == TJ_VALUE || given->kind == TJ_TRANSFER)
+            return tj_fail(error, TJ_ERROR_INPUT,
+                           "%s exchanges flow with the outside, so the box has no effective "
+                           "conductivity; make the hole insulated or floating",
+                           tj_material_label(s->problem, material).text);
+        parts[k] = (tj_condition){.kind = given->kind == TJ_FLOATING ? TJ_FLOATING : TJ_INSULATED,
+                                  .where = given->where,
+                                  .name = given->name};
+    }
+    hole->parts = parts;
+    return TJ_OK;
+}
+
+static tj_status strip(study *s, tj_error *error)
+{
+    const tj_problem_spec *spec = &s->problem->spec;
+    tj_material *materials = TJ_ARRAY(&s->pool, tj_material, spec->material_count);
+    tj_contact *contacts = TJ_ARRAY(&s->pool, tj_contact, spec->contact_count);
+    TJ_NEED(materials && contacts, error);
+    for (int m = 0; m < spec->material_count; m++) {
+        const tj_material *given = &spec->materials[m];
+        materials[m] = (tj_material){.name = given->name,
+                                     .region = given->region,
+                                     .beta = given->beta,
+                                     .xx = given->xx,
+                                     .yy = given->yy,
+                                     .xy = given->xy,
+                                     .hole = given->hole};
+        TJ_TRY(strip_hole(s, m, &materials[m].hole, error));
+    }
+    for (int k = 0; k < spec->contact_count; k++)
+        contacts[k] = (tj_contact){.a = spec->contacts[k].a,
+                                   .b = spec->contacts[k].b,
+                                   .resistance = spec->contacts[k].resistance};
+    s->bare = (tj_problem_spec){.box = spec->box,
+                                .materials = materials,
+                                .material_count = spec->material_count,
+                                .contacts = contacts,
+                                .contact_count = spec->contact_count,
+                                .periodic_x = spec->periodic_x,
+                                .periodic_y = spec->periodic_y,
+                                .axisymmetric = spec->axisymmetric};
+    TJ_TRY(tj_field_constant(0, &s->levels[0], error));
+    return tj_field_constant(1, &s->levels[1], error);
+}
+
+static bool is_periodic(const study *s, int axis)
+{
+    return axis ? s->bare.periodic_y : s->bare.periodic_x;
+}
+
+static tj_status make_solver(study *s, int axis, tj_error *error)
+{
+    tj_problem_spec spec = s->bare;
+    tj_condition ends[2];
+    for (int k = 0; k < 2 && !is_periodic(s, axis); k++) {
+        ends[k] = (tj_condition){.kind = TJ_VALUE, .data = s->levels[k]};
+        spec.sides[2 * axis + k] = (tj_outline){&ends[k], 1};
+    }
+    tj_problem *problem = NULL;
+    tj_space *space = NULL;
+    tj_solver_release(s->solver);
+    s->solver = NULL;
+    TJ_TRY(tj_problem_new(&spec, &problem, error));
+    tj_status status = tj_discretise(problem, &s->options, &space, error);
+    if (status == TJ_OK)
+        status = tj_solver_new(space, &s->options, &s->solver, error);
+    tj_space_release(space);
+    tj_problem_release(problem);
+    return status;
+}
+
+/* Across a seam the unknowns jump by the drop. A uniform field as the first guess takes that up. */
+static const double *uniform_field(study *s, int axis)
+{
+    const tj_space *space = s->solver->space;
+    const tj_box *box = &s->bare.box;
+    double *guess = TJ_ARRAY(&s->pool, double, space->dof_count);
+    for (int32_t dof = 0; guess && dof < space->unknown_count; dof++) {
+        tj_point at = tj_space_point(space, dof);
+        guess[dof] =
+            axis ? (at.y - box->y0) / (box->y1 - box->y0) : (at.x - box->x0) / (box->x1 - box->x0);
+    }
+    return guess;
+}
+
+/* The flows in through the right and top sides, for a unit drop along one axis. */
+static tj_status drive(study *s, int axis, double flows[2], tj_error *error)
+{
+    if (!s->solver || !is_periodic(s, 0) || !is_periodic(s, 1))
+        TJ_TRY(make_solver(s, axis, error));
+    tj_task task = tj_task_make(NULL, s->options.communicator, NULL, error);
+    tj_request request = {.routine = true};
+    if (is_periodic(s, axis)) {
+        request.drop = (tj_point){axis == 0, axis == 1};
+        TJ_NEED_ALL(request.guess = uniform_field(s, axis), &task);
+    }
+    tj_solution *solution = NULL;
+    TJ_TRY(tj_solver_run(s->solver, &request, &solution, error));
+    tj_free(&s->pool, (double *)request.guess);
+    tj_place far_side = {TJ_PLACE_SIDE, axis ? TJ_TOP : TJ_RIGHT, NULL};
+    tj_status status = is_periodic(s, axis)
+                           ? tj_solution_periodic_flows(solution, flows, error)
+                           : tj_solution_flow(solution, far_side, &flows[axis], error);
+    tj_solution_release(solution);
+    return status;
+}
+
+/* The flow that a unit drop would drive if the box were filled with beta = 1. */
+static double unit_flow(const tj_problem_spec *spec, int axis)
+{
+    const tj_box *box = &spec->box;
+    double width = box->x1 - box->x0, height = box->y1 - box->y0;
+    if (!spec->axisymmetric)
+        return axis ? width / height : height / width;
+    return axis ? M_PI * (box->x0 + box->x1) * width / height
+                : 2 * M_PI * height / log(box->x1 / box->x0);
+}
+
+static tj_status run(study *s, tj_tensor *result, tj_error *error)
+{
+    tj_task task = tj_task_make(NULL, s->options.communicator, NULL, error);
+    double flows[2][2] = {{NAN, NAN}, {NAN, NAN}};
+    TJ_TRY(tj_agree(&task, strip(s, error)));
+    /* No drop can be held at the axis, so a box that reaches it has no radial conductivity. */
+    for (int axis = s->bare.axisymmetric && s->bare.box.x0 == 0; axis < 2; axis++)
+        TJ_TRY(drive(s, axis, flows[axis], error));
+    result->xx = flows[0][0] / unit_flow(&s->bare, 0);
+    result->yy = flows[1][1] / unit_flow(&s->bare, 1);
+    result->xy = is_periodic(s, 0) && is_periodic(s, 1) ? (flows[0][1] + flows[1][0]) / 2 : NAN;
+    return TJ_OK;
+}
+
+tj_status tj_effective(tj_problem *problem, const tj_options *options, tj_tensor *result,
+                       tj_error *error)
+{
+    if (!problem)
+        return tj_fail(error, TJ_ERROR_INPUT, "an effective conductivity needs a problem");
+    study s = {.problem = problem, .options = options ? *options : (tj_options){0}};
+    tj_status status = run(&s, result, error);
+    tj_solver_release(s.solver);
+    tj_field_release(s.levels[0]);
+    tj_field_release(s.levels[1]);
+    tj_pool_clear(&s.pool);
+    return status;
+}

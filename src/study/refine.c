@@ -1,0 +1,136 @@
+/* Doubling the grid until a quantity is known well enough. */
+#include <tjsim/study.h>
+
+#include "solver/solver.h"
+
+enum { FIRST_N = 16, DEFAULT_MAX_N = 4096, MOST_GRIDS = 32 };
+
+typedef struct {
+    tj_problem *problem;
+    tj_refine_spec spec;
+    tj_options options;
+    int count;
+    double values[MOST_GRIDS];
+} refiner;
+
+/* How much one change exceeds the next, between that of a barely converging sequence and that of
+ * second order. Changes of opposite signs show no order, and are taken as first. */
+static double contraction(double before, double after)
+{
+    if (after == 0)
+        return 4;
+    return before * after < 0 ? fmin(2, fmax(1.5, -before / after))
+                              : fmin(4, fmax(1.05, before / after));
+}
+
+/* The sum of the changes still to come, if they shrink as slowly as the last ones did. Interfaces
+ * cut each grid differently, so one change can be small by luck: it counts as no less than second
+ * order predicts from those before it. */
+static void estimate(const refiner *r, tj_refinement *result)
+{
+    const double *last = &r->values[r->count - 1];
+    double change[3] = {0}, ratio = r->count > 2 ? 4 : 2, size = 0;
+    for (int k = 0; k < 3 && k + 1 < r->count; k++) {
+        change[k] = last[-k] - last[-k - 1];
+        size = fmax(size, fabs(change[k]) / (1 << 2 * k));
+        if (k > 0)
+            ratio = fmin(ratio, fmax(k == 1 ? 1 : 2, contraction(change[k], change[k - 1])));
+    }
+    const double safety = 1.25, rounding = 1e-12 * fabs(*last);
+    result->value = *last;
+    result->estimate = r->count > 1 ? fmax(safety * size / (ratio - 1), rounding) : INFINITY;
+    result->order = log2(ratio);
+}
+
+static tj_status evaluate(refiner *r, tj_refinement *result, tj_error *error)
+{
+    double *value = &r->values[r->count];
+    if (r->spec.compute) {
+        TJ_TRY(r->spec.compute(r->spec.user, r->options.n, value, error));
+    } else {
+        tj_solution *solution = NULL;
+        tj_options quiet = r->options; /* only the finest grid's warnings matter */
+        quiet.monitor.warn = NULL;
+        TJ_TRY(tj_solve(r->problem, &quiet, &solution, error));
+        tj_solution_release(result->solution);
+        result->solution = solution;
+        TJ_TRY(r->spec.quantity(r->spec.user, solution, value, error));
+    }
+    if (!isfinite(*value))
+        return tj_fail(error, TJ_ERROR_INPUT, "the quantity to refine is %g; it must be finite",
+                       *value);
+    r->count++;
+    result->n = r->options.n;
+    estimate(r, result);
+    return TJ_OK;
+}
+
+static int64_t longer(tj_resolution n)
+{
+    return n.n ? n.n : n.x > n.y ? n.x : n.y;
+}
+
+/* Doubles the grid, unless that passes the limit or would not fit in memory. */
+static const char *double_grid(refiner *r)
+{
+    tj_resolution *n = &r->options.n;
+    *n = (tj_resolution){2 * n->n, 2 * n->x, 2 * n->y};
+    if (longer(*n) > r->spec.max_n || r->count == MOST_GRIDS)
+        return "'max_n' allows no finer grid";
+    tj_mesh *mesh = NULL;
+    tj_status status = tj_mesh_new(r->problem->spec.box, &r->options, &mesh, NULL);
+    tj_mesh_release(mesh);
+    return status == TJ_OK ? NULL : "no finer grid fits in memory";
+}
+
+static tj_status refine(refiner *r, tj_refinement *result, tj_error *error)
+{
+    /* Three grids show an order. The default ones start too coarse to be believed without a fourth.
+     */
+    int least = longer(r->options.n) ? 3 : 4;
+    const char *obstacle = NULL;
+    double bound = 0;
+    if (!longer(r->options.n))
+        r->options.n.n = FIRST_N;
+    do {
+        TJ_TRY(evaluate(r, result, error));
+        bound = fmax(r->spec.absolute, r->spec.relative * fabs(result->value));
+        result->met = r->count >= least && result->estimate <= bound;
+    } while (!result->met && !(obstacle = double_grid(r)));
+    tj_warnings *warnings = result->solution ? &result->solution->warnings : NULL;
+    tj_task task = tj_task_make(&r->options, NULL, warnings, error);
+    for (size_t k = 0; warnings && task.monitor.warn && k < warnings->list.count; k++)
+        task.monitor.warn(task.monitor.user, warnings->list.items[k]);
+    if (result->met)
+        return TJ_OK;
+    return tj_warn(&task,
+                   "refinement did not reach an error of %.2g: after %d grids, at n = %lld, the "
+                   "estimate is %.2g and the observed order %.2g, and %s",
+                   bound, r->count, (long long)longer(result->n), result->estimate, result->order,
+                   obstacle);
+}
+
+tj_status tj_refine(tj_problem *problem, const tj_refine_spec *spec, const tj_options *options,
+                    tj_refinement *result, tj_error *error)
+{
+    *result = (tj_refinement){0};
+    if (!problem || !spec || !spec->quantity == !spec->compute)
+        return tj_fail(error, TJ_ERROR_INPUT, "refinement needs either 'quantity' or 'compute'");
+    if (!(spec->relative >= 0 && spec->absolute >= 0 && spec->max_n >= 0))
+        return tj_fail(error, TJ_ERROR_INPUT,
+                       "'relative', 'absolute' and 'max_n' cannot be negative");
+    TJ_TRY(tj_options_check(options, error));
+    refiner r = {
+        .problem = problem, .spec = *spec, .options = options ? *options : (tj_options){0}};
+    if (spec->relative == 0 && spec->absolute == 0)
+        r.spec.relative = 1e-4;
+    if (spec->max_n == 0)
+        r.spec.max_n =
+            4 * longer(r.options.n) > DEFAULT_MAX_N ? 4 * longer(r.options.n) : DEFAULT_MAX_N;
+    tj_status status = refine(&r, result, error);
+    if (status != TJ_OK) {
+        tj_solution_release(result->solution);
+        *result = (tj_refinement){0};
+    }
+    return status;
+}
