@@ -304,9 +304,9 @@ static tj_status assemble(plain *p, const tj_task *task)
     const tj_space *space = p->assembly->space;
     TJ_TRY(prepare(p, task->error));
     if (p->grades)
-        TJ_TRY(
-            tj_sweep(space, task, "assembly", p->assembly->form.model->thread_safe, store_rows, p));
-    return tj_sweep(space, task, "assembly", true, slot_rows, p);
+        TJ_TRY(tj_sweep_rows(space, task, "assembly", p->assembly->form.model->thread_safe,
+                             store_rows, p));
+    return tj_sweep_rows(space, task, "assembly", true, slot_rows, p);
 }
 
 tj_status tj_assemble_plain(const tj_assembly *assembly, tj_matrix *matrix, const tj_task *task)

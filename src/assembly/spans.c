@@ -189,7 +189,7 @@ tj_status tj_load_spans(const tj_assembly *assembly, const tj_forcing *forcing, 
     if (tj_is_fine(mesh))
         TJ_NEED(l.centres = TJ_ARRAY(&pool, double, 3 * task->threads * (mesh->nx + 2L)),
                 task->error);
-    tj_status status = tj_sweep(
+    tj_status status = tj_sweep_rows(
         assembly->space, task, "load",
         forcing->data.model->thread_safe && assembly->form.model->thread_safe, load_rows, &l);
     tj_pool_clear(&pool);

@@ -30,6 +30,12 @@ enum { TJ_MAX_THREADS = 1024 };
 tj_task tj_task_make(const tj_options *options, tj_communicator *communicator,
                      tj_warnings *warnings, tj_error *error);
 
+static inline tj_options tj_options_or_defaults(const tj_options *options)
+{
+    static const tj_options defaults;
+    return options ? *options : defaults;
+}
+
 /* Refuses values that no constructor accepts. `options` may be NULL. */
 tj_status tj_options_check(const tj_options *options, tj_error *error);
 

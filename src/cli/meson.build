@@ -29,6 +29,5 @@ tjsim = executable(
   link_with: bindings,
   dependencies: [bindings_deps, lua, libedit],
   export_dynamic: lua.type_name() == 'internal', # so that C modules find a Lua that is built in
-  build_by_default: false,
   install: true,
 )

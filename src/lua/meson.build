@@ -60,7 +60,6 @@ libtjsim_lua = library(
   link_whole: bindings,
   dependencies: [bindings_deps, lua],
   version: meson.project_version(),
-  build_by_default: false,
   install: true,
 )
 tjsim_lua_dep = declare_dependency(link_with: libtjsim_lua, dependencies: [tjsim_dep, lua])
@@ -74,7 +73,6 @@ tjsim_module = shared_module(
   link_args: cc.get_supported_link_arguments('-Wl,-z,nodelete'),
   name_prefix: '',
   name_suffix: 'so',
-  build_by_default: false,
   install: true,
   install_dir: get_option('libdir') / 'lua' / '5.4',
 )

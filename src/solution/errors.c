@@ -234,7 +234,7 @@ static tj_status measure(measurer *m, sums *total, const tj_task *task)
     m->completed = m->purpose == TJ_FOR_NORMS && tj_is_fine(mesh);
     tj_square_quadrature(m->completed ? TJ_FOR_FORMS : m->purpose, &m->square);
     TJ_TRY(make_bundles(m, task->error));
-    TJ_TRY(tj_sweep(space, task, "errors", threaded, measure_rows, m));
+    TJ_TRY(tj_sweep_rows(space, task, "errors", threaded, measure_rows, m));
     TJ_TRY(tj_parallel(task, "errors", chunks, threaded, measure_chunk, m));
     for (size_t k = 0; k < strips + chunks; k++)
         *total = (sums){fmax(total->max, m->strips[k].max), total->l2 + m->strips[k].l2,

@@ -99,7 +99,7 @@ static tj_status fill_locally(filler *f, const tj_task *task)
     const tj_space *space = solution->space;
     bool threaded = solution->model->thread_safe &&
                     (!f->datum || !f->datum->field || tj_field_is_thread_safe(f->datum->field));
-    TJ_TRY(tj_sweep(space, task, "interpolation", threaded, fill_rows, f));
+    TJ_TRY(tj_sweep_rows(space, task, "interpolation", threaded, fill_rows, f));
     for (size_t e = 0; e < space->elements.count; e++)
         if (tj_grid_owns(space->grid, space->elements.items[e].cell))
             TJ_TRY(fill_element(f, &space->elements.items[e], task->error));

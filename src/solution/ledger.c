@@ -255,8 +255,8 @@ static tj_status settle(ledger *l, const tj_task *task)
     TJ_TRY(
         tj_space_share(l->space, l->accounts.items, l->accounts.count, &l->pool, task, &sharing));
     balance none, *balances = l->balances.items ? l->balances.items : &none;
-    TJ_TRY(tj_combine(&sharing, TJ_SUM, &balances->rest, 2, task));
-    TJ_TRY(tj_combine(&sharing, TJ_SUM, &balances->weight, 2, task));
+    TJ_TRY(tj_combine_shared(&sharing, TJ_SUM, &balances->rest, 2, task));
+    TJ_TRY(tj_combine_shared(&sharing, TJ_SUM, &balances->weight, 2, task));
     for (size_t k = 0; k < l->claims.count; k++) {
         const claim *c = &l->claims.items[k];
         const balance *account = &l->balances.items[c->account];

@@ -163,8 +163,8 @@ static tj_status add_locally(adder *a, tj_pool *pool, tj_totals *totals, const t
     const tj_space *space = a->solution->space;
     const tj_grid *grid = space->grid;
     TJ_NEED(a->by_span = TJ_ARRAY(pool, tj_totals, space->spans.count), task->error);
-    TJ_TRY(tj_sweep(space, task, "integrals", a->groups || a->solution->model->thread_safe,
-                    add_rows, a));
+    TJ_TRY(tj_sweep_rows(space, task, "integrals", a->groups || a->solution->model->thread_safe,
+                         add_rows, a));
     for (int row = grid->own_from; row < grid->own_to; row++)
         for (int32_t s = space->span_start[row]; s < space->span_start[row + 1]; s++) {
             const tj_span *span = &space->spans.items[s];

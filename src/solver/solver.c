@@ -50,7 +50,7 @@ tj_status tj_solver_new_for(tj_space *space, tj_form form, const tj_options *opt
     tj_solver *made = tj_new(sizeof *made);
     TJ_NEED(made, error);
     made->space = tj_space_retain(space);
-    made->options = options ? *options : (tj_options){0};
+    made->options = tj_options_or_defaults(options);
     tj_task task = tj_task_make(options, space->grid->mesh->communicator, &made->warnings, error);
     tj_status status = build(made, form, &task);
     if (status == TJ_OK)

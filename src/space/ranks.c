@@ -156,8 +156,8 @@ static tj_status combine(const tj_sharing *sharing, tj_reduction reduction, doub
     return TJ_OK;
 }
 
-tj_status tj_combine(const tj_sharing *sharing, tj_reduction reduction, double *values,
-                     size_t stride, const tj_task *task)
+tj_status tj_combine_shared(const tj_sharing *sharing, tj_reduction reduction, double *values,
+                            size_t stride, const tj_task *task)
 {
     if (sharing->total == 0)
         return TJ_OK;
@@ -189,7 +189,7 @@ tj_status tj_halo_fetch(const tj_space *space, double *values, const tj_task *ta
     tj_sharing halo;
     tj_status status = tj_space_share_dofs(space, is_used, space, &pool, task, &halo);
     if (status == TJ_OK)
-        status = tj_combine(&halo, TJ_GREATEST, values, 1, task);
+        status = tj_combine_shared(&halo, TJ_GREATEST, values, 1, task);
     tj_pool_clear(&pool);
     for (int32_t dof = 0; dof < space->unknown_count; dof++)
         values[dof] = isfinite(values[dof]) ? values[dof] : 0;

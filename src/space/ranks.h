@@ -37,8 +37,8 @@ tj_status tj_space_share_dofs(const tj_space *space, bool (*wanted)(const void *
                               tj_sharing *sharing);
 
 /* Collective. Combines values[k * stride] over the ranks, for each shared k. */
-tj_status tj_combine(const tj_sharing *sharing, tj_reduction reduction, double *values,
-                     size_t stride, const tj_task *task);
+tj_status tj_combine_shared(const tj_sharing *sharing, tj_reduction reduction, double *values,
+                            size_t stride, const tj_task *task);
 
 /* Marks as unknown the values that another rank may have. */
 void tj_halo_forget(const tj_space *space, double *values);

@@ -131,7 +131,7 @@ tj_status tj_space_new_at(tj_interface *interface, const tj_options *options, do
     TJ_NEED(made, error);
     made->interface = tj_interface_retain(interface);
     made->grid = &interface->grid;
-    made->options = options ? *options : (tj_options){0};
+    made->options = tj_options_or_defaults(options);
     made->time = time;
     tj_task task = tj_task_make(options, interface->mesh->communicator, &made->warnings, error);
     tj_status status = build(made, &task);

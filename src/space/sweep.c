@@ -17,8 +17,8 @@ static tj_status run_strip(void *context, size_t chunk, int thread, tj_error *er
     return s->function(s->context, from, to, thread, error);
 }
 
-tj_status tj_sweep(const tj_space *space, const tj_task *task, const char *stage, bool threaded,
-                   tj_rows_function *function, void *context)
+tj_status tj_sweep_rows(const tj_space *space, const tj_task *task, const char *stage,
+                        bool threaded, tj_rows_function *function, void *context)
 {
     const tj_grid *grid = space->grid;
     size_t strips = tj_chunks((size_t)(grid->own_to - grid->own_from), TJ_SWEEP_ROWS);

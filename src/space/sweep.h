@@ -17,8 +17,8 @@ typedef tj_status tj_rows_function(void *context, int from, int to, int thread, 
 
 /* Calls `function` on strips of TJ_SWEEP_ROWS owned rows, never on two neighbours at once, so that
  * each may add to all the nodes of its cells. */
-tj_status tj_sweep(const tj_space *space, const tj_task *task, const char *stage, bool threaded,
-                   tj_rows_function *function, void *context);
+tj_status tj_sweep_rows(const tj_space *space, const tj_task *task, const char *stage,
+                        bool threaded, tj_rows_function *function, void *context);
 
 /* The four Gauss points of up to TJ_SWEEP_CELLS cells of a row: first point 0 of every cell. */
 typedef struct {

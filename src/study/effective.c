@@ -157,7 +157,7 @@ tj_status tj_effective(tj_problem *problem, const tj_options *options, tj_tensor
 {
     if (!problem)
         return tj_fail(error, TJ_ERROR_INPUT, "an effective conductivity needs a problem");
-    study s = {.problem = problem, .options = options ? *options : (tj_options){0}};
+    study s = {.problem = problem, .options = tj_options_or_defaults(options)};
     tj_status status = run(&s, result, error);
     tj_solver_release(s.solver);
     tj_field_release(s.levels[0]);

@@ -272,7 +272,7 @@ tj_status tj_evolve(tj_problem *problem, const tj_evolve_spec *spec, const tj_op
     TJ_TRY(count_steps(spec, &steps, error));
     evolution e = {.problem = problem,
                    .spec = spec,
-                   .options = options ? *options : (tj_options){0},
+                   .options = tj_options_or_defaults(options),
                    .dt = (spec->t1 - spec->t0) / steps};
     e.task = tj_task_make(options, e.options.communicator, &e.warnings, error);
     tj_status status = run(&e, (int64_t)steps);

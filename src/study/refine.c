@@ -120,8 +120,7 @@ tj_status tj_refine(tj_problem *problem, const tj_refine_spec *spec, const tj_op
         return tj_fail(error, TJ_ERROR_INPUT,
                        "'relative', 'absolute' and 'max_n' cannot be negative");
     TJ_TRY(tj_options_check(options, error));
-    refiner r = {
-        .problem = problem, .spec = *spec, .options = options ? *options : (tj_options){0}};
+    refiner r = {.problem = problem, .spec = *spec, .options = tj_options_or_defaults(options)};
     if (spec->relative == 0 && spec->absolute == 0)
         r.spec.relative = 1e-4;
     if (spec->max_n == 0)
