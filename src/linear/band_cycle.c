@@ -34,13 +34,27 @@ static void solve_exactly(const tj_visit *v)
     tj_factor_solve(&v->level->factor, v->z, v->z);
 }
 
+static void relax(const tj_visit *v, int stretch, bool forward)
+{
+    const tj_level *level = v->level;
+    const tj_band *band = &level->matrix->band;
+    int32_t first = level->order.start[stretch], last = level->order.start[stretch + 1] - 1;
+    for (int32_t m = 0; m <= last - first; m++) {
+        int32_t k = level->order.row[forward ? first + m : last - m], i = band->unknown[k];
+        v->z[i] += level->inverse_diagonal[k] * (v->r[i] - tj_band_product(band, k, v->z));
+    }
+}
+
 static void sweep(const tj_visit *v, bool forward)
 {
-    const tj_band *band = &v->level->matrix->band;
-    for (int32_t m = 0; m < band->count; m++) {
-        int32_t k = forward ? m : band->count - 1 - m, i = band->unknown[k];
-        v->z[i] += v->level->inverse_diagonal[k] * (v->r[i] - tj_band_product(band, k, v->z));
-    }
+    int stretches = v->level->order.stretches;
+    if (!forward)
+        relax(v, stretches, false);
+#pragma omp parallel for num_threads(v->threads) schedule(dynamic) if (stretches > 1)
+    for (int stretch = 0; stretch < stretches; stretch++)
+        relax(v, stretch, forward);
+    if (forward)
+        relax(v, stretches, true);
 }
 
 void tj_band_down(const tj_visit *v)

@@ -164,12 +164,30 @@ static tj_totals find_slots(const void *context, int32_t from, int32_t to, int s
     return TJ_NO_TOTALS;
 }
 
-/* Numbers the rows of the band among the unknowns from <= i < to. */
-static void number_band(tj_matrix *matrix, int32_t from, int32_t to)
+TJ_VECTORISED static int32_t count_zeros(const int32_t *values, int32_t count)
 {
-    for (int32_t i = from; i < to; i++)
-        if (matrix->slot[i] == 0)
-            matrix->slot[i] = matrix->band.count++;
+    int32_t zeros = 0;
+#pragma omp simd reduction(+ : zeros)
+    for (int32_t i = 0; i < count; i++)
+        zeros += values[i] == 0;
+    return zeros;
+}
+
+static bool number_band(tj_matrix *matrix)
+{
+    enum { BLOCK = 64 };
+    tj_band *band = &matrix->band;
+    band->unknown = TJ_ARRAY(&matrix->pool, int32_t, count_zeros(matrix->slot, matrix->size));
+    for (int32_t from = 0; band->unknown && from < matrix->size; from += BLOCK) {
+        int32_t length = matrix->size - from < BLOCK ? matrix->size - from : BLOCK;
+        for (int32_t i = from, left = count_zeros(matrix->slot + from, length); left > 0; i++)
+            if (matrix->slot[i] == 0) {
+                band->unknown[band->count] = i;
+                matrix->slot[i] = band->count++;
+                left--;
+            }
+    }
+    return band->unknown;
 }
 
 tj_status tj_coarsen_grid(const tj_coarsening *c, tj_matrix *coarse)
@@ -180,7 +198,7 @@ tj_status tj_coarsen_grid(const tj_coarsening *c, tj_matrix *coarse)
     coarse->slot = TJ_ARRAY(&coarse->pool, int32_t, coarse->size);
     TJ_NEED(coarse->slot, c->task->error);
     tj_strips(coarse->rows, c->fine->columns, c->task->threads, find_slots, &l);
-    number_band(coarse, 0, coarse->size);
+    TJ_NEED(number_band(coarse), c->task->error);
     TJ_TRY(tj_matrix_finish(coarse, c->task->error));
     return coarsen_rows(&l, c->task);
 }

@@ -7,7 +7,7 @@
 #include "linear/kernel.h"
 #include "linear/sparse.h"
 
-enum { TJ_FINE = -1 };
+enum { TJ_FINE = -1, TJ_MOST_SOURCES = 16 /* of one row's interpolation */ };
 
 typedef struct {
     tj_pool pool; /* for what is needed only until the coarse matrix is made */
@@ -58,13 +58,6 @@ TJ_INLINE int32_t tj_coarse_of(const tj_coarsening *coarsening, int32_t unknown)
         return slot >= 0 ? coarsening->coarse[slot] : TJ_FINE;
     tj_parents parents = tj_parents_of(coarsening->fine, unknown);
     return parents.east || parents.north ? TJ_FINE : parents.first;
-}
-
-/* Long loops over a band call this with each row. */
-TJ_INLINE tj_status tj_coarsening_progress(const tj_coarsening *coarsening, int32_t row,
-                                           int32_t rows)
-{
-    return row % 65536 ? TJ_OK : tj_progress(coarsening->task, "coarsening", (double)row / rows);
 }
 
 #endif

@@ -3,12 +3,11 @@
  * among those points and itself, which is a lean form of the "extended+i" rule. In difference form,
  * the weights add up to one wherever there is no excess. */
 #include "linear/coarsening.h"
+#include "linear/row_builder.h"
 
 /* Of a strong coupling; a neighbour that pulls less is taken to move with the row's unknown. Weak
  * ones above this make the weights at an interface those of resistances in series. */
 #define NEGLIGIBLE 0.1
-
-enum { MOST_SOURCES = 16 };
 
 /* A fine row, and its coarse points. */
 typedef struct {
@@ -16,8 +15,8 @@ typedef struct {
     int32_t own;
     double strong, weak_share;
     int count;
-    int32_t unknown[MOST_SOURCES];
-    double pull[MOST_SOURCES];
+    int32_t unknown[TJ_MOST_SOURCES];
+    double pull[TJ_MOST_SOURCES];
     double ground;  /* the pull of the excess and of fixed neighbours */
     uint8_t *place; /* for every fine unknown, one more than its place here, or zero */
 } sources;
@@ -43,7 +42,7 @@ static double pull_of(const sources *s, int32_t at)
 
 static void add_source(sources *s, int32_t unknown)
 {
-    if (s->count == MOST_SOURCES || s->place[unknown])
+    if (s->count == TJ_MOST_SOURCES || s->place[unknown])
         return;
     s->unknown[s->count] = unknown;
     s->pull[s->count] = 0;
@@ -74,7 +73,7 @@ static void find_sources(const tj_coarsening *c, sources *s)
 {
     const tj_row *row = &s->row;
     for (int32_t at = 0; at < row->count; at++)
-        if (pull_of(s, at) > 0 && (row->value[at] < s->strong || s->count < MOST_SOURCES / 2) &&
+        if (pull_of(s, at) > 0 && (row->value[at] < s->strong || s->count < TJ_MOST_SOURCES / 2) &&
             tj_coarse_of(c, row->column[at]) != TJ_FINE)
             add_source(s, row->column[at]);
     for (int32_t at = 0; at < row->count; at++)
@@ -116,7 +115,7 @@ static void find_pulls(const tj_coarsening *c, sources *s)
     s->ground = tj_greater(s->ground, 0);
 }
 
-static void interpolate_row(tj_coarsening *c, int32_t k, sources *s)
+static void interpolate_row(const tj_coarsening *c, int32_t k, sources *s, tj_sparse *weights)
 {
     s->own = c->fine->band.unknown[k];
     tj_matrix_row(c->fine, s->own, &s->row);
@@ -132,28 +131,33 @@ static void interpolate_row(tj_coarsening *c, int32_t k, sources *s)
     c->yield[k] = s->ground > 0 ? 1 / total : 0;
     for (int m = 0; m < s->count; m++) {
         if (s->pull[m] > 0)
-            tj_sparse_put(&c->weights, tj_coarse_of(c, s->unknown[m]), s->pull[m] / total);
+            tj_sparse_put(weights, tj_coarse_of(c, s->unknown[m]), s->pull[m] / total);
         s->place[s->unknown[m]] = 0;
     }
 }
 
+static bool make_row(const void *context, int32_t k, tj_row_builder *builder)
+{
+    const tj_coarsening *c = context;
+    if (!builder->state)
+        builder->state = TJ_ARRAY(&builder->scratch, uint8_t, c->fine->size);
+    if (!builder->state || !tj_sparse_reserve(&builder->pool, &builder->entries, TJ_MOST_SOURCES))
+        return false;
+    sources s;
+    s.place = builder->state;
+    if (c->coarse[k] == TJ_FINE)
+        interpolate_row(c, k, &s, &builder->entries);
+    else
+        tj_sparse_put(&builder->entries, c->coarse[k], 1);
+    return true;
+}
+
 tj_status tj_interpolate(tj_coarsening *c, tj_pool *pool)
 {
+    enum { USUAL_WIDTH = 3 };
     int32_t count = c->fine->band.count;
-    sources s = {.place = TJ_ARRAY(&c->pool, uint8_t, c->fine->size)};
     c->deficit = TJ_ARRAY(&c->pool, double, count);
     c->yield = TJ_ARRAY(pool, double, count);
-    TJ_NEED(s.place && c->deficit && c->yield &&
-                tj_sparse_begin(pool, count, 3 * (size_t)count, &c->weights),
-            c->task->error);
-    for (int32_t k = 0; k < count; k++) {
-        TJ_TRY(tj_coarsening_progress(c, k, count));
-        TJ_NEED(tj_sparse_reserve(pool, &c->weights, MOST_SOURCES), c->task->error);
-        if (c->coarse[k] == TJ_FINE)
-            interpolate_row(c, k, &s);
-        else
-            tj_sparse_put(&c->weights, c->coarse[k], 1);
-        tj_sparse_end_row(&c->weights, k);
-    }
-    return TJ_OK;
+    TJ_NEED(c->deficit && c->yield, c->task->error);
+    return tj_build_rows(c->task, count, USUAL_WIDTH, make_row, c, pool, &c->weights);
 }

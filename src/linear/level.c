@@ -117,7 +117,9 @@ static tj_status prepare(tj_level *level, double most_entries, tj_pool *scratch,
         level->negative = level->factor.negative;
     }
     if (!level->factor.work || level->factor.singular)
-        TJ_NEED(invert_diagonal(level), task->error);
+        TJ_NEED(invert_diagonal(level) &&
+                    tj_order_sweep(level->matrix, &level->pool, scratch, &level->order),
+                task->error);
     return TJ_OK;
 }
 

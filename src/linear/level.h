@@ -14,6 +14,18 @@ typedef struct {
     tj_parents parents;
 } tj_rim_node;
 
+enum { TJ_MOST_STRETCHES = 64 };
+
+/* Stretch s has the band's rows row[start[s]] up to row[start[s + 1]]. The seams come last. */
+typedef struct {
+    int stretches;
+    int32_t start[TJ_MOST_STRETCHES + 2];
+    int32_t *row;
+} tj_sweep_order;
+
+bool tj_order_sweep(const tj_matrix *matrix, tj_pool *pool, tj_pool *scratch,
+                    tj_sweep_order *order);
+
 typedef struct {
     tj_pool pool;
     const tj_matrix *matrix;
@@ -23,6 +35,7 @@ typedef struct {
     /* The band is solved exactly if it has a factor, and else by Gauss-Seidel. */
     tj_factor factor;
     double *inverse_diagonal;
+    tj_sweep_order order;
     tj_sparse weights; /* the band's interpolation */
     double *yield;     /* as in tj_coarsening */
     int sweeps;

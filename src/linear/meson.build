@@ -14,11 +14,13 @@ engine_sources += files(
   'linear.c',
   'matrix.c',
   'multigrid.c',
+  'row_builder.c',
   'sharing.c',
   'sparse.c',
   'split.c',
   'stopping.c',
   'suitesparse.c',
+  'sweep_order.c',
   'vector.c',
 )
 

@@ -48,6 +48,11 @@ static bool lacks_coarse_point(const tj_coarsening *c, int32_t k)
     return dependent;
 }
 
+static tj_status report(const tj_coarsening *c, int32_t k)
+{
+    return k % 65536 ? TJ_OK : tj_progress(c->task, "coarsening", (double)k / c->fine->band.count);
+}
+
 tj_status tj_split(tj_coarsening *c)
 {
     const tj_matrix *fine = c->fine;
@@ -59,12 +64,12 @@ tj_status tj_split(tj_coarsening *c)
     c->coarse = TJ_ARRAY(&c->pool, int32_t, count);
     TJ_NEED(c->strong && c->coarse, c->task->error);
     for (int32_t k = 0; k < count; k++) {
-        TJ_TRY(tj_coarsening_progress(c, k, count));
+        TJ_TRY(report(c, k));
         c->strong[k] = strength_threshold(fine, k);
         c->coarse[k] = seed(fine, k);
     }
     for (int32_t k = 0; k < count; k++) {
-        TJ_TRY(tj_coarsening_progress(c, k, count));
+        TJ_TRY(report(c, k));
         if (c->coarse[k] == CHOSEN || (c->coarse[k] == TJ_FINE && lacks_coarse_point(c, k)))
             c->coarse[k] = c->size++;
     }
