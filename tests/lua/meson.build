@@ -1,4 +1,5 @@
 lua_tests = [
+  'tracing',
 ]
 
 if is_variable('tjsim')
