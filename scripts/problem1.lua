@@ -15,7 +15,7 @@ return tj.problem {
       exact = function(x, y) return sin(phi3(x, y) * phi2(x, y)) / beta[1] end },
     { name = "upper", region = ~(tj.shape(phi1) | tj.shape(phi3)), beta = beta[2],
       exact = function(x, y) return sin(phi3(x, y) * phi1(x, y)) / beta[2] end },
-    { name = "left", beta = beta[3],
+    { name = "rest", beta = beta[3],
       exact = function(x, y) return sin(phi1(x, y) * phi2(x, y) / 10) / beta[3] end },
   },
 }
