@@ -3,7 +3,8 @@ project(
   'c',
   version: '0.1.0',
   meson_version: '>=0.61',
-  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=release'],
+  # Lua looks for its modules in lib/, whatever the system calls its folder of libraries.
+  default_options: ['c_std=gnu11', 'warning_level=2', 'buildtype=release', 'libdir=lib'],
 )
 
 cc = meson.get_compiler('c')
@@ -25,6 +26,9 @@ add_project_arguments(
 )
 
 subdir('src')
+
+install_subdir('include/tjsim', install_dir: get_option('includedir'))
+subdir('scripts')
 
 if not get_option('tests').disabled() and not meson.is_subproject()
   subdir('tests')

@@ -7,7 +7,7 @@ config.set_quoted('TJ_VERSION', meson.project_version())
 engine_sources = []
 engine_deps = [
   cc.find_library('m', required: false),
-  dependency('dl'),
+  cc.find_library('dl', required: false),
   dependency('openmp', required: get_option('openmp')),
 ]
 
@@ -46,14 +46,47 @@ engine_dep = declare_dependency(
   dependencies: engine_deps,
 )
 
+exports = '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'
 libtjsim = library(
   'tjsim',
   link_whole: engine,
+  link_args: cc.get_supported_link_arguments(exports),
+  link_depends: 'exports.map',
   dependencies: engine_deps,
   version: meson.project_version(),
   install: true,
 )
 tjsim_dep = declare_dependency(link_with: libtjsim, include_directories: public_includes)
 
+# What is installed finds the library by a path from its own folder, so the prefix may be moved.
+origin = host_machine.system() == 'darwin' ? '@loader_path' : '$ORIGIN'
+command_rpath = origin
+foreach folder : get_option('bindir').split('/')
+  command_rpath = command_rpath / '..'
+endforeach
+command_rpath = command_rpath / get_option('libdir')
+
 subdir('lua')
 subdir('cli')
+
+# All that scripts/run needs.
+alias_target('command', tjsim, have_mpi ? mpi_module : tjsim)
+
+# For a project that has this one as a subproject.
+meson.override_dependency('tjsim', tjsim_dep)
+meson.override_dependency('tjsim-lua', tjsim_lua_dep)
+meson.override_find_program('tjsim', tjsim)
+
+# Outside the system's own prefix, a program must be told where the library lies.
+pkgconfig = import('pkgconfig')
+pkgconfig.generate(
+  libtjsim,
+  description: 'Elliptic interface problems on Cartesian grids, by immersed finite elements',
+  libraries: get_option('prefix') == '/usr' ? [] : ['-Wl,-rpath,${libdir}'],
+)
+pkgconfig.generate(
+  libtjsim_lua,
+  description: 'The Lua module of tjsim, for a host that has its own Lua state',
+  requires: libtjsim,
+  libraries: lua.type_name() == 'internal' ? [] : [lua],
+)

@@ -30,4 +30,5 @@ tjsim = executable(
   dependencies: [bindings_deps, lua, libedit],
   export_dynamic: lua.type_name() == 'internal', # so that C modules find a Lua that is built in
   install: true,
+  install_rpath: command_rpath,
 )

@@ -61,6 +61,7 @@ libtjsim_lua = library(
   dependencies: [bindings_deps, lua],
   version: meson.project_version(),
   install: true,
+  install_rpath: origin,
 )
 tjsim_lua_dep = declare_dependency(link_with: libtjsim_lua, dependencies: [tjsim_dep, lua])
 
@@ -75,6 +76,7 @@ tjsim_module = shared_module(
   name_suffix: 'so',
   install: true,
   install_dir: get_option('libdir') / 'lua' / '5.4',
+  install_rpath: origin / '..' / '..',
 )
 
 install_data('definitions/tjsim.lua', install_dir: get_option('datadir') / 'tjsim' / 'luals')
