@@ -5,6 +5,17 @@
 #include <lauxlib.h>
 #include <tjsim/lua.h>
 
+/* Replaces a standard function with `wrapper`, which has it as its upvalue. */
+static inline void wrap_function(lua_State *L, const char *library, const char *name,
+                                 lua_CFunction wrapper)
+{
+    lua_getglobal(L, library);
+    lua_getfield(L, -1, name);
+    lua_pushcclosure(L, wrapper, 1);
+    lua_setfield(L, -2, name);
+    lua_pop(L, 1);
+}
+
 /* ending.c */
 
 /* Joins the processes that a launcher started, if any, or ends the command with a message. */
@@ -24,6 +35,7 @@ int exit_script(lua_State *L);
 /* protect.c */
 
 void catch_signals(lua_State *L);
+void watch_coroutines(lua_State *L);
 void release_signals(void);
 bool is_interrupted(void);
 

@@ -13,6 +13,7 @@ static void open_libraries(lua_State *L)
     lua_pushcfunction(L, exit_script);
     lua_setfield(L, -2, "exit");
     watch_streams(L);
+    watch_coroutines(L);
     luaL_requiref(L, "tjsim", luaopen_tjsim, 0);
     lua_setglobal(L, "tj");
 }

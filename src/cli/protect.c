@@ -8,22 +8,46 @@
 
 #include "cli/cli.h"
 
-enum { MOST_LEVELS = 40, PATIENCE_MICROSECONDS = 800000 };
+enum { MOST_LEVELS = 40, PATIENCE_MICROSECONDS = 800000, STEPS_BETWEEN_LOOKS = 100000 };
 
 static lua_State *main_state;
 static volatile sig_atomic_t interrupted, running, interactive;
 
-/* Stays set after Ctrl-C, so that a script cannot carry on by catching the error. */
-static void stop(lua_State *L, lua_Debug *frame)
+static void look_up(lua_State *L, lua_Debug *frame)
 {
     (void)frame;
     errno = EPIPE;
     check_output();
     if (interrupted && running) {
+        lua_sethook(L, lua_gethook(L), LUA_MASKCOUNT, 1);
         lua_pushliteral(L, "interrupted");
         lua_error(L);
     }
+}
+
+/* Stays set after Ctrl-C, so that a script cannot carry on by catching the error. */
+static void stop(lua_State *L, lua_Debug *frame)
+{
+    look_up(L, frame);
     lua_sethook(L, NULL, 0, 0);
+}
+
+/* A signal handler cannot tell which coroutine is running, so each looks for itself now and then.
+ * The upvalue is coroutine.create or coroutine.wrap, whose result has the thread as its own. */
+static int make_coroutine(lua_State *L)
+{
+    lua_tocfunction(L, lua_upvalueindex(1))(L);
+    int result = lua_gettop(L);
+    if (lua_isthread(L, -1) || (lua_getupvalue(L, -1, 1) && lua_isthread(L, -1)))
+        lua_sethook(lua_tothread(L, -1), look_up, LUA_MASKCOUNT, STEPS_BETWEEN_LOOKS);
+    lua_settop(L, result);
+    return 1;
+}
+
+void watch_coroutines(lua_State *L)
+{
+    wrap_function(L, "coroutine", "create", make_coroutine);
+    wrap_function(L, "coroutine", "wrap", make_coroutine);
 }
 
 /* For work that looks at neither the hook nor the monitor, such as a library's factorisation. */

@@ -67,22 +67,13 @@ static int write_checked(lua_State *L)
     return results;
 }
 
-static void wrap(lua_State *L, const char *library, const char *name)
-{
-    lua_getglobal(L, library);
-    lua_getfield(L, -1, name);
-    lua_pushcclosure(L, write_checked, 1);
-    lua_setfield(L, -2, name);
-    lua_pop(L, 1);
-}
-
 void watch_streams(lua_State *L)
 {
     const char *terminal = getenv("TERM");
     meter.wanted = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0);
     tj_lua_set_monitor(L, &(tj_monitor){.progress = show_progress, .warn = show_warning});
-    wrap(L, LUA_GNAME, "print");
-    wrap(L, "io", "write");
+    wrap_function(L, LUA_GNAME, "print", write_checked);
+    wrap_function(L, "io", "write", write_checked);
 }
 
 static int keep_copy(int descriptor)

@@ -1,11 +1,21 @@
 lua_tests = [
   'tracing',
+  'calls',
+  'command',
+  'command_mpi',
+  'definitions',
+  'flag_fuzz',
+  'messages',
+  'objects',
+  'prompt',
+  'script_files',
 ]
 
 if is_variable('tjsim')
   lua_test_environment = {
     'LUA_PATH': meson.current_source_dir() / 'support' / '?.lua',
     'TJSIM': tjsim.full_path(),
+    'TJSIM_LIBEDIT': libedit.found().to_string(),
     'TJSIM_SOURCE': meson.project_source_root(),
   }
 
