@@ -96,7 +96,8 @@ end)
 check.case("--help lists the flags and the script's parameters, and solves nothing", function()
   check.holds(succeeds { "--help" }, "usage", "-e CODE", "--probe X,Y", "galerkin")
   check.holds(succeeds { example, "--help" }, "--beta", "coefficients", "10,1,100", "--json")
-  local output = succeeds { script "print('noise') tj.param('a', 'b') require 'samples'.wall():solve { n = 1e6 }", "--help" }
+  local path = script "print('noise') tj.param('a', 'b') require 'samples'.wall():solve { n = 1e6 }"
+  local output = succeeds { path, "--help" }
   check.holds(output, "--a TEXT")
   check.that(not output:find("noise"))
 end)

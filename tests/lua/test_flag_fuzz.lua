@@ -14,7 +14,8 @@ end
 local function random_words()
   local words = {}
   for k = 1, math.random(5) do
-    local word = k % 2 == 1 and math.random(4) > 1 and "--" .. (math.random(6) > 1 and pick(flags).name or "right") or ""
+    local name = math.random(6) > 1 and pick(flags).name or "right"
+    local word = k % 2 == 1 and math.random(4) > 1 and "--" .. name or ""
     for _ = 1, word == "" and math.random(3) or math.random(0, 4) // 4 do word = word .. pick(fragments) end
     words[k] = word
   end

@@ -12,7 +12,8 @@ local function utf16(source, unit)
   local units = {}
   for _, code in utf8.codes(source) do
     local above = code - 0x10000
-    units[#units + 1] = above < 0 and unit:pack(code) or unit:pack(0xd800 + (above >> 10)) .. unit:pack(0xdc00 + above % 1024)
+    units[#units + 1] = above < 0 and unit:pack(code)
+      or unit:pack(0xd800 + (above >> 10)) .. unit:pack(0xdc00 + above % 1024)
   end
   return table.concat(units)
 end

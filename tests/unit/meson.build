@@ -22,3 +22,7 @@ test(
   suite: 'unit',
   timeout: 600,
 )
+
+host_deps = [tjsim_lua_dep, cmocka, dependency('threads')]
+test_lua_host = executable('test_lua_host', 'test_lua_host.c', dependencies: host_deps)
+test('lua_host', test_lua_host, suite: 'unit', timeout: 600)

@@ -82,7 +82,7 @@ local function from_loader(name, default)
   local value = loading.given[name]
   if value ~= nil and form_of(value) ~= form_of(default) then
     internal.fail(("the parameter '%s' must be %s, but tj.load was given %s"):format(
-      name, form_of(default), form_of(value) or "a " .. type(value)))
+      name, form_of(default), form_of(value) or ("a " .. type(value))))
   end
   return value
 end

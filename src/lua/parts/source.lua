@@ -82,7 +82,7 @@ end
 ---@param path string? nil for standard input
 ---@return string? text, string? problem
 function source.read(path)
-  local file, problem = io.stdin, nil
+  local file, problem = io.stdin --[[@as file*?]], nil
   if path then file, problem = io.open(path, "rb") end
   if not file then return nil, "cannot open " .. problem end
   local bytes, cause = file:read("a")
