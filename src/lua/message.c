@@ -114,7 +114,9 @@ void tj_lua_offer(tj_lua_hint *hint, const char *valid)
     size_t length = strlen(hint->word), distance = edit_distance(hint->word, valid);
     bool abbreviated = length >= 3 && strncmp(hint->word, valid, length) == 0;
     bool near = abbreviated || distance <= (length + 1) / 3;
-    if (near && (!hint->nearest || distance < hint->distance)) {
+    bool better =
+        distance < hint->distance || (distance == hint->distance && strlen(valid) == length);
+    if (near && (!hint->nearest || better)) {
         hint->nearest = valid;
         hint->distance = distance;
     }

@@ -119,6 +119,15 @@ static void read_default(const tj_lua_value *defaults, int k, tj_options *option
         known[k].read(value, options);
 }
 
+/* The engine would refuse it, but a script may well loop over the schemes with one penalty. */
+static void drop_penalty(tj_lua_value table, tj_options *options)
+{
+    if (tj_lua_has(table, "penalty"))
+        tj_lua_warn(table.L, "'penalty' has no effect with the scheme 'galerkin'");
+    options->fixed_penalty = false;
+    options->penalty = 0;
+}
+
 tj_options tj_lua_options(tj_lua_value table, int used, const char *const *own_keys, int source)
 {
     lua_State *L = table.L;
@@ -138,9 +147,8 @@ tj_options tj_lua_options(tj_lua_value table, int used, const char *const *own_k
         else
             read_default(&defaults, k, &options);
     }
-    if (options.scheme == TJ_SCHEME_GALERKIN && options.fixed_penalty &&
-        tj_lua_has(table, "penalty"))
-        tj_lua_warn(L, "'penalty' has no effect with the scheme 'galerkin'");
+    if (options.scheme == TJ_SCHEME_GALERKIN && options.fixed_penalty)
+        drop_penalty(table, &options);
     lua_settop(L, top);
     return options;
 }

@@ -25,6 +25,7 @@ if is_variable('tjsim')
       tjsim,
       args: files('test_' + name + '.lua'),
       env: lua_test_environment,
+      depends: have_mpi ? [mpi_module] : [],
       protocol: 'tap',
       suite: 'lua',
       timeout: 600,
