@@ -62,8 +62,8 @@ check.case("a field may probe its own rows, but make no call that needs every pr
   local status, _, errors = launch [[
     local wall = require "samples".wall
     local u = wall():solve { n = 16 }
-    local copy = wall { boundary = { value = function(x, y) return u(x, y) end } }:solve { n = 16 }
-    assert(math.abs(copy(0.5, 0.5) - 1) < 1e-6)
+    local second = wall { materials = { { beta = 1, source = function(x, y) return u(x, y) end } } }
+    assert(math.abs(second:solve { n = 16 }:flow() + 3.5) < 1e-6)
     wall { boundary = { value = function() return u:mean() end } }:solve()]]
   check.equal(status, 1)
   check.holds(errors, "script.lua:5", "needs every process")
