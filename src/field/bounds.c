@@ -2,7 +2,7 @@
 #include "field/interval.h"
 #include "field/object.h"
 
-enum { LOCAL_REGISTERS = 512 };
+enum { LOCAL_REGISTERS = 512, MAX_JUMPS = 3 };
 
 static const tj_interval UNKNOWN = {NAN, NAN}, ZERO = {0, 0}, ONE = {1, 1};
 
@@ -179,14 +179,35 @@ static tj_interval known(tj_interval a)
     return tj_interval_unknown(a) ? (tj_interval){-INFINITY, INFINITY} : a;
 }
 
+/* Bit k of `sides` chooses a side of the k-th jump that the box straddles. The jump alone would
+ * span a whole period, though sin(5 * atan(y, x)) hardly changes across it. Returns the number of
+ * such jumps. */
+static int run_bounds(const tj_tape *tape, const tj_box *box, bool sloped, unsigned sides, jet *r)
+{
+    int jumps = 0;
+    for (const tj_step *step = tape->steps; step < tape->steps + tape->count; step++) {
+        tj_opcode code = step->operation.code;
+        tj_interval values[2];
+        bool parted = (code == OP_MODULO || code == OP_ATAN2) && jumps < MAX_JUMPS &&
+                      tj_interval_sides(code, r[step->in[0]].value, r[step->in[1]].value, values);
+        r[step->out] = parted ? (jet){values[sides >> jumps++ & 1], {UNKNOWN, UNKNOWN}}
+                              : step_jet(step, r, box, sloped);
+    }
+    return jumps;
+}
+
 tj_interval tj_field_bounds(const tj_field *field, const tj_box *box, tj_interval slopes[2])
 {
     const tj_tape *tape = &field->tape;
     tj_pool pool = {0};
     jet local[LOCAL_REGISTERS], f = {UNKNOWN, {UNKNOWN, UNKNOWN}};
     jet *r = tj_tape_registers(tape, sizeof *r, local, sizeof local, &pool);
-    for (int32_t k = 0; r && k < tape->count; k++)
-        f = r[tape->steps[k].out] = step_jet(&tape->steps[k], r, box, slopes);
+    for (unsigned sides = 0, runs = 1; r && sides < runs; sides++) {
+        unsigned needed = 1U << run_bounds(tape, box, slopes, sides, r);
+        runs = needed > runs ? needed : runs;
+        const jet *result = &r[tape->steps[tape->count - 1].out];
+        f = sides ? (jet){tj_interval_hull(f.value, result->value), {UNKNOWN, UNKNOWN}} : *result;
+    }
     tj_pool_clear(&pool);
     for (int axis = 0; slopes && axis < 2; axis++)
         slopes[axis] = known(tj_interval_unknown(f.value) ? UNKNOWN : f.slope[axis]);

@@ -128,6 +128,20 @@ static tj_interval angle(tj_interval y, tj_interval x)
                                                      : corners(OP_ATAN2, y, x));
 }
 
+bool tj_interval_sides(tj_opcode code, tj_interval a, tj_interval b, tj_interval sides[2])
+{
+    if (code == OP_ATAN2 && b.hi < 0 && a.lo <= 0 && a.hi >= 0) {
+        sides[0] = widened(between(atan2(fabs(a.hi), b.hi), M_PI));
+        sides[1] = widened(between(-M_PI, -atan2(fabs(a.lo), b.hi)));
+        return true;
+    }
+    if (code != OP_MODULO || b.lo != b.hi || !(a.hi - a.lo < b.lo / 2))
+        return false;
+    sides[0] = (tj_interval){tj_modulo(a.lo, b.lo), b.lo};
+    sides[1] = (tj_interval){0, tj_modulo(a.hi, b.lo)};
+    return sides[0].lo > sides[1].hi;
+}
+
 tj_interval tj_interval_apply(tj_opcode code, tj_interval a, tj_interval b)
 {
     if (tj_interval_unknown(a) || (tj_arity(code) == 2 && tj_interval_unknown(b)))

@@ -36,4 +36,7 @@ tj_interval tj_interval_apply(tj_opcode code, tj_interval a, tj_interval b);
 /* Whether a remainder or an angle may jump within these operands. */
 bool tj_interval_jumps(tj_opcode code, tj_interval a, tj_interval b);
 
+/* If it jumps just once, gives its values on either side of the jump. */
+bool tj_interval_sides(tj_opcode code, tj_interval a, tj_interval b, tj_interval sides[2]);
+
 #endif

@@ -46,6 +46,8 @@
     X(at_least, "x >= y", x >= y)                                                                  \
     X(select, "select(x > 0, sqrt(x), y)", x > 0 ? sqrt(x) : y)                                    \
     X(nested, "sin(x * y) / (2 + cos(x - y))", sin((x * y)) / (2 + cos(x - y)))                    \
+    X(across_cut, "sin(atan(y, x)) / 2", sin(atan2(y, x)) / 2)                                     \
+    X(tiles, "(x + 8) % 3 - (y + 8) % 2", fmod(x + 8, 3) - fmod(y + 8, 2))                         \
     X(hidden_nan, "cos(log(x * y))", cos(log((x * y))))
 
 #define DEFINE(name, text, formula)                                                                \
@@ -181,12 +183,22 @@ static void bounds_hold_and_shrink_with_the_box(void **state)
     for_each_operation(check_bounds);
 }
 
+static void bounds_stay_tight_across_a_jump_that_cancels(void **state)
+{
+    (void)state;
+    tj_field *field = parsed("sin(5 * atan(y, x)) + (x % 1 - 0.5)^2 - (y % 1 - 0.5)^2");
+    tj_interval bounds = tj_field_bounds(field, &(tj_box){-1.001, -0.999, -0.001, 0.001}, NULL);
+    assert_true(bounds.lo < 0 && bounds.hi > 0 && bounds.hi - bounds.lo < 0.02);
+    tj_field_release(field);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(values_agree_wherever_they_stand_in_a_batch),
         cmocka_unit_test(slopes_and_derivatives_match_differences),
         cmocka_unit_test(bounds_hold_and_shrink_with_the_box),
+        cmocka_unit_test(bounds_stay_tight_across_a_jump_that_cancels),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
