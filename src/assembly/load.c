@@ -132,7 +132,7 @@ tj_status tj_load_blocks(const tj_assembly *assembly, const tj_forcing *forcing,
     return TJ_OK;
 }
 
-static const double *load_of(const tj_assembly *assembly, const tj_loads *loads, int32_t block)
+const double *tj_block_load(const tj_assembly *assembly, const tj_loads *loads, int32_t block)
 {
     if (block < assembly->first_facet)
         return loads->patches[block];
@@ -144,7 +144,7 @@ void tj_load_gather(const tj_assembly *assembly, const tj_loads *loads, double *
     const tj_space *space = assembly->space;
     const tj_problem *problem = space->interface->problem;
     for (int32_t k = 0; k < assembly->first_edge; k++) {
-        const double *load = load_of(assembly, loads, k);
+        const double *load = tj_block_load(assembly, loads, k);
         for (int i = 0; i < assembly->blocks[k].count; i++)
             b[tj_space_master(space, assembly->blocks[k].dof[i])] += load[i];
     }
@@ -171,17 +171,4 @@ void tj_load_lift(const tj_assembly *assembly, const double *values, double *b)
         for (int i = 0; i < block->count; i++)
             b[tj_space_master(space, block->dof[i])] -= lifted[i];
     }
-}
-
-void tj_block_residual(const tj_assembly *assembly, int32_t block, const tj_loads *loads,
-                       const double *values, double residual[TJ_BLOCK_ROWS])
-{
-    const tj_block *own = &assembly->blocks[block];
-    const double *load = load_of(assembly, loads, block);
-    double local[TJ_BLOCK_COLUMNS] = {0};
-    for (int j = 0; j < own->total; j++)
-        local[j] = values[own->dof[j]];
-    tj_block_apply(own, local, residual);
-    for (int i = 0; load && i < own->count; i++)
-        residual[i] -= load[i];
 }

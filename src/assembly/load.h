@@ -30,8 +30,7 @@ void tj_load_gather(const tj_assembly *assembly, const tj_loads *loads, double *
 /* Takes from `b` what the flux functions and the tied dofs' offsets in `values` account for. */
 void tj_load_lift(const tj_assembly *assembly, const double *values, double *b);
 
-/* A block's rows of A u - b. */
-void tj_block_residual(const tj_assembly *assembly, int32_t block, const tj_loads *loads,
-                       const double *values, double residual[TJ_BLOCK_ROWS]);
+/* NULL for an edge's block. */
+const double *tj_block_load(const tj_assembly *assembly, const tj_loads *loads, int32_t block);
 
 #endif

@@ -100,7 +100,7 @@ static double periodic_flow(const tj_solution *solution, int axis, const double 
                 : NULL;
         bool crosses =
             facet && facet->kind == TJ_FACET_SEAM && tj_seam_axis(space->interface, facet) == axis;
-        tj_block_residual(assembly, k, &solution->loads, solution->values, residual);
+        tj_solution_residual(solution, k, residual);
         for (int i = 0; i < block->count; i++)
             flow += residual[i] * (offsets[block->dof[i]] + (crosses && 2 * i >= block->count));
     }

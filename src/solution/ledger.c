@@ -2,8 +2,9 @@
 
 #include "space/ranks.h"
 
-/* The account of a fixed or floating dof with the outside, which takes every term. */
-enum { OUTSIDE = TJ_ANY };
+/* Besides one for each material, a master has an account that takes every term. If it is fixed
+ * or floating, that is its flow from the outside; if it is free, the error of its equation. */
+enum { WHOLE = TJ_ANY };
 
 typedef struct {
     double rest;   /* the residual, less the estimates */
@@ -25,7 +26,7 @@ typedef struct {
     int32_t *first_account; /* by dof, counted from 1 */
     int32_t *inner;         /* by node: 1 + its material, if no facet ends there */
     TJ_LIST(int32_t) next_account;
-    TJ_LIST(tj_item) accounts; /* a dof, and a material or OUTSIDE */
+    TJ_LIST(tj_item) accounts; /* a dof, and a material or WHOLE */
     TJ_LIST(balance) balances;
     TJ_LIST(claim) claims;
 } ledger;
@@ -46,7 +47,7 @@ static int32_t account_of(ledger *l, int32_t dof, int label)
 
 static int32_t post(ledger *l, int32_t dof, int label, double amount)
 {
-    int32_t account = account_of(l, label == OUTSIDE ? dof : tj_space_base(l->space, dof), label);
+    int32_t account = account_of(l, label == WHOLE ? dof : tj_space_base(l->space, dof), label);
     if (account >= 0)
         l->balances.items[account].rest += amount;
     return account;
@@ -80,29 +81,83 @@ static void find_inner_nodes(ledger *l)
     }
 }
 
-static bool faces_outside(const tj_space *space, int32_t master)
+static bool is_inner(const ledger *l, int32_t dof)
+{
+    return dof < l->space->node_count && l->inner[dof] > 0;
+}
+
+static bool is_floating(const tj_space *space, int32_t master)
 {
     const tj_site *site = tj_space_site(space, master);
-    return space->roles[master] == TJ_ROLE_FIXED || (site && site->kind == TJ_SITE_FLOATING);
+    return site && site->kind == TJ_SITE_FLOATING;
+}
+
+static bool is_free(const tj_space *space, int32_t master)
+{
+    return space->roles[master] == TJ_ROLE_FREE && !is_floating(space, master);
+}
+
+static double stiffness(const tj_block *block, int row)
+{
+    double sum = 0;
+    for (int j = 0; j < block->count; j++)
+        sum += fabs(block->entry[row * block->total + j]);
+    return sum;
+}
+
+static void post_equations(ledger *l)
+{
+    const tj_assembly *assembly = l->solution->assembly;
+    const tj_problem *problem = l->space->interface->problem;
+    for (int32_t k = 0; k < assembly->block_count; k++) {
+        const tj_block *block = &assembly->blocks[k];
+        double residual[TJ_BLOCK_ROWS];
+        tj_solution_residual(l->solution, k, residual);
+        for (int i = 0; i < block->count; i++) {
+            int32_t master = tj_space_master(l->space, block->dof[i]);
+            if (is_inner(l, master) || is_floating(l->space, master))
+                continue;
+            int32_t account = post(l, master, WHOLE, residual[i]);
+            if (account >= 0 && k < assembly->first_facet && is_free(l->space, master))
+                l->balances.items[account].weight += stiffness(block, i);
+        }
+    }
+    for (size_t part = 0; part < problem->parts.count; part++)
+        if (l->space->floating_dof[part])
+            post(l, l->space->floating_dof[part], WHOLE,
+                 tj_space_holds(l->space, l->space->floating_dof[part])
+                     ? problem->parts.items[part].condition.flow
+                     : 0);
+}
+
+/* The rounding of u shows in a residual as much as a patch is stiff. So the error of an equation
+ * is laid to its patches in that proportion, and a sliver or a good conductor spoils no flow. */
+static double share_of_error(ledger *l, const tj_block *block, int row)
+{
+    int32_t master = tj_space_master(l->space, block->dof[row]);
+    int32_t account =
+        is_free(l->space, master) && !is_inner(l, master) ? account_of(l, master, WHOLE) : -1;
+    if (account < 0)
+        return 0;
+    return l->balances.items[account].rest * stiffness(block, row) /
+           l->balances.items[account].weight;
 }
 
 /* An inner node's cells may lie in spans, which have no blocks. But its equation holds, so its own
  * material's residual is minus that of all the other terms. */
-static void post_blocks(ledger *l)
+static void post_materials(ledger *l)
 {
     const tj_assembly *assembly = l->solution->assembly;
     for (int32_t k = 0; k < assembly->block_count; k++) {
         const tj_block *block = &assembly->blocks[k];
         int material = k < assembly->first_facet ? block->material : TJ_ANY;
         double residual[TJ_BLOCK_ROWS];
-        tj_block_residual(assembly, k, &l->solution->loads, l->solution->values, residual);
+        tj_solution_residual(l->solution, k, residual);
         for (int i = 0; i < block->count; i++) {
-            int32_t dof = block->dof[i], master = tj_space_master(l->space, dof);
-            int own = dof < l->space->node_count ? l->inner[dof] - 1 : TJ_ANY;
-            if (faces_outside(l->space, master))
-                post(l, master, OUTSIDE, residual[i]);
+            int32_t dof = block->dof[i];
+            int own = is_inner(l, dof) ? l->inner[dof] - 1 : TJ_ANY;
             if (material != own && material != TJ_ANY)
-                post(l, dof, material, residual[i]);
+                post(l, dof, material, residual[i] - share_of_error(l, block, i));
             if (material != own && own != TJ_ANY)
                 post(l, dof, own, -residual[i]);
         }
@@ -170,7 +225,7 @@ static void post_given_flows(ledger *l)
         double residual[TJ_BLOCK_ROWS];
         if (facet->kind != TJ_FACET_OUTLINE)
             continue;
-        tj_block_residual(assembly, index, &l->solution->loads, l->solution->values, residual);
+        tj_solution_residual(l->solution, index, residual);
         for (int i = 0; i < assembly->blocks[index].count; i++) {
             post(l, assembly->blocks[index].dof[i], facet->bank[0].material, residual[i]);
             l->inflows[f].into[0] -= residual[i];
@@ -188,7 +243,7 @@ static void claim_weakly(ledger *l, int32_t f, double length)
             k < 2 ? tj_space_dof(l->space, element, k ? bank->to : bank->from, bank->material)
                   : l->space->gauss_dof[f] + k - 2;
         if (dof >= 0)
-            add_claim(l, dof, OUTSIDE, 0, (claim){.facet = f, .weight = length});
+            add_claim(l, dof, WHOLE, 0, (claim){.facet = f, .weight = length});
     }
 }
 
@@ -210,7 +265,7 @@ static tj_status claim_bank(ledger *l, int32_t f, int b, tj_error *error)
         add_claim(l, trace.dof[k], bank->material, estimate,
                   outline ? (claim){.facet = -1, .weight = made.weight} : made);
         if (outline && !weak)
-            add_claim(l, tj_space_master(l->space, trace.dof[k]), OUTSIDE, estimate, made);
+            add_claim(l, tj_space_master(l->space, trace.dof[k]), WHOLE, estimate, made);
         if (!weak)
             l->inflows[f].into[b] += estimate;
     }
@@ -219,15 +274,21 @@ static tj_status claim_bank(ledger *l, int32_t f, int b, tj_error *error)
     return TJ_OK;
 }
 
-static tj_status post_locally(ledger *l, const tj_task *task)
+static tj_status open_accounts(ledger *l, tj_error *error)
+{
+    l->first_account = TJ_ARRAY(&l->pool, int32_t, l->space->unknown_count);
+    l->inner = TJ_ARRAY(&l->pool, int32_t, l->space->node_count);
+    TJ_NEED(l->first_account && l->inner, error);
+    find_inner_nodes(l);
+    post_equations(l);
+    TJ_NEED(!l->failed, error);
+    return TJ_OK;
+}
+
+static tj_status post_flows(ledger *l, const tj_task *task)
 {
     const tj_space *space = l->space;
     const tj_interface *interface = space->interface;
-    l->first_account = TJ_ARRAY(&l->pool, int32_t, space->unknown_count);
-    l->inner = TJ_ARRAY(&l->pool, int32_t, space->node_count);
-    TJ_NEED(l->first_account && l->inner, task->error);
-    find_inner_nodes(l);
-    post_blocks(l);
     post_given_flows(l);
     for (size_t e = 0; e < space->elements.count; e++) {
         const tj_element *element = &space->elements.items[e];
@@ -248,15 +309,26 @@ static tj_status post_locally(ledger *l, const tj_task *task)
     return TJ_OK;
 }
 
+/* Collective. Adds up the accounts that several ranks keep. */
+static tj_status consolidate(ledger *l, tj_sharing *sharing, const tj_task *task)
+{
+    TJ_TRY(tj_space_share(l->space, l->accounts.items, l->accounts.count, &l->pool, task, sharing));
+    balance none, *balances = l->balances.items ? l->balances.items : &none;
+    TJ_TRY(tj_combine_shared(sharing, TJ_SUM, &balances->rest, 2, task));
+    return tj_combine_shared(sharing, TJ_SUM, &balances->weight, 2, task);
+}
+
 static tj_status settle(ledger *l, const tj_task *task)
 {
-    TJ_TRY(tj_agree(task, post_locally(l, task)));
     tj_sharing sharing;
-    TJ_TRY(
-        tj_space_share(l->space, l->accounts.items, l->accounts.count, &l->pool, task, &sharing));
-    balance none, *balances = l->balances.items ? l->balances.items : &none;
-    TJ_TRY(tj_combine_shared(&sharing, TJ_SUM, &balances->rest, 2, task));
-    TJ_TRY(tj_combine_shared(&sharing, TJ_SUM, &balances->weight, 2, task));
+    TJ_TRY(tj_agree(task, open_accounts(l, task->error)));
+    TJ_TRY(consolidate(l, &sharing, task));
+    post_materials(l);
+    for (int32_t k = 0; l->balances.items && k < sharing.count; k++)
+        if (!sharing.owned[k]) /* or the next sum would count it again */
+            l->balances.items[sharing.unknown[k]] = (balance){0};
+    TJ_TRY(tj_agree(task, post_flows(l, task)));
+    TJ_TRY(consolidate(l, &sharing, task));
     for (size_t k = 0; k < l->claims.count; k++) {
         const claim *c = &l->claims.items[k];
         const balance *account = &l->balances.items[c->account];

@@ -75,6 +75,28 @@ tj_task tj_solution_task(const tj_solution *solution, tj_error *error)
     return tj_task_make(&solution->options, solution->space->grid->mesh->communicator, NULL, error);
 }
 
+static void add_product(const tj_block *block, const double *values, double *sum)
+{
+    double local[TJ_BLOCK_COLUMNS] = {0}, product[TJ_BLOCK_ROWS];
+    for (int j = 0; j < block->total; j++)
+        local[j] = values[block->dof[j]];
+    tj_block_apply(block, local, product);
+    for (int i = 0; i < block->count; i++)
+        sum[i] += product[i];
+}
+
+void tj_solution_residual(const tj_solution *solution, int32_t block,
+                          double residual[TJ_BLOCK_ROWS])
+{
+    const tj_block *own = &solution->assembly->blocks[block];
+    const double *load = tj_block_load(solution->assembly, &solution->loads, block);
+    for (int i = 0; i < own->count; i++)
+        residual[i] = load ? -load[i] : 0;
+    add_product(own, solution->values, residual);
+    if (solution->remainder)
+        add_product(own, solution->remainder, residual);
+}
+
 const void *tj_cache_fill(const tj_cache *cache, void *made)
 {
     void *kept = NULL;

@@ -33,6 +33,7 @@ struct tj_solution {
     double t;
     tj_assembly *assembly; /* with `loads`, the equations that it solves; NULL if it solves none */
     tj_loads loads;
+    double *remainder; /* what rounding took from `values`, if flows would show it; else NULL */
     tj_cache totals, flows;
     tj_warnings warnings;
     tj_info info;
@@ -41,6 +42,10 @@ struct tj_solution {
 /* A solution of zeroes, with the warnings and timings of its space. */
 tj_status tj_solution_new(tj_space *space, tj_model *model, const tj_options *options, double t,
                           tj_solution **solution, tj_error *error);
+
+/* One block's rows of A u - b. */
+void tj_solution_residual(const tj_solution *solution, int32_t block,
+                          double residual[TJ_BLOCK_ROWS]);
 
 /* Stores `made`, which came from tj_new, unless another thread was quicker; returns what is kept.
  */

@@ -9,6 +9,9 @@ lua_tests = [
   'objects',
   'prompt',
   'script_files',
+  'paper',
+  'awkward',
+  'answers',
 ]
 
 if is_variable('tjsim')
