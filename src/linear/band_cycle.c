@@ -129,17 +129,22 @@ void tj_band_interpolate(const tj_visit *v)
     tj_strips(v->level->weights.rows, TJ_BAND_ROW_COST, v->threads, correct_band, v);
 }
 
+void tj_band_relax(const tj_visit *v)
+{
+    if (is_exact(v->level))
+        solve_exactly(v);
+    else
+        for (int k = 0; k < v->level->sweeps; k++)
+            sweep(v, false);
+}
+
 tj_totals tj_band_up(const tj_visit *v)
 {
     const tj_band *band = &v->level->matrix->band;
     tj_strips((int32_t)v->level->rim.count, TJ_BAND_ROW_COST, v->threads, correct_rim, v);
-    if (is_exact(v->level)) {
-        solve_exactly(v);
-    } else {
+    if (!is_exact(v->level))
         tj_band_interpolate(v);
-        for (int k = 0; k < v->level->sweeps; k++)
-            sweep(v, false);
-    }
+    tj_band_relax(v);
     tj_totals totals = TJ_NO_TOTALS;
     for (int32_t k = 0; k < band->count; k++) {
         double z = v->z[band->unknown[k]];

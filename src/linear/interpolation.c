@@ -2,6 +2,8 @@
  * strong fine neighbour that depends on none of them. Its couplings to fine neighbours are shared
  * among those points and itself, which is a lean form of the "extended+i" rule. In difference form,
  * the weights add up to one wherever there is no excess. */
+#include <string.h>
+
 #include "linear/coarsening.h"
 #include "linear/row_builder.h"
 
@@ -9,14 +11,15 @@
  * ones above this make the weights at an interface those of resistances in series. */
 #define NEGLIGIBLE 0.1
 
+enum { OWN_PLACE = TJ_MOST_SOURCES + 1 };
+
 /* A fine row, and its coarse points. */
 typedef struct {
     tj_row row;
-    int32_t own;
     double strong, weak_share;
     int count;
     int32_t unknown[TJ_MOST_SOURCES];
-    double pull[TJ_MOST_SOURCES];
+    double pull[OWN_PLACE];
     double ground;  /* the pull of the excess and of fixed neighbours */
     uint8_t *place; /* for every fine unknown, one more than its place here, or zero */
 } sources;
@@ -40,32 +43,13 @@ static double pull_of(const sources *s, int32_t at)
     return counted < NEGLIGIBLE * s->strong ? -counted : 0;
 }
 
-static void add_source(sources *s, int32_t unknown)
+static bool add_source(sources *s, int32_t unknown)
 {
     if (s->count == TJ_MOST_SOURCES || s->place[unknown])
-        return;
+        return false;
     s->unknown[s->count] = unknown;
-    s->pull[s->count] = 0;
     s->place[unknown] = (uint8_t)++s->count;
-}
-
-/* Makes sure that a fine neighbour depends strongly on some source. */
-static void reach_past(const tj_coarsening *c, int32_t neighbour, sources *s)
-{
-    tj_row row;
-    tj_matrix_row(c->fine, neighbour, &row);
-    int32_t slot = c->fine->slot[neighbour], best = -1;
-    double strong = slot >= 0 ? c->strong[slot] : 0;
-    for (int32_t at = 0; at < row.count; at++)
-        if (s->place[row.column[at]] && row.value[at] < strong)
-            return;
-    for (int32_t at = 0; at < row.count; at++)
-        if (row.value[at] < strong && tj_coarse_of(c, row.column[at]) != TJ_FINE) {
-            strong = row.value[at];
-            best = row.column[at];
-        }
-    if (best >= 0)
-        add_source(s, best);
+    return true;
 }
 
 /* Weak neighbours leave half the places to the others. */
@@ -76,32 +60,69 @@ static void find_sources(const tj_coarsening *c, sources *s)
         if (pull_of(s, at) > 0 && (row->value[at] < s->strong || s->count < TJ_MOST_SOURCES / 2) &&
             tj_coarse_of(c, row->column[at]) != TJ_FINE)
             add_source(s, row->column[at]);
-    for (int32_t at = 0; at < row->count; at++)
-        if (row->value[at] < s->strong && !s->place[row->column[at]] &&
-            c->fine->slot[row->column[at]] != TJ_SLOT_FIXED)
-            reach_past(c, row->column[at], s);
 }
 
-/* What falls to the row's own unknown pulls it nowhere. */
-static void share_pull(const tj_coarsening *c, int32_t neighbour, double pull, sources *s)
+/* A neighbour's negative couplings to the sources and to the row's own unknown. */
+typedef struct {
+    int count;
+    uint8_t place[TJ_MOST_SOURCES + 2];
+    double value[TJ_MOST_SOURCES + 2];
+} links;
+
+/* Free of branches, which could not be foreseen. */
+static void find_links(const tj_row *row, const uint8_t *place, links *l)
+{
+    int count = 0;
+    for (int32_t at = 0; at < row->count; at++) {
+        uint8_t found = place[row->column[at]];
+        l->place[count] = found;
+        l->value[count] = row->value[at];
+        count += (found != 0) & (row->value[at] < 0);
+    }
+    l->count = count;
+}
+
+/* Adds a neighbour's strongest coarse point, if it has one and there is room. */
+static bool reach_past(const tj_coarsening *c, const tj_row *row, double strong, sources *s)
+{
+    int32_t best = -1;
+    for (int32_t at = 0; at < row->count; at++)
+        if (row->value[at] < strong && tj_coarse_of(c, row->column[at]) != TJ_FINE) {
+            strong = row->value[at];
+            best = row->column[at];
+        }
+    return best >= 0 && add_source(s, best);
+}
+
+/* Shares out the pull of the fine neighbour `at`; what falls to the row's own unknown pulls it
+ * nowhere. False if the neighbour needed a new source instead. */
+static bool share_pull(const tj_coarsening *c, int32_t at, double pull, sources *s)
 {
     tj_row row;
-    tj_matrix_row(c->fine, neighbour, &row);
-    double total = 0;
-    for (int32_t at = 0; at < row.count; at++)
-        if (row.value[at] < 0 && (s->place[row.column[at]] || row.column[at] == s->own))
-            total += row.value[at];
-    if (!(total < 0))
-        return;
-    double share = pull / total;
-    for (int32_t at = 0; at < row.count; at++)
-        if (row.value[at] < 0 && s->place[row.column[at]])
-            s->pull[s->place[row.column[at]] - 1] += share * row.value[at];
+    links l;
+    tj_matrix_row(c->fine, s->row.column[at], &row);
+    find_links(&row, s->place, &l);
+    double total = 0, strongest = 0;
+    for (int m = 0; m < l.count; m++) {
+        total += l.value[m];
+        strongest = tj_lesser(strongest, l.value[m] * (l.place[m] != OWN_PLACE));
+    }
+    int32_t slot = c->fine->slot[s->row.column[at]];
+    double strong = slot >= 0 ? c->strong[slot] : 0;
+    if (!(strongest < strong) && s->row.value[at] < s->strong && reach_past(c, &row, strong, s))
+        return false;
+    double share = l.count ? pull / total : 0;
+    for (int m = 0; m < l.count; m++)
+        s->pull[l.place[m] - 1] += share * l.value[m];
+    return true;
 }
 
-static void find_pulls(const tj_coarsening *c, sources *s)
+/* False if it must be done again, because there is a new source. */
+static bool find_pulls(const tj_coarsening *c, sources *s)
 {
+    memset(s->pull, 0, sizeof s->pull);
     s->ground = s->row.excess;
+    bool complete = true;
     for (int32_t at = 0; at < s->row.count; at++) {
         int32_t neighbour = s->row.column[at];
         double pull = pull_of(s, at);
@@ -110,20 +131,24 @@ static void find_pulls(const tj_coarsening *c, sources *s)
         else if (c->fine->slot[neighbour] == TJ_SLOT_FIXED)
             s->ground -= s->row.value[at];
         else if (pull > 0)
-            share_pull(c, neighbour, pull, s);
+            complete &= share_pull(c, at, pull, s);
     }
     s->ground = tj_greater(s->ground, 0);
+    return complete;
 }
 
 static void interpolate_row(const tj_coarsening *c, int32_t k, sources *s, tj_sparse *weights)
 {
-    s->own = c->fine->band.unknown[k];
-    tj_matrix_row(c->fine, s->own, &s->row);
+    int32_t own = c->fine->band.unknown[k];
+    tj_matrix_row(c->fine, own, &s->row);
     s->strong = c->strong[k];
     s->weak_share = weak_share(&s->row, s->strong);
     s->count = 0;
     find_sources(c, s);
-    find_pulls(c, s);
+    s->place[own] = OWN_PLACE;
+    while (!find_pulls(c, s))
+        continue;
+    s->place[own] = 0;
     double total = s->ground;
     for (int m = 0; m < s->count; m++)
         total += s->pull[m];

@@ -74,6 +74,9 @@ void tj_band_restrict(const tj_visit *visit); /* adds to what that left */
 void tj_grid_interpolate(const tj_visit *visit);
 void tj_band_interpolate(const tj_visit *visit);
 
+/* Relaxes the band alone, from the values in z. */
+void tj_band_relax(const tj_visit *visit);
+
 /* The fixed values as a level sees them: every (2^depth)th of the finest grid, less an offset. */
 typedef struct {
     const double *u;

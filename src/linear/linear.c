@@ -102,7 +102,7 @@ static tj_status start(tj_krylov *k)
     if (!k->m->guess)
         return TJ_OK;
     tj_add_product(matrix, k->b, -1, k->u, k->r, k->task->threads);
-    TJ_TRY(k->m->guess(k->m->state, constant, k->r, k->u, k->task, &k->gain));
+    TJ_TRY(k->m->guess(k->m->state, constant, k->b, k->r, k->u, k->task, &k->gain));
     k->gain = fmax(0, k->gain);
     k->iterations++;
     return TJ_OK;

@@ -89,8 +89,8 @@ static tj_status nest(const multigrid *mg, double *finest_r, tj_fixed_values fix
     return TJ_OK;
 }
 
-static tj_status guess(void *state, double constant, double *r, double *u, const tj_task *task,
-                       double *gain)
+static tj_status guess(void *state, double constant, const double *b, double *r, double *u,
+                       const tj_task *task, double *gain)
 {
     const multigrid *mg = state;
     tj_pool pool = {0};
@@ -103,6 +103,9 @@ static tj_status guess(void *state, double constant, double *r, double *u, const
     tj_fixed_values fixed = {.u = u, .columns = mg->levels[0].matrix->columns, .offset = constant};
     tj_status status = allocated ? nest(mg, r, fixed, x, task, gain) : tj_no_memory(task->error);
     tj_pool_clear(&pool);
+    tj_visit visit = visit_to(mg, 0, b, u, task->threads);
+    if (status == TJ_OK)
+        tj_band_relax(&visit);
     return status;
 }
 

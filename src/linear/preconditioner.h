@@ -14,8 +14,8 @@ typedef struct {
                        tj_totals *totals);
     /* Turns u, which is `constant` where it is free, into a close guess. It spoils r, the residual,
      * and adds to `gain` about how much energy the error loses. May be NULL; for one rank. */
-    tj_status (*guess)(void *state, double constant, double *r, double *u, const tj_task *task,
-                       double *gain);
+    tj_status (*guess)(void *state, double constant, const double *b, double *r, double *u,
+                       const tj_task *task, double *gain);
     void (*release)(void *state); /* of what is not in the pool; may be NULL */
     size_t foreign_bytes;         /* about how much that is */
     bool negative;                /* it met a negative pivot */
