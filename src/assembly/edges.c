@@ -193,7 +193,15 @@ static void add_least_penalty(const samples *s, int cell, const tj_energy *energ
                           lifted[i][2] * lifted[j][2]);
 }
 
-static void fill_draft(const samples *s, const tj_energy *energies, tj_draft *draft)
+/* The paper's sigma / |e|. On a leg every jump is a multiple of t (1 - t), whose square two Gauss
+ * points take for 1/36 instead of 1/30. */
+static double fixed_penalty(const samples *s, const tj_penalised *edge)
+{
+    return s->assembly->options.penalty / s->length * (edge->side == TJ_ANY ? 36.0 / 30 : 1);
+}
+
+static void fill_draft(const samples *s, const tj_penalised *edge, const tj_energy *energies,
+                       tj_draft *draft)
 {
     static const double epsilons[] = {
         [TJ_SCHEME_SYMMETRIC] = -1, [TJ_SCHEME_INCOMPLETE] = 0, [TJ_SCHEME_NONSYMMETRIC] = 1};
@@ -212,7 +220,7 @@ static void fill_draft(const samples *s, const tj_energy *energies, tj_draft *dr
             draft->entry[i][j] = epsilons[options->scheme] * integral(s, s->average[i], jump) -
                                  integral(s, s->average[columns[j]], s->jump[i]);
             if (options->fixed_penalty)
-                draft->entry[i][j] += options->penalty / s->length * integral(s, s->jump[i], jump);
+                draft->entry[i][j] += fixed_penalty(s, edge) * integral(s, s->jump[i], jump);
         }
     }
     for (int cell = 0; !options->fixed_penalty && cell < 2 && s->cells[cell]; cell++)
@@ -229,6 +237,6 @@ tj_status tj_edge_block(const tj_assembly *assembly, const tj_penalised *edge,
         if (edge->side == TJ_ANY ? e == edge->leg : is_cut_along(&cut->edges[e], edge->side))
             TJ_TRY(add_stretch(&s, cut, &cut->edges[e], error));
     tj_draft draft;
-    fill_draft(&s, energies, &draft);
+    fill_draft(&s, edge, energies, &draft);
     return tj_block_keep(&draft, true, pool, block, error);
 }

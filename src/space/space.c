@@ -113,6 +113,11 @@ static tj_status build(tj_space *space, const tj_task *task)
 {
     double start = tj_clock();
     TJ_TRY(tj_agree(task, build_locally(space, task)));
+    double elements = (double)space->elements.count;
+    tj_reduce(task->communicator, TJ_SUM, &elements, 1);
+    if (elements == 0)
+        return tj_fail(task->error, TJ_ERROR_INPUT,
+                       "holes cover the whole box, so there is nothing to solve");
     TJ_TRY(tj_space_tie(space, task));
     finish_elements(space);
     count(space, task->communicator);

@@ -12,6 +12,9 @@ lua_tests = [
   'paper',
   'awkward',
   'answers',
+  'features',
+  'studies',
+  'posedness',
 ]
 
 if is_variable('tjsim')

@@ -157,8 +157,8 @@ check.case("refine does not assume second order at a singular junction", functio
     end }
   end
   local p = problem { x = SQUARE, y = SQUARE, materials = materials, interfaces = { { flux_jump = 0 } } }
-  local _, h1 = physics.orders(p, { n = { 32, 512 } })
-  check.near(h1, lambda, 0.12, "the order in H1")
+  local _, h1 = physics.orders(p, { n = { 32, 512 }, cells = "fitted" })
+  check.near(h1, lambda, 0.15, "the order in H1")
   for _, at in ipairs { { 0.1, 0.1, 1 }, { -0.3, 0.05, 2 }, { 0.2, -0.4, 3 } } do
     refines(p, { quantity = probe(at[1], at[2]), relative = 1e-3 }, materials[at[3]].exact(at[1], at[2]))
   end

@@ -1,0 +1,177 @@
+-- Manufactured solutions converge at second order for each feature, alone and mixed.
+local tj = require "tjsim"
+local check = require "check"
+local physics = require "physics"
+
+local sin, cos, exp, pi = math.sin, math.cos, math.exp, math.pi
+
+-- Each feature changes a description whose materials are a hole or none, a disc, a band and the rest.
+local features = {}
+
+function features.varying_beta(spec)
+  spec.disc.beta = function(x, y) return 10 + 4 * sin(2 * pi * (x + y)) end
+  spec.rest.beta = function(x, y) return 1 + cos(2 * pi * x) * sin(2 * pi * y) / 2 end
+end
+
+function features.tensor(spec)
+  spec.band.beta = { xx = 6, yy = 1, xy = 1.5 }
+  spec.disc.beta = { xx = function(x) return 8 + x end, yy = 9, xy = function(_, y) return 2 * y end }
+end
+
+function features.reaction(spec)
+  spec.disc.reaction, spec.rest.reaction = 30, function(x) return 2 + cos(2 * pi * x) end
+end
+
+function features.jump(spec)
+  spec.offset = 0.3
+  spec.interfaces = { { jump = "exact" } }
+end
+
+function features.resistance(spec)
+  spec.offset = 0.3
+  spec.interfaces = { { jump = "exact", resistance = function(x) return 0.05 + x / 20 end } }
+end
+
+function features.flux_sides(spec)
+  spec.boundary.right, spec.boundary.top = { flux = "exact" }, { flux = "exact" }
+end
+
+function features.transfer_sides(spec)
+  spec.boundary.left = { transfer = function(_, y) return 3 + y end, ambient = "exact" }
+  spec.boundary.top = { transfer = 20, ambient = "exact" }
+end
+
+function features.parts(spec)
+  spec.boundary.bottom = {
+    { flux = "exact", where = function(x) return x - 1.337 end },
+    { transfer = 5, ambient = "exact", where = function(x) return x - 1.71 end },
+  }
+end
+
+function features.value_hole(spec) spec.hole = { value = "exact" } end
+function features.flux_hole(spec) spec.hole = { flux = "exact" } end
+
+function features.hole_in_parts(spec)
+  spec.hole = { { transfer = 4, ambient = "exact", where = function(x) return x - 1.22 end }, { flux = "exact" } }
+end
+
+function features.axisymmetric(spec) spec.axisymmetric = true end
+function features.periodic_x(spec) spec.periodic = "x" end
+function features.periodic_y(spec) spec.periodic = "y" end
+function features.stretched(spec) spec.aspect = 3 end
+
+local names = {}
+for name in pairs(features) do names[#names + 1] = name end
+table.sort(names)
+
+-- `chosen` lists features, and `pulse(t)` multiplies the solution.
+local function manufacture(chosen, pulse)
+  local spec = { disc = { beta = 10 }, band = { beta = 4 }, rest = { beta = 1 }, boundary = {}, offset = 0, aspect = 1 }
+  for _, name in ipairs(chosen) do features[name](spec) end
+  if spec.periodic == "x" then spec.boundary.left, spec.boundary.right, spec.axisymmetric = nil, nil, nil end
+  if spec.periodic == "y" then spec.boundary.bottom, spec.boundary.top = nil, nil end
+  local function circle(x, y) return (x - 1.57)^2 + (y - 0.53)^2 - 0.09 end
+  local function wave(x, y) return sin(pi * (y - 0.43 - 0.03 * sin(2 * pi * x)))^2 - 0.1 end
+  local function smooth(x, y) return sin(2 * pi * x + 1) * cos(2 * pi * y + 0.3) end
+  local function solution(kink)
+    return function(x, y, t) return (smooth(x, y) + kink(x, y)) * (pulse and pulse(t) or 1) end
+  end
+  spec.disc.region, spec.band.region = circle, wave
+  spec.disc.exact = solution(function(x, y) return 2 * circle(x, y) * exp(x - 1) + spec.offset * y end)
+  spec.band.exact = solution(function() return 0 end)
+  spec.rest.exact = solution(function(x) return spec.offset * cos(2 * pi * x) end)
+  local materials = { spec.disc, spec.band, spec.rest }
+  if spec.hole then
+    table.insert(materials, 1, { region = tj.circle { center = { 1.23, 0.36 }, radius = 0.12 }, hole = spec.hole })
+  end
+  local problem = tj.problem { x = { 1, 2 }, y = { 0, 1 }, materials = materials, interfaces = spec.interfaces,
+    boundary = spec.boundary, periodic = spec.periodic, axisymmetric = spec.axisymmetric }
+  return problem, function(n) return { x = n * spec.aspect, y = n } end
+end
+
+local function converges(chosen, options)
+  local problem, grid = manufacture(chosen)
+  options.n = { grid(31), grid(124) }
+  physics.is_second_order(problem, options, options.cells)
+end
+
+for _, name in ipairs(names) do
+  check.case(name, function()
+    for _, cells in ipairs(physics.CELLS) do converges({ name }, { cells = cells }) end
+  end)
+end
+
+local function random_mix()
+  local chosen = {}
+  for _, name in ipairs(names) do
+    if math.random() < 0.35 then chosen[#chosen + 1] = name end
+  end
+  return chosen
+end
+
+math.randomseed(3)
+for _ = 1, tonumber(os.getenv("TJSIM_MIXES")) or 24 do
+  local chosen = random_mix()
+  local options = { cells = physics.CELLS[math.random(3)], scheme = ({ "symmetric", "nonsymmetric" })[math.random(2)] }
+  check.case(("%s, %s: %s"):format(options.cells, options.scheme, table.concat(chosen, " ")), function()
+    converges(chosen, options)
+  end)
+end
+
+for _ = 1, 6 do
+  local chosen, cells = random_mix(), physics.CELLS[math.random(3)]
+  check.case(("in time, %s: %s"):format(cells, table.concat(chosen, " ")), function()
+    local problem, grid = manufacture(chosen, function(t) return cos(9 * t) + t end)
+    local errors = {}
+    for k, n in ipairs { 24, 72 } do
+      errors[k] = problem:evolve { time = { 0.1, 0.6 }, dt = 2 / n, n = grid(n), cells = cells }:errors().l2
+    end
+    check.at_least(math.log(errors[1] / errors[2], 3), 1.8)
+  end)
+end
+
+check.case("flows through every kind of outline add up to minus the sources", function()
+  local function half(x) return x - 0.41 end
+  for _, axisymmetric in ipairs { false, true } do
+    physics.each_kind(physics.problem { axisymmetric = axisymmetric,
+      materials = {
+        { name = "pipe", region = tj.circle { center = { 0.3, 0.3 }, radius = 0.1 }, hole = { value = 3 } },
+        { name = "wire", region = tj.circle { center = { 0.7, 0.7 }, radius = 0.1 }, hole = { floating = true, flow = 2 } },
+        { name = "lower", region = function(x, y) return y - 0.33 - x / 7 end, beta = 5, source = 2 },
+        { name = "upper", beta = 1, reaction = 3 },
+      },
+      boundary = { right = { value = 1 }, top = { transfer = 4, ambient = 2 },
+        bottom = { { name = "heater", flux = 7, where = half }, { name = "sink", value = 0 } } },
+    }, 37, function(u, cells)
+      local lower = u:integral "lower" / u:mean "lower"
+      check.near(u:flow() + u:flow "pipe" + u:flow "wire", 3 * u:integral "upper" - 2 * lower, 1e-8, cells)
+      check.relative(u:flow "heater", 7 * (axisymmetric and pi * 0.41^2 or 0.41), 1e-10, cells)
+      check.near(u:flow "heater" + u:flow "sink", u:flow "bottom", 1e-10, cells)
+      check.relative(u:flow "wire", 2, 1e-10, cells)
+      check.near(u:flow("pipe", "lower") + u:flow("pipe", "upper"), u:flow "pipe", 1e-10, cells)
+      local least, greatest = u:range "wire"
+      check.equal(least, greatest, "a floating hole has one value")
+    end)
+  end
+end)
+
+check.case("flows through sides and interfaces that meet converge at second order", function()
+  -- u = exp(x) sin(y) / beta across y = 0, with a third material of the upper one's beta.
+  local function exact(beta) return function(x, y) return exp(x) * sin(y) / beta end end
+  local p = tj.problem { x = { 0, 1 }, y = { -0.37, 0.63 }, materials = {
+    { name = "lower", region = function(_, y) return y end, beta = 10, exact = exact(10) },
+    { name = "west", region = function(x, y) return x - 0.43 - y / 3 end, beta = 1, exact = exact(1) },
+    { name = "east", beta = 1, exact = exact(1) },
+  } }
+  local expected = { exp(0.43) - 1, exp(1) - exp(0.43), (exp(1) - 1) * cos(0.63), cos(0.63) - cos(0.37) }
+  for _, cells in ipairs(physics.CELLS) do
+    for _, n in ipairs { 32, 64, 128, 256 } do
+      local u = p:solve { n = n, cells = cells, tolerance = 1e-12 }
+      for k, flow in ipairs { u:flow("west", "lower"), -u:flow("lower", "east"), u:flow "top", u:flow "left" } do
+        check.near(flow, expected[k], 2 / n^2, ("flow %d, %s, n = %d"):format(k, cells, n))
+      end
+    end
+  end
+end)
+
+check.done()

@@ -1,0 +1,200 @@
+-- Effective conductivities, refinement, time stepping, and results over places.
+local tj = require "tjsim"
+local check = require "check"
+local physics = require "physics"
+
+local problem, pi, sin, exp = physics.problem, math.pi, math.sin, math.exp
+
+local function circle(radius, x, y) return tj.circle { center = { x, y }, radius = radius } end
+local function below(level) return function(_, y) return y - level end end
+
+check.case("layers give the means of their conductivities, however the box is closed", function()
+  for _, periodic in ipairs { false, "x", "y", "xy" } do
+    local layers = problem { x = { 0, 2 }, periodic = periodic or nil, interfaces = { { resistance = 0.2, source = 5 } },
+      materials = { { region = below(0.37), beta = 10, source = 1 }, { beta = 1, reaction = 2 } } }
+    local contacts = periodic and periodic:find "y" and 2 or 1
+    for _, cells in ipairs(physics.CELLS) do
+      local k = layers:effective { n = 22, cells = cells, tolerance = 1e-12 }
+      check.relative(k.xx, 4.33, 1e-8, "xx")
+      check.relative(k.yy, 1 / (0.667 + 0.2 * contacts), 1e-8, "yy")
+      check.equal(k.xy ~= nil, periodic == "xy", "whether there is an xy")
+    end
+  end
+end)
+
+check.case("a uniform tensor is its own effective conductivity", function()
+  local k = problem { x = { 0, 2 }, periodic = "xy", materials = { { beta = { xx = 3, yy = 2, xy = -1 } } } }:effective { n = 9 }
+  check.near(k.xx, 3, 1e-7)
+  check.near(k.yy, 2, 1e-7)
+  check.near(k.xy, -1, 1e-7)
+end)
+
+check.case("an inclusion may lie across the seams", function()
+  for _, inclusion in ipairs { { beta = 10 }, { hole = { floating = true } }, { hole = "insulated" } } do
+    local k = {}
+    for index, centre in ipairs { 0.5, 0.125 } do
+      inclusion.region = circle(0.3, centre, centre):tile(1, 1)
+      k[index] = problem { periodic = "xy", materials = { inclusion, { beta = 1 } } }
+        :effective { n = 64, cells = "fitted", tolerance = 1e-12 }
+    end
+    check.relative(k[2].xx, k[1].xx, 1e-5)
+    check.relative(k[2].yy, k[1].yy, 1e-5)
+  end
+end)
+
+check.case("the effective conductivity of a tube", function()
+  local k = problem { x = { 1, 3 }, axisymmetric = true,
+    materials = { { region = function(x) return x - 2 end, beta = 5 }, { beta = 1 } } }:effective { n = 128 }
+  check.relative(k.xx, math.log(3) / (math.log(2) / 5 + math.log(1.5)), 1e-4)
+  check.relative(k.yy, (5 * 3 + 5) / 8, 1e-6)
+end)
+
+check.case("structures that have no effective conductivity are refused", function()
+  local function with(region, hole)
+    return problem { periodic = "xy", materials = { { name = "rod", region = region, hole = hole }, { beta = 1 } } }
+  end
+  check.fails(function() with(circle(0.2, 0.5, 0.5), { value = 1 }):effective { n = 8 } end, "'rod'", "floating")
+  check.fails(function() with(tj.rectangle { x = { 0, 1 }, y = { 0.3, 0.6 } }, { floating = true }):effective { n = 8 } end,
+    "'rod'", "infinite")
+end)
+
+check.case("refine warns when it cannot meet its bound", function()
+  local corner = problem { materials = { { beta = 1 } }, boundary = { top = { value = 1 }, all = { value = 0 } } }
+  local _, estimate, u = corner:refine { quantity = function(v) return v:flow "top" end, relative = 1e-2, max_n = 256 }
+  check.at_least(estimate, 1, "the estimate of a flow that is infinite")
+  physics.warns(u, "did not reach")
+  local value = corner:refine { quantity = function(v) return v(0.5, 0.5) end, absolute = 1e-6 }
+  check.near(value, 0.25, 1e-6)
+end)
+
+local function two_layers(beta)
+  local function exact(x, y, t) return (1 + x + 2 * y) * math.cos(3 * t) end
+  return problem { materials = {
+    { region = function(x, y) return x + y / 3 - 0.61 end, beta = beta, capacity = 3, exact = exact },
+    { beta = 1, exact = exact },
+  } }
+end
+
+check.case("time steps are of second order, with boundary values and beta that change", function()
+  for _, beta in ipairs { 10, function(_, _, t) return 2 + sin(5 * t) end } do
+    for _, cells in ipairs(physics.CELLS) do
+      local errors = {}
+      for k, dt in ipairs { 0.1, 0.05, 0.025 } do
+        errors[k] = two_layers(beta):evolve { time = { 0, 1 }, dt = dt, n = 12, cells = cells }:errors().l2
+      end
+      check.at_least(math.log(errors[1] / errors[2], 2), 1.9, cells)
+      check.at_least(math.log(errors[2] / errors[3], 2), 1.9, cells)
+    end
+  end
+end)
+
+check.case("one very long step reaches the steady state", function()
+  local bar = problem { materials = { { beta = 1 } }, boundary = { left = { value = 0 }, right = { value = 1 } } }
+  check.near(bar:evolve { time = { 0, 1e7 }, dt = 1e7, n = 32 }(0.9, 0.5), 0.9, 1e-6)
+end)
+
+check.case("each sees t0 and every step, and may stop the run", function()
+  local times = {}
+  local last = two_layers(10):evolve { time = { 1, 2 }, dt = 0.3, n = 8, each = function(t, u)
+    times[#times + 1] = t
+    check.near(u(0.2, 0.2), 1.6 * math.cos(3 * t), t == 1 and 1e-12 or 0.05)
+    return #times < 4
+  end }
+  check.equal(table.concat(times, " "), "1.0 1.25 1.5 1.75")
+  check.near(last(0.2, 0.2), 1.6 * math.cos(5.25), 0.05)
+end)
+
+check.case("a decaying mode, and the flows that carry it away", function()
+  local rod = problem { materials = { { beta = 2, capacity = 4 } }, initial = function(x) return sin(pi * x) end,
+    boundary = { left = { value = 0 }, right = { value = 0 } } }
+  rod:evolve { time = { 0, 0.2 }, dt = 0.005, n = 64, each = function(t, u)
+    check.relative(u(0.5, 0.5), exp(-pi^2 * t / 2), 1e-3)
+    check.relative(u:flow "left", -2 * pi * exp(-pi^2 * t / 2), 1e-3)
+  end }
+end)
+
+check.case("what each changes takes effect from the next step", function()
+  local power, beta = 6, 10
+  local block = problem { materials = {
+    { region = circle(0.3, 0.5, 0.5), beta = function() return beta end, source = function() return power end },
+    { beta = 1, source = function() return power end },
+  } }
+  local u = block:evolve { time = { 0, 1 }, dt = 0.125, n = 16, each = function(t)
+    if t == 0.25 then beta = 20 elseif t == 0.5 then power = 0 end
+  end }
+  check.relative(u:mean(), 3, 1e-6, "the heat put in")
+  check.equal(u:info().unknowns > 17^2, true, "fitted cells take over when beta changes")
+end)
+
+check.case("a steady start stays, and a run may go on from an earlier one", function()
+  local wall = problem { initial = "steady", interfaces = { { resistance = 0.5 } },
+    materials = { { region = below(0.37), beta = 10 }, { beta = 1 } },
+    boundary = { bottom = { value = 0 }, top = { value = 1 } } }
+  local u = wall:evolve { time = { 0, 1 }, dt = 0.5, n = 16 }
+  check.relative(u:flow "top", 1 / 1.167, 1e-6)
+  check.relative(wall:evolve { time = { 1, 1.001 }, dt = 1, n = 16, initial = u }:flow(2, 1), 1 / 1.167, 1e-4)
+  check.at_most(wall:evolve { time = { 0, 0.01 }, dt = 0.001, n = 16, initial = 0 }(0.5, 0.2), 1e-4)
+end)
+
+check.case("outlines cannot move in time", function()
+  local moving = problem { materials = { { region = function(x, _, t) return x - 0.3 - t end, beta = 2 }, { beta = 1 } } }
+  check.fails(function() moving:evolve { time = { 0, 1 }, dt = 1, n = 4 } end, "cannot move")
+end)
+
+check.case("integrals, means and ranges", function()
+  local function exact(x, y) return x + 2 * y end
+  physics.each_kind(problem {
+    materials = {
+      { name = "slot", region = tj.rectangle { x = { 0.61, 0.83 }, y = { 0.5, 0.9 } }, hole = { flux = "exact" } },
+      { name = "lower", region = below(0.37), beta = 10, exact = exact },
+      { name = "upper", beta = 1, exact = exact },
+    },
+    boundary = { top = { { name = "patch", flux = "exact", where = function(x) return x - 0.3 end } } },
+  }, 16, function(u)
+    check.relative(u:integral "lower", 0.37 * 0.87, 1e-9)
+    check.relative(u:integral(), 1.5 - 0.088 * 2.12, 1e-9)
+    check.relative(u:mean "right", 2, 1e-9)
+    check.relative(u:mean "patch", 2.15, 1e-9)
+    check.relative(u:integral "slot", 1.24 * 2.12, 1e-9)
+    check.relative(u:dissipation(), 5 * (3.7 + 0.63 - 0.088), 1e-9)
+    check.relative(select(2, u:mean_gradient "upper"), 2, 1e-9)
+    local least, greatest, least_at, greatest_at = u:range "lower"
+    check.near(least, 0, 1e-9)
+    check.near(greatest, 1.74, 1e-9)
+    check.near(least_at.x + least_at.y, 0, 1e-12)
+    check.near(greatest_at.y, 0.37, 1e-12)
+    check.equal(u(0.7, 0.7), nil, "in the hole")
+    check.equal(u(1.01, 0.7), nil, "outside the box")
+    check.relative(u(0.61, 0.7), 2.01, 1e-9, "on the hole's outline")
+    check.fails(function() u(0.5, 0.9, "lower") end, "'lower'", "'upper'")
+  end)
+end)
+
+check.case("a point on a curve takes the first material, and one beside it its own", function()
+  local u, a = physics.disc_in_field(100, 0, 0):solve { n = 64 }, 0.537
+  for angle = 0.05, 0.6, 0.05 do
+    local c, s = math.cos(angle), sin(angle)
+    for _, r in ipairs { a, a - 2e-5 } do check.near(u:gradient(r * c, r * s), 2 / 101, 0.02, "in the disc") end
+    check.at_least(u:gradient((a + 1e-4) * c, (a + 1e-4) * s), 1, "outside it")
+  end
+end)
+
+check.case("an earlier solution is a field, on another grid too", function()
+  local function plate(source) return problem { materials = { { beta = 1, source = source } }, boundary = { value = 0 } } end
+  local first = plate(function(x, y) return 4 * pi^4 * sin(pi * x) * sin(pi * y) end):solve { n = 100 }
+  check.relative(plate(first):solve { n = 64 }(0.5, 0.5), 1, 1e-3)
+end)
+
+check.case("a solver keeps its matrix and rereads its data", function()
+  local beta, source = 1, 8
+  local p = problem { boundary = { left = { value = 0 }, right = { value = 0 } },
+    materials = { { beta = function() return beta end, source = function() return source end } } }
+  local solver = tj.solver(tj.space(tj.interface(tj.mesh(p, { n = 8 }), p)))
+  local first = solver:solve()
+  beta, source = 4, 16
+  check.relative(solver:solve()(0.5, 0.5), 2, 1e-7)
+  check.relative(p:solve { n = 8 }(0.5, 0.5), 0.5, 1e-7)
+  check.relative(first:flow(), -8, 1e-7)
+end)
+
+check.done()
