@@ -5,7 +5,7 @@ local folder = tj.param("folder", ".", "where the pictures go")
 local here = arg[0]:match("^(.*/)") or "./"
 local width = 720
 
-tj.load(here .. "problem2.lua", { beta = { 1, 2, 10 } }):solve { n = 256 }
+tj.load(here .. "problem2.lua", { beta = { 0.25, 1, 4 } }):solve { n = 256 }
   :plot(folder .. "/example2.png", { width = width })
 
 math.randomseed(7)

@@ -15,7 +15,7 @@ end
 local function draw_local_functions(path, problem, n, class, words)
   local space = tj.space(tj.interface(tj.mesh(problem, { n = n }), problem), { cells = "immersed" })
   local cell = find_cell(space, n, class)
-  space:plot(path(class .. "_nodal"), { cell = cell, basis = 1, title = "A nodal function, " .. words })
+  space:plot(path(class .. "_nodal"), { cell = cell, basis = 3, title = "A nodal function, " .. words })
   space:plot(path(class .. "_flux"), { cell = cell, flux = 1, title = "A flux function, " .. words })
 end
 

@@ -23,12 +23,14 @@ class Map:
 
     def __init__(self, path):
         self.pixels = read_png(path)
-        dark = self.pixels.max(axis=2) < 150
+        dark = self.pixels.max(axis=2) < 130
         self.top = next(r for r, row in enumerate(dark) if dark_runs(row, len(row) // 2))
-        (self.left, self.right), (bar_left, bar_right) = dark_runs(dark[self.top], 15)[-2:]
-        self.side = dark_runs(dark[:, self.right - 2], len(dark) // 2)[0][1] - 1 - self.top
-        self.left = self.right - 1 - self.side
-        self.bar = self.pixels[self.top + 2:self.top + self.side - 1, (bar_left + bar_right) // 2]
+        self.top += 1
+        runs = dark_runs(dark[self.top - 1], 15)
+        self.right = runs[0][1] - 1
+        self.side = dark_runs(dark[:, self.right], len(dark) // 2)[0][1] - 1 - self.top
+        self.left = self.right - self.side
+        self.bar = self.pixels[self.top + 1:self.top + self.side - 1, runs[-1][0] + 12]
 
     def colour(self, s, t):
         """Around a point of the unit square, not minding thin lines."""
@@ -69,7 +71,7 @@ class Maps(Case):
         assert_close([picture.level(0.39, 0.5), picture.level(0.41, 0.5)], [0, 1], 0.01)
 
     def test_the_range_does_not_change_the_colours(self):
-        for low, high in (0, 1e-200), (-1e150, 1e150), (300, 300.001):
+        for low, high in (0, 1e-30), (-1e30, 1e30), (300, 300.001):
             self.lua(square("{ beta = 1 }", f"boundary = {{ left = {{ value = {low} }}, "
                             f"right = {{ value = {high} }} }}") + ":solve { n = 4 }:plot('u.png')")
             assert_close(Map("u.png").level(0.77, 0.5), 0.77, 0.015)

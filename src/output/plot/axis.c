@@ -31,7 +31,8 @@ static double choose_offset(const tj_axis *axis)
     if (decade(largest) - decade(axis->step) < MAX_DIGITS)
         return 0;
     double unit = pow(10, decade(axis->high - axis->low) + 1);
-    return unit * round((axis->low + axis->high) / 2 / unit);
+    double inside = unit * ceil(axis->low / unit - 0.01);
+    return inside <= axis->high ? inside : inside - unit;
 }
 
 static void write_title(tj_axis *axis, const char *name, double offset, int exponent)
@@ -111,8 +112,13 @@ void tj_draw_axis(tj_canvas *canvas, const tj_axis *axis, tj_point from, tj_poin
     double depth = fabs(outward.x) * widest + fabs(outward.y) * 0.8 * TJ_TEXT_SIZE;
     label.at =
         moved(tj_between(from, to, 0.5), outward, TICK_LENGTH + LABEL_GAP + depth + TITLE_GAP);
-    label.upwards = outward.y == 0 && tj_text_width(canvas, axis->title) > TJ_TEXT_SIZE;
-    if (label.upwards)
+    double width = tj_text_width(canvas, axis->title);
+    if (width > 1.5 * TJ_TEXT_SIZE && outward.y == 0) {
+        label.upwards = true;
         label.anchor = (tj_point){0.5, label.anchor.x};
+    } else if (width > 1.5 * TJ_TEXT_SIZE) {
+        label.anchor = (tj_point){0.5, 0};
+        label.at.y += fabs((to.y - from.y) / (to.x - from.x)) * width / 3; /* clear of a slope */
+    }
     tj_draw_text(canvas, axis->title, label);
 }

@@ -43,8 +43,8 @@ void tj_palette_sequential(tj_palette *palette)
 {
     for (int k = 0; k < TJ_PALETTE_SIZE; k++) {
         double t = k / (TJ_PALETTE_SIZE - 1.0);
-        double chroma = 0.1 + 0.4 * (t - 0.42) * (t - 0.42);
-        palette->colours[k] = from_oklab(0.34 + 0.59 * t, fmin(chroma, 0.2) * 0.88, 305 - 205 * t);
+        double chroma = 0.09 + 0.28 * (t - 0.42) * (t - 0.42);
+        palette->colours[k] = from_oklab(0.34 + 0.58 * t, chroma, 305 - 201 * t);
     }
 }
 

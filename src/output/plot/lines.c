@@ -10,7 +10,7 @@ enum {
     STRETCH = 6           /* samples in the part of a segment that is covered at once */
 };
 
-static const double most_ink = 0.12; /* the share of a picture that interfaces may cover */
+static const double most_ink = 0.06; /* the share of a picture that interfaces may cover */
 
 tj_status tj_lines_init(tj_lines *lines, tj_lattice lattice, tj_colour colour, double width,
                         tj_pool *pool, tj_error *error)
@@ -133,7 +133,7 @@ tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, 
     return merge_ranks(lines, task, pool);
 }
 
-void tj_lines_blend(const tj_lines *lines, tj_colour *pixels)
+static void blend_lines(const tj_lines *lines, tj_colour *pixels)
 {
     for (size_t k = 0; k < tj_lattice_size(&lines->lattice); k++)
         if (lines->coverage[k] > 0)
@@ -161,7 +161,7 @@ void tj_draw_layers(tj_canvas *canvas, tj_box frame, tj_lattice lattice, tj_colo
     while (canvas->format != TJ_PNG && blended > 0 && layers[blended - 1].count <= MAX_SEGMENTS)
         blended--;
     for (int k = 0; k < blended; k++)
-        tj_lines_blend(&layers[k], pixels);
+        blend_lines(&layers[k], pixels);
     tj_draw_pixels(canvas, pixels, lattice.columns, lattice.rows, frame);
     for (int k = blended; k < count; k++)
         if (layers[k].count > 0)

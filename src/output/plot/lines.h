@@ -36,8 +36,6 @@ void tj_lines_add_grid(tj_lines *lines, int nx, int ny);
 tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, tj_lattice lattice,
                                 double width, const tj_task *task, tj_pool *pool);
 
-void tj_lines_blend(const tj_lines *lines, tj_colour *pixels);
-
 /* Draws pixels that fill `frame`, and on them layers of lines: as paths where the format has
  * paths and the lines are few, and otherwise into the pixels. Zero is an empty layer. */
 void tj_draw_layers(tj_canvas *canvas, tj_box frame, tj_lattice lattice, tj_colour *pixels,

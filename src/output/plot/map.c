@@ -6,7 +6,7 @@
 #include "output/plot/streamlines.h"
 #include "output/plot/subject.h"
 
-enum { BAR_ROOM = 104, PLAIN_ROOM = 26, BAR_GAP = 16, BAR_WIDTH = 14, BAR_DEPTH = 50 };
+enum { BAR_ROOM = 112, PLAIN_ROOM = 26, BAR_GAP = 16, BAR_WIDTH = 14, BAR_DEPTH = 50 };
 enum { STREAM_SPACING = 24, TICK_SPACING = 56, MAX_PARTS = 10 };
 enum { GUIDES, INTERFACES, LAYERS };
 

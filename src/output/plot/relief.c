@@ -28,8 +28,16 @@ static tj_colour lit_colour(const tj_relief *relief, size_t k, const double per_
     double away = -per_height[1] * nearer;
     double light =
         (lamp[2] - right * lamp[0] - away * lamp[1]) / sqrt(1 + right * right + away * away);
-    bool underside = nearer * relief->rise > 1;
-    return tj_blend(relief->texture[k], shadow, underside ? 0.5 : 0.25 * (1 - light));
+    double stretch = 1 - nearer * relief->rise; /* negative where the underside shows */
+    tj_colour colour = tj_palette_colour(relief->palette, relief->heights->values[k]);
+    colour = tj_blend(colour, shadow, stretch < 0 ? 0.4 : 0.25 * (1 - light));
+    /* A steep face widens its lines, which are made fainter to make up for it. */
+    for (const tj_lines *lines = relief->layers; lines < relief->layers + relief->layer_count;
+         lines++)
+        if (lines->coverage[k] > 0)
+            colour =
+                tj_blend(colour, lines->colour, lines->coverage[k] / fmax(1, fabs(stretch) / 1.5));
+    return colour;
 }
 
 static void fill_span(tj_colour *column, int stride, int from, int to, tj_colour colour)
@@ -43,11 +51,22 @@ static int picture_row(const tj_relief *relief, int r, double height)
     return r + (int)((1 - height) * relief->rise + 0.5);
 }
 
+/* Whether a step of so many rows, to sample k, is more than the slopes on its two sides give. */
+static bool is_jump(const tj_relief *relief, size_t k, int rows)
+{
+    size_t stride = (size_t)relief->heights->lattice.columns;
+    if (rows <= 2 * relief->fineness)
+        return false;
+    double slopes =
+        fabs(slope(relief->heights, k, stride)) + fabs(slope(relief->heights, k - stride, stride));
+    return rows > 2 * relief->fineness + slopes * relief->rise;
+}
+
 /* Each sample reaches to where the one behind it was drawn. */
 static void paint_row(const tj_relief *relief, int r, tj_colour *picture)
 {
     const double *z = relief->heights->values, *material = relief->heights->materials;
-    int columns = relief->heights->lattice.columns, edge = relief->fineness;
+    int columns = relief->heights->lattice.columns;
     double tall = relief->rise / cos(relief->elevation);
     const double per_height[] = {tall, tall * sin(relief->elevation)};
     for (int c = 0; c < columns; c++) {
@@ -58,7 +77,7 @@ static void paint_row(const tj_relief *relief, int r, tj_colour *picture)
         int reached = r > 0 && !isnan(z[behind]) ? picture_row(relief, r - 1, z[behind]) : y;
         int towards = y > reached ? 1 : y < reached ? -1 : 0;
         fill_span(picture + c, columns, reached + towards, y, lit_colour(relief, k, per_height));
-        if (material[behind] != material[k] && (y - reached) * towards > 4 * edge)
+        if (material[behind] != material[k] && is_jump(relief, k, (y - reached) * towards))
             fill_span(picture + c, columns, reached + towards, y - towards, wall_colour);
     }
 }

@@ -4,15 +4,16 @@
 #ifndef TJ_OUTPUT_PLOT_RELIEF_H
 #define TJ_OUTPUT_PLOT_RELIEF_H
 
-#include "output/plot/colour.h"
-#include "output/plot/raster.h"
+#include "output/plot/lines.h"
 
 typedef struct {
     const tj_raster *heights; /* from 0 to 1, with materials */
-    const tj_colour *texture; /* by sample */
-    int rise;                 /* the rows of the picture by which a height of 1 lifts a sample */
-    double elevation;         /* of the eye, in radians */
-    int fineness;             /* samples along the side of a pixel; it divides all the sizes */
+    const tj_palette *palette;
+    const tj_lines *layers; /* on the same lattice */
+    int layer_count;
+    int rise;         /* the rows of the picture by which a height of 1 lifts a sample */
+    double elevation; /* of the eye, in radians */
+    int fineness;     /* samples along the side of a pixel; it divides all the sizes */
 } tj_relief;
 
 /* The picture has the lattice's columns, and its rows and `rise`, each divided by the fineness.
