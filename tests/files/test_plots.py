@@ -28,7 +28,7 @@ class Map:
         self.top += 1
         runs = dark_runs(dark[self.top - 1], 15)
         self.right = runs[0][1] - 1
-        self.side = dark_runs(dark[:, self.right], len(dark) // 2)[0][1] - 1 - self.top
+        self.side = np.flatnonzero(dark[:, self.right - 500:self.right].all(axis=1))[-1] - self.top
         self.left = self.right - self.side
         self.bar = self.pixels[self.top + 1:self.top + self.side - 1, runs[-1][0] + 12]
 

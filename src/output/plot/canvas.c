@@ -153,7 +153,8 @@ void tj_draw_pixels(tj_canvas *canvas, tj_colour *pixels, int columns, int rows,
     cairo->translate(canvas->context, box.x0, box.y0);
     cairo->scale(canvas->context, (box.x1 - box.x0) / columns, (box.y1 - box.y0) / rows);
     cairo->set_source_surface(canvas->context, image, 0, 0);
-    cairo->pattern_set_filter(cairo->get_source(canvas->context), CAIRO_FILTER_NEAREST);
+    if (canvas->format == TJ_PNG || columns == 1 || rows == 1) /* smoothing would blur the edges */
+        cairo->pattern_set_filter(cairo->get_source(canvas->context), CAIRO_FILTER_NEAREST);
     cairo->paint(canvas->context);
     cairo->restore(canvas->context);
     cairo->surface_destroy(image);

@@ -55,7 +55,7 @@ static int picture_row(const tj_relief *relief, int r, double height)
 static bool is_jump(const tj_relief *relief, size_t k, int rows)
 {
     size_t stride = (size_t)relief->heights->lattice.columns;
-    if (rows <= 2 * relief->fineness)
+    if (relief->continuous || rows <= 2 * relief->fineness)
         return false;
     double slopes =
         fabs(slope(relief->heights, k, stride)) + fabs(slope(relief->heights, k - stride, stride));

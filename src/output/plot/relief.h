@@ -8,6 +8,7 @@
 
 typedef struct {
     const tj_raster *heights; /* from 0 to 1, with materials */
+    bool continuous;          /* if not, a jump between materials is a grey wall */
     const tj_palette *palette;
     const tj_lines *layers; /* on the same lattice */
     int layer_count;

@@ -141,6 +141,7 @@ static tj_status compose(const tj_figure *figure, const void *solution)
     tj_subject subject = {.values = {sample_u, &from, from.box, tj_view_is_thread_safe(solution)},
                           .scale = {TJ_ITALIC("u"), TJ_SCALE_PLAIN, range.least, range.greatest},
                           .contours = field == TJ_PLOT_U,
+                          .continuous = field != TJ_PLOT_FLUX && !interface->problem->has_splits,
                           .interface = interface};
     if (field == TJ_PLOT_ERROR)
         TJ_TRY(show_error(figure, &subject, &from, fmax(-range.least, range.greatest)));

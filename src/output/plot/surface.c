@@ -5,7 +5,7 @@
 #include "output/plot/relief.h"
 #include "output/plot/subject.h"
 
-enum { LEFT = 88, WIDTH = 454, TOP = 16, RISE = 200, AXIS_DEPTH = 40, TICK_SPACING = 56 };
+enum { LEFT = 88, WIDTH = 454, TOP = 16, RISE = 200, AXIS_DEPTH = 40, TICK_SPACING = 46 };
 enum { MAX_ASPECT = 3, HEIGHT_PARTS = 8, MAX_GRID_LINES = 48, CELL_RULINGS = 10, GLANCE = 16 };
 enum { GUIDES, OUTLINES, LAYERS };
 
@@ -146,6 +146,7 @@ static tj_status draw_relief(tj_canvas *canvas, surface *plot)
     const tj_lattice *lattice = &plot->raster.lattice;
     TJ_TRY(add_guides(plot));
     tj_relief relief = {.heights = &plot->raster,
+                        .continuous = plot->subject->continuous,
                         .palette = &plot->scale.palette,
                         .layers = plot->layers,
                         .layer_count = LAYERS,
