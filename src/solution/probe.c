@@ -155,8 +155,9 @@ void tj_view_sample(const tj_solution *solution, tj_sample *sample)
 
 static tj_status need_rows(const query *q, tj_point point, tj_error *error)
 {
-    if (known_cell(q, 0, clamp(q->at.y, q->grid->mesh->ny)) >= 0)
-        return TJ_OK;
+    for (int side = -1; side <= 1; side += 2)
+        if (known_cell(q, 0, clamp(q->at.y + side * q->tolerance, q->grid->mesh->ny)) >= 0)
+            return TJ_OK;
     return tj_fail(error, TJ_ERROR_INPUT,
                    "a field asks for a solution at (%g, %g), which another process holds; inside a "
                    "field, probe only at or beside the point that it was given",

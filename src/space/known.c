@@ -76,6 +76,19 @@ static tj_points locate(const tj_space *space, const tj_bank *bank, double along
     return (tj_points){1, &s->at.x, &s->at.y, &s->normal.x, &s->normal.y, t};
 }
 
+/* Data are not evaluated far out in the halo, where nothing reads them and where an earlier
+ * solution has no values. */
+static bool is_needed(const tj_space *space, const tj_bank *bank, double along)
+{
+    if (tj_space_knows(space, bank->cell))
+        return true;
+    double y = tj_bank_point(space->interface, bank, along).y;
+    int32_t next = y == 0 || y == 1
+                       ? tj_grid_neighbour(space->grid, bank->cell, y == 0 ? TJ_BOTTOM : TJ_TOP)
+                       : -1;
+    return next >= 0 && tj_space_knows(space, next);
+}
+
 /* Whether two pins of one dof are sure to give the same value. */
 static bool repeats(const tj_facet *a, const tj_facet *b)
 {
@@ -90,6 +103,8 @@ tj_status tj_set_fixed_values(const tj_space *space, const tj_data *data, double
     double value = 0;
     for (size_t k = 0, seen = 0; k < space->pins.count; k++) {
         const tj_facet *facet = &facets[pins[k].facet];
+        if (!is_needed(space, &facet->bank[0], pins[k].along))
+            continue;
         seen = k > 0 && pins[k].dof == pins[k - 1].dof ? seen + 1 : 0;
         if (seen == 0 || !repeats(facet, &facets[pins[k - 1].facet])) {
             spot s;
@@ -107,8 +122,8 @@ static tj_status link_offset(const tj_space *space, const tj_data *data, const t
                              double *offset, tj_error *error)
 {
     double jump = 0;
-    if (link->sign != 0 && data->model) {
-        const tj_bank *banks = space->interface->facets.items[link->facet].bank;
+    const tj_bank *banks = space->interface->facets.items[link->facet].bank;
+    if (link->sign != 0 && data->model && is_needed(space, &banks[0], link->end)) {
         spot spots[2];
         tj_crossing at = {{banks[0].material, banks[1].material},
                           {locate(space, &banks[0], link->end, data->t, &spots[0]),
@@ -160,7 +175,8 @@ tj_status tj_set_offsets(const tj_space *space, const tj_data *data, double *val
         TJ_TRY(link_offset(space, data, loop, &offset, task->error));
         double miss =
             offset_of(space, values, loop->from) + offset - offset_of(space, values, loop->to);
-        if (fabs(miss) > noticeable)
+        if (fabs(miss) > noticeable &&
+            tj_grid_owns(space->grid, space->interface->facets.items[loop->facet].bank[0].cell))
             return report_loop(space, data, loop, fabs(miss), task);
     }
     return TJ_OK;

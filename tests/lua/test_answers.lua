@@ -180,4 +180,20 @@ check.case("a spherical capacitor", function()
   refines(p, { quantity = function(v) return v:flow "inner" end, relative = 1e-4 }, 4 * pi / 3)
 end)
 
+check.case("a three-phase image lies between its primal and dual bounds", function()
+  if not tj.features.png then return check.skip "needs the png feature" end
+  local image = tj.image(os.getenv("TJSIM_SOURCE") .. "/scripts/examples/microstructure.png", { x = { 0, 1 }, y = { 0, 1 } })
+  local function effective(power, n)
+    local materials = {}
+    for k, grey in ipairs(image:values()) do materials[k] = { region = image:region(grey), beta = 10^((k - 1) * power) } end
+    return problem { materials = materials }:effective { n = n }
+  end
+  -- Keller: xx times the yy of the reciprocal conductivities is 1. A grid overestimates both.
+  local upper, lower = effective(1, 512).xx, 1 / effective(-1, 512).yy
+  check.at_least(upper, lower)
+  check.at_most(upper, 1.04 * lower)
+  check.at_least(effective(1, 128).xx, upper, "a coarser grid")
+  check.relative(effective(1, 301).xx, upper, 0.03, "a grid that does not follow the pixels")
+end)
+
 check.done()
