@@ -1,7 +1,7 @@
 /* Replaces each run of marks by as few chords as follow it. A chord that will not do is broken at
  * a corner, or else where the curve meets its bisector, so that the result does not depend on how
  * the curve was traced. */
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
 /* A piece of curve from a to b, through the marks from <= k < to of the path. */
 typedef struct {
@@ -16,13 +16,13 @@ typedef struct {
     size_t before, after;
 } apex;
 
-static double distance_from_chord(const tj_cell *cell, const arc *c, tj_point point)
+static double distance_from_chord(const tj_cutter *cell, const arc *c, tj_point point)
 {
     return tj_segment_distance(tj_stretch(point, cell->h), tj_stretch(c->a, cell->h),
                                tj_stretch(c->b, cell->h));
 }
 
-static apex farthest_mark(const tj_cell *cell, const arc *c, bool only_sharp)
+static apex farthest_mark(const tj_cutter *cell, const arc *c, bool only_sharp)
 {
     apex farthest = {0};
     for (size_t k = c->from; k < c->to; k++) {
@@ -35,10 +35,10 @@ static apex farthest_mark(const tj_cell *cell, const arc *c, bool only_sharp)
     return farthest;
 }
 
-static apex middle_of_arc(tj_cell *cell, int32_t gate, const arc *c)
+static apex middle_of_arc(tj_cutter *cell, int32_t gate, const arc *c)
 {
     tj_point a = tj_stretch(c->a, cell->h), b = tj_stretch(c->b, cell->h);
-    tj_point previous = c->a, normal = tj_cell_normal(cell, c->a, c->b);
+    tj_point previous = c->a, normal = tj_cutter_normal(cell, c->a, c->b);
     double previous_t = 0;
     for (size_t k = c->from; k <= c->to; k++) {
         tj_point next = k < c->to ? cell->path.items[k].point : c->b;
@@ -58,7 +58,7 @@ static apex middle_of_arc(tj_cell *cell, int32_t gate, const arc *c)
 
 /* Where to break an arc; at distance zero if its chord will do. A chord along the border would
  * flatten the cap that it cuts off, and with that any thin layer under it. */
-static apex find_break(tj_cell *cell, int32_t gate, const arc *c)
+static apex find_break(tj_cutter *cell, int32_t gate, const arc *c)
 {
     double snap = 2 * cell->tolerance, noise = snap * tj_greater(cell->h.x, cell->h.y);
     bool is_cap = tj_sides_of(tj_settle(c->a, snap)) & tj_sides_of(tj_settle(c->b, snap));
@@ -75,7 +75,7 @@ static apex find_break(tj_cell *cell, int32_t gate, const arc *c)
     return chosen.distance > allowed ? chosen : (apex){0};
 }
 
-static bool add_arc(tj_cell *cell, int32_t gate, arc c)
+static bool add_arc(tj_cutter *cell, int32_t gate, arc c)
 {
     for (apex at; (at = find_break(cell, gate, &c)).distance > 0;) {
         if (!add_arc(cell, gate, (arc){c.a, at.point, c.from, at.before}))
@@ -85,36 +85,28 @@ static bool add_arc(tj_cell *cell, int32_t gate, arc c)
     return tj_add_stroke(cell, c.a, c.b, gate);
 }
 
-/* Lists the marks from one on the border to another, or round a loop and back to the first. */
-static bool follow(tj_cell *cell, int32_t first)
+/* Follows the marks from one on the border to another, or round a loop and back to the first. */
+static bool add_run(tj_cutter *cell, int32_t gate, int32_t first)
 {
     tj_mark *marks = cell->marks.items;
     cell->path.count = 0;
-    for (int32_t at = first, previous = -2; at >= 0;) {
+    for (int32_t at = first; at >= 0; at = marks[at].next) {
         if (!TJ_PUSH(&cell->pool, cell->path, marks[at]))
             return false;
         if (marks[at].visited)
             break;
         marks[at].visited = true;
-        int32_t next = marks[at].joined[marks[at].joined[0] == previous];
-        previous = at;
-        at = next;
     }
-    return true;
+    size_t last = cell->path.count - 1;
+    return add_arc(cell, gate, (arc){marks[first].point, cell->path.items[last].point, 1, last});
 }
 
 /* The marks on the border come first, so only loops are entered in the middle. */
-bool tj_add_chords(tj_cell *cell, int32_t gate)
+bool tj_add_chords(tj_cutter *cell, int32_t gate)
 {
-    for (size_t k = 0; k < cell->marks.count; k++) {
-        if (cell->marks.items[k].visited)
-            continue;
-        if (!follow(cell, (int32_t)k))
+    for (int32_t k = 0; k < (int32_t)cell->marks.count; k++)
+        if (!cell->marks.items[k].visited && cell->marks.items[k].next >= 0 &&
+            !add_run(cell, gate, k))
             return false;
-        size_t last = cell->path.count - 1;
-        if (!add_arc(cell, gate,
-                     (arc){cell->path.items[0].point, cell->path.items[last].point, 1, last}))
-            return false;
-    }
     return true;
 }

@@ -2,22 +2,22 @@
  * through more points of the curves, before they are arranged, puts that right. */
 #include <stdlib.h>
 
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
 /* A chord, and the stroke whose true outline is sought along its curve. */
 typedef struct {
-    tj_cell *cell;
+    tj_cutter *cell;
     const tj_stroke *chord, *other;
 } encounter;
 
-static bool is_chord(const tj_cell *cell, const tj_stroke *stroke)
+static bool is_chord(const tj_cutter *cell, const tj_stroke *stroke)
 {
     return stroke >= cell->strokes.items + cell->first_chord;
 }
 
 static double other_value(const encounter *e, tj_point point)
 {
-    return is_chord(e->cell, e->other) ? tj_cell_value(e->cell, e->other->gate, point)
+    return is_chord(e->cell, e->other) ? tj_cutter_value(e->cell, e->other->gate, point)
                                        : tj_orientation(e->other->a, e->other->b, point);
 }
 
@@ -35,13 +35,13 @@ static bool is_beside_other(const encounter *e, tj_point point)
            fabs(tj_foot(point, a, b) - 0.5) <= 0.5 + e->cell->tolerance / tj_distance(a, b);
 }
 
-static double place_on(const tj_cell *cell, const tj_stroke *chord, tj_point point)
+static double place_on(const tj_cutter *cell, const tj_stroke *chord, tj_point point)
 {
     return tj_foot(tj_stretch(point, cell->h), tj_stretch(chord->a, cell->h),
                    tj_stretch(chord->b, cell->h));
 }
 
-static bool index_strokes(tj_cell *cell)
+static bool index_strokes(tj_cutter *cell)
 {
     size_t count = cell->strokes.count;
     cell->detours.count = 0;
@@ -49,8 +49,8 @@ static bool index_strokes(tj_cell *cell)
         return false;
     for (size_t k = 0; k < count; k++) {
         const tj_stroke *stroke = &cell->strokes.items[k];
-        tj_point normal = tj_cell_normal(cell, stroke->a, stroke->b);
-        double width = is_chord(cell, stroke) ? 1.5 * TJ_BEND : 0;
+        tj_point normal = tj_cutter_normal(cell, stroke->a, stroke->b);
+        double width = is_chord(cell, stroke) ? 2 * TJ_BEND : 0;
         tj_box box = tj_box_widen(tj_box_around(stroke->a, stroke->b),
                                   width * fabs(normal.x) + 4 * cell->tolerance,
                                   width * fabs(normal.y) + 4 * cell->tolerance);
@@ -61,18 +61,18 @@ static bool index_strokes(tj_cell *cell)
     return tj_box_tree_build(&cell->nearby, &cell->pool, cell->diagonals.items, count);
 }
 
-static tj_box_search search_near(const tj_cell *cell, tj_point a, tj_point b)
+static tj_box_search search_near(const tj_cutter *cell, tj_point a, tj_point b)
 {
     return (tj_box_search){.tree = &cell->nearby, .box = tj_box_around(a, b)};
 }
 
-static const tj_stroke *next_stroke(const tj_cell *cell, tj_box_search *search)
+static const tj_stroke *next_stroke(const tj_cutter *cell, tj_box_search *search)
 {
     const tj_segment *diagonal = tj_box_search_next(search);
     return diagonal ? &cell->strokes.items[diagonal - cell->diagonals.items] : NULL;
 }
 
-static bool add_detour(tj_cell *cell, const tj_stroke *chord, tj_point point)
+static bool add_detour(tj_cutter *cell, const tj_stroke *chord, tj_point point)
 {
     return TJ_PUSH(&cell->pool, cell->detours,
                    (tj_detour){(int32_t)(chord - cell->strokes.items), place_on(cell, chord, point),
@@ -85,7 +85,7 @@ static int along_strokes(const void *first, const void *second)
     return a->stroke != b->stroke ? a->stroke - b->stroke : tj_order(a->t, b->t);
 }
 
-static bool take_detours(tj_cell *cell, bool *changed)
+static bool take_detours(tj_cutter *cell, bool *changed)
 {
     if (cell->detours.count > 1)
         qsort(cell->detours.items, cell->detours.count, sizeof(tj_detour), along_strokes);
@@ -100,6 +100,7 @@ static bool take_detours(tj_cell *cell, bool *changed)
         if (!tj_add_stroke(cell, rest.a, detour.point, rest.gate))
             return false;
     }
+    cell->detours.count = 0;
     return true;
 }
 
@@ -114,7 +115,7 @@ static bool open_lens(encounter e)
     if (!(t > 0 && t < 1))
         return true;
     tj_point deepest = tj_curve_over(e.cell, e.chord, t);
-    tj_point normal = tj_cell_normal(e.cell, e.chord->a, e.chord->b);
+    tj_point normal = tj_cutter_normal(e.cell, e.chord->a, e.chord->b);
     double margin = 8 * e.cell->tolerance / tj_magnitude(normal);
     for (int sign = -1; sign <= 1; sign += 2)
         if ((other_value(&e, tj_along(deepest, normal, sign * margin)) <= 0) == (first <= 0))
@@ -122,25 +123,26 @@ static bool open_lens(encounter e)
     return !is_beside_other(&e, deepest) || add_detour(e.cell, e.chord, deepest);
 }
 
-bool tj_open_lenses(tj_cell *cell)
+bool tj_open_lenses(tj_cutter *cell)
 {
     bool changed = false, fits = index_strokes(cell);
     for (size_t k = cell->first_chord; fits && k < cell->strokes.count; k++) {
         const tj_stroke *chord = &cell->strokes.items[k];
-        tj_box_search search = search_near(cell, cell->diagonals.items[k].a, cell->diagonals.items[k].b);
+        tj_box_search search =
+            search_near(cell, cell->diagonals.items[k].a, cell->diagonals.items[k].b);
         for (const tj_stroke *other; fits && (other = next_stroke(cell, &search));)
             fits = other->gate == chord->gate || open_lens((encounter){cell, chord, other});
     }
     return fits && take_detours(cell, &changed);
 }
 
-static bool passes(const tj_cell *cell, const tj_stroke *stroke, tj_point point)
+static bool passes(const tj_cutter *cell, const tj_stroke *stroke, tj_point point)
 {
     return tj_segment_distance(point, stroke->a, stroke->b) <= 4 * cell->tolerance;
 }
 
 /* The stroke through a point that crosses a chord most steeply, or NULL. */
-static const tj_stroke *steepest_through(const tj_cell *cell, const tj_stroke *chord,
+static const tj_stroke *steepest_through(const tj_cutter *cell, const tj_stroke *chord,
                                          tj_point point)
 {
     const tj_stroke *steepest = NULL;
@@ -173,7 +175,7 @@ static bool find_true_crossing(encounter e, tj_point *crossing)
 
 /* All chords through a crossing go to the point that the first of them finds. If it finds none,
  * they are halved, and looked at again in the next round. */
-static bool polish_crossing(tj_cell *cell, tj_point point)
+static bool polish_crossing(tj_cutter *cell, tj_point point)
 {
     tj_point crossing = point;
     bool sought = false, found = false;
@@ -192,7 +194,9 @@ static bool polish_crossing(tj_cell *cell, tj_point point)
     return true;
 }
 
-static bool pass_vertex(tj_cell *cell, tj_point point)
+/* A vertex that is nearer to a curve than the curve's chord is gets one opposite. Otherwise the
+ * layer between them would have the wrong thickness, or the vertex even lie on the wrong side. */
+static bool pass_vertex(tj_cutter *cell, tj_point point)
 {
     tj_box_search search = search_near(cell, point, point);
     for (const tj_stroke *chord; (chord = next_stroke(cell, &search));) {
@@ -200,21 +204,36 @@ static bool pass_vertex(tj_cell *cell, tj_point point)
         if (!is_chord(cell, chord) || !(t > 0 && t < 1) || passes(cell, chord, point))
             continue;
         tj_point over = tj_curve_over(cell, chord, t);
-        if (passes(cell, &(tj_stroke){tj_between(chord->a, chord->b, t), over, 0}, point) &&
+        if (tj_distance(point, over) <= tj_distance(tj_between(chord->a, chord->b, t), over) &&
             !add_detour(cell, chord, over))
             return false;
     }
     return true;
 }
 
-bool tj_polish_strokes(tj_cell *cell, bool *changed)
+static bool pass_vertices(tj_cutter *cell)
 {
-    bool fits = index_strokes(cell);
-    for (size_t k = 0; fits && k < cell->vertices.count; k++) {
-        tj_point point = cell->arrangement.vertices.items[k];
-        if (!cell->vertices.items[k].dropped && !tj_sides_of(point))
-            fits = pass_vertex(cell, point) &&
-                   (k < cell->arrangement.first_crossing || polish_crossing(cell, point));
+    for (size_t k = 0; k < cell->arrangement.first_crossing; k++) {
+        tj_draft_vertex vertex = cell->vertices.items[k];
+        bool on_outline = !vertex.dropped && (k >= 4 || vertex.degree > 2);
+        if (on_outline && !pass_vertex(cell, cell->arrangement.vertices.items[k]))
+            return false;
     }
-    return fits && take_detours(cell, changed);
+    return true;
+}
+
+static bool polish_crossings(tj_cutter *cell)
+{
+    for (size_t k = cell->arrangement.first_crossing; k < cell->vertices.count; k++)
+        if (!cell->vertices.items[k].dropped &&
+            !polish_crossing(cell, cell->arrangement.vertices.items[k]))
+            return false;
+    return true;
+}
+
+/* Crossings wait for vertices to be passed, which undoes most of the false ones. */
+bool tj_polish_strokes(tj_cutter *cell, bool *changed)
+{
+    return index_strokes(cell) && pass_vertices(cell) && take_detours(cell, changed) &&
+           (*changed || (polish_crossings(cell) && take_detours(cell, changed)));
 }

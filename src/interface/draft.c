@@ -1,9 +1,9 @@
 /* From a draft to a cut, without the vertices that hidden outlines left behind. */
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
 /* Edges with the same two pieces run the same way, so a vertex of degree two has one in and one
  * out. On the border, `out` is the edge along it. */
-static void count_edges(tj_cell *cell)
+static void count_edges(tj_cutter *cell)
 {
     tj_draft_vertex *vertices = cell->vertices.items;
     for (size_t k = 0; k < cell->vertices.count; k++)
@@ -18,19 +18,19 @@ static void count_edges(tj_cell *cell)
     }
 }
 
-static int32_t successor(const tj_cell *cell, int32_t vertex)
+static int32_t successor(const tj_cutter *cell, int32_t vertex)
 {
     return cell->edges.items[cell->vertices.items[vertex].out].edge.to;
 }
 
 /* Other vertices are a whole tolerance away, so an edge may move by this much. */
-static bool lies_between(const tj_cell *cell, int32_t vertex, int32_t from, int32_t to)
+static bool lies_between(const tj_cutter *cell, int32_t vertex, int32_t from, int32_t to)
 {
     const tj_point *points = cell->arrangement.vertices.items;
     return tj_segment_distance(points[vertex], points[from], points[to]) <= cell->tolerance / 4;
 }
 
-static bool runs_straight(const tj_cell *cell, int32_t vertex)
+static bool runs_straight(const tj_cutter *cell, int32_t vertex)
 {
     tj_draft_vertex own = cell->vertices.items[vertex];
     return own.degree == 2 &&
@@ -38,7 +38,7 @@ static bool runs_straight(const tj_cell *cell, int32_t vertex)
 }
 
 /* Drops the run of straight vertices that an edge leads into, unless it curves as a whole. */
-static void drop_run(tj_cell *cell, tj_edge edge)
+static void drop_run(tj_cutter *cell, tj_edge edge)
 {
     int32_t end = edge.to;
     while (runs_straight(cell, end))
@@ -50,7 +50,7 @@ static void drop_run(tj_cell *cell, tj_edge edge)
         cell->vertices.items[vertex].dropped = true;
 }
 
-bool tj_draft_straighten(tj_cell *cell)
+bool tj_draft_straighten(tj_cutter *cell)
 {
     size_t count = cell->arrangement.vertices.count;
     if (!TJ_RESERVE(&cell->pool, cell->vertices, count))
@@ -65,17 +65,19 @@ bool tj_draft_straighten(tj_cell *cell)
     return true;
 }
 
-double tj_bulge(tj_cell *cell, int32_t stroke, tj_point a, tj_point b)
+double tj_bulge(tj_cutter *cell, int32_t stroke, tj_point a, tj_point b)
 {
     if ((size_t)stroke < cell->first_chord)
         return 0;
-    tj_point over = tj_curve_over(cell, &(tj_stroke){a, b, cell->strokes.items[stroke].gate}, 0.5);
+    tj_stroke own = cell->strokes.items[stroke];
+    bool along = tj_inner(tj_minus(own.b, own.a), tj_minus(b, a)) > 0;
+    tj_point over = tj_curve_over(cell, &(tj_stroke){along ? a : b, along ? b : a, own.gate}, 0.5);
     return tj_inner(tj_stretch(tj_minus(over, tj_between(a, b, 0.5)), cell->h),
                     tj_right_normal(tj_stretch(tj_minus(b, a), cell->h)));
 }
 
 /* An edge that goes on through dropped vertices, with the draft's numbers. */
-static tj_edge extend(const tj_cell *cell, int32_t index)
+static tj_edge extend(const tj_cutter *cell, int32_t index)
 {
     tj_edge edge = cell->edges.items[index].edge;
     while (cell->vertices.items[edge.to].dropped)
@@ -83,7 +85,7 @@ static tj_edge extend(const tj_cell *cell, int32_t index)
     return edge;
 }
 
-static void pack_edges(tj_cell *cell, tj_edge *edges, double *bulges)
+static void pack_edges(tj_cutter *cell, tj_edge *edges, double *bulges)
 {
     const tj_draft_vertex *vertices = cell->vertices.items;
     const tj_point *points = cell->arrangement.vertices.items;
@@ -107,7 +109,7 @@ static void pack_edges(tj_cell *cell, tj_edge *edges, double *bulges)
     }
 }
 
-bool tj_draft_pack(tj_cell *cell, tj_pool *pool, tj_cut *cut)
+bool tj_draft_pack(tj_cutter *cell, tj_pool *pool, tj_cut *cut)
 {
     tj_draft_vertex *drafts = cell->vertices.items;
     *cut = (tj_cut){.piece_count = (int32_t)cell->materials.count};

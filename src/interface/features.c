@@ -1,8 +1,8 @@
-/* Finds the islands and curves that are too small for the grid, and warns of them. */
+/* Finds the islands, curves and layers that are too small for the grid, and warns of them. */
 #include "base/communicator.h"
 #include "interface/cutting.h"
 
-enum { MOST_ISLAND_PIECES = 16 };
+enum { MOST_ISLAND_PIECES = 16, MOST_LAYERS = 64 /* on a side of a cell */ };
 
 /* An island's width, or a curve's radius, of fewer cells than this is not resolved. */
 static const double UNRESOLVED = 0.5;
@@ -13,9 +13,14 @@ static const double SPECK = 1000;
 /* The sines of the angles through which a curve turns at a vertex. More is a corner. */
 static const double LEAST_TURN = 0.05, MOST_TURN = 0.72;
 
+typedef enum { ISLAND, CURVE, LAYERS } feature_kind;
+
+static const char *const FEATURE_WORDS[] = {"an island of width", "a curve of radius",
+                                            "layers at a spacing of"};
+
 typedef struct {
     int32_t material;
-    bool is_island;
+    feature_kind kind;
     double size; /* zero if there is none */
     tj_point place;
 } feature;
@@ -78,7 +83,7 @@ static bool find_tight_curves(inspector *s, const tj_cut *cut)
         tj_point place =
             tj_grid_point(&s->cutting->interface->grid, cut->cell, cut->vertices[e->to]);
         if (before * radius > 0 && after * radius > 0 && fabs(before) + fabs(after) < 4 * s->limit)
-            note(s, (feature){cut->materials[radius > 0 ? e->left : e->right], false, fabs(radius),
+            note(s, (feature){cut->materials[radius > 0 ? e->left : e->right], CURVE, fabs(radius),
                               place});
     }
     return true;
@@ -147,7 +152,7 @@ static void explore(inspector *s, const tj_cut *first, int32_t first_piece, tj_b
         }
     }
     if (width_of(s, land.box) > SPECK * s->cutting->tolerance * s->limit)
-        note(s, (feature){first->materials[first_piece], true, width_of(s, land.box),
+        note(s, (feature){first->materials[first_piece], ISLAND, width_of(s, land.box),
                           tj_grid_point(&interface->grid, first->cell, tj_box_middle(&land.box))});
 }
 
@@ -170,6 +175,20 @@ static bool find_islands(inspector *s, const tj_cut *cut)
     return true;
 }
 
+/* One thin layer is exact, but of very many a level set's roots may not all be found. */
+static void find_layers(inspector *s, const tj_cut *cut)
+{
+    const tj_interface *interface = s->cutting->interface;
+    for (int side = 0; side < 4; side++) {
+        tj_shore shore = tj_shore_of(cut, side);
+        if (shore.count > MOST_LAYERS)
+            note(s,
+                 (feature){cut->materials[shore.edges->left], LAYERS,
+                           tj_position(tj_cell_size(interface), side) / shore.count,
+                           tj_grid_point(&interface->grid, cut->cell, tj_side_point(side, 0.5))});
+    }
+}
+
 /* Leaves the features that were found at the front of `smallest`. Cells of the paper's first two
  * kinds have no inner vertices, and so hold neither a curve nor much of an island. */
 static bool inspect(inspector *s, size_t *count)
@@ -177,8 +196,10 @@ static bool inspect(inspector *s, size_t *count)
     const tj_interface *interface = s->cutting->interface;
     for (size_t k = 0; k < interface->cuts.count; k++) {
         const tj_cut *cut = &interface->cuts.items[k];
-        if (cut->cell_class >= TJ_CLASS_JUNCTION && tj_grid_owns(&interface->grid, cut->cell) &&
-            !(find_tight_curves(s, cut) && find_islands(s, cut)))
+        if (cut->cell_class < TJ_CLASS_JUNCTION || !tj_grid_owns(&interface->grid, cut->cell))
+            continue;
+        find_layers(s, cut);
+        if (!find_tight_curves(s, cut) || !find_islands(s, cut))
             return false;
     }
     for (int k = 0; k < interface->problem->spec.material_count; k++)
@@ -209,9 +230,8 @@ static tj_status report_features(const inspector *s)
             TJ_TRY(tj_warn(task,
                            "%s has %s %.3g near (%.6g, %.6g), which cells of %.3g do not resolve; "
                            "n = %.0f would",
-                           tj_material_label(interface->problem, k).text,
-                           f.is_island ? "an island of width" : "a curve of radius", f.size,
-                           f.place.x, f.place.y, s->limit / UNRESOLVED,
+                           tj_material_label(interface->problem, k).text, FEATURE_WORDS[f.kind],
+                           f.size, f.place.x, f.place.y, s->limit / UNRESOLVED,
                            sufficient_n(interface->mesh, f.size)));
     }
     if (count <= TJ_MOST_NAMED)

@@ -1,8 +1,8 @@
 engine_sources += files(
   'arrangement.c',
-  'cell.c',
   'chords.c',
   'conform.c',
+  'cutter.c',
   'delaunay.c',
   'detours.c',
   'draft.c',

@@ -2,7 +2,7 @@
  * `where` meets a facet may be a change of part; the points between those tell. */
 #include <stdlib.h>
 
-#include "interface/cell.h"
+#include "interface/cutter.h"
 #include "interface/cutting.h"
 
 /* A vertex nearer to the end of a chord, once rounded, might lie across another that ends there. */
@@ -18,10 +18,10 @@ typedef struct {
 
 typedef struct {
     tj_cutting *cutting;
-    tj_cell cell;
+    tj_cutter cell;
     tj_regions narrow;
     tj_segment line; /* the facet, in its cell */
-    int32_t curve;   /* the gate of a `where` whose outline the facet is a chord of, or -1 */
+    tj_stroke chord; /* the same as a chord of a `where`; its gate is -1 if it is none */
     TJ_LIST(double) places;
     TJ_LIST(stretch) stretches;
 } divider;
@@ -33,8 +33,8 @@ static bool add_place(divider *d, double t)
 
 static bool add_line(divider *d, tj_half_plane line)
 {
-    double from = tj_half_plane_value(&line, tj_cell_point(&d->cell, d->line.a));
-    double to = tj_half_plane_value(&line, tj_cell_point(&d->cell, d->line.b));
+    double from = tj_half_plane_value(&line, tj_cutter_point(&d->cell, d->line.a));
+    double to = tj_half_plane_value(&line, tj_cutter_point(&d->cell, d->line.b));
     double near = d->cell.tolerance * tj_magnitude(tj_stretch(line.normal, d->cell.h));
     return fabs(from) <= near || fabs(to) <= near || add_place(d, from / (from - to));
 }
@@ -54,43 +54,45 @@ static bool add_polygon(divider *d, const tj_primitive *primitive, const tj_box 
 
 static bool add_curve(divider *d, int32_t gate)
 {
-    tj_cell *cell = &d->cell;
-    if (!tj_curve_roots(cell, gate, d->line, tj_cell_value(cell, gate, d->line.a),
-                        tj_cell_value(cell, gate, d->line.b), false))
-        return false;
+    tj_cutter *cell = &d->cell;
+    tj_curve_roots(cell, gate, d->line, tj_cutter_value(cell, gate, d->line.a),
+                   tj_cutter_value(cell, gate, d->line.b), false);
     for (size_t k = 0; k < cell->roots.count; k++)
         if (!add_place(d, cell->roots.items[k]))
             return false;
     return true;
 }
 
+/* Whether the facet is a chord of this curve; if so it fills `chord`. */
 static bool follows_curve(divider *d, int32_t gate, double bulge)
 {
-    tj_cell *cell = &d->cell;
-    tj_point normal = tj_cell_normal(cell, d->line.a, d->line.b);
+    tj_cutter *cell = &d->cell;
+    tj_point normal = tj_cutter_normal(cell, d->line.a, d->line.b);
     tj_point apex = tj_along(tj_between(d->line.a, d->line.b, 0.5), normal,
                              bulge / tj_magnitude(tj_stretch(normal, cell->h)));
     double step = 4 * cell->tolerance / tj_magnitude(normal);
-    return bulge != 0 && tj_cell_inside(cell, gate, tj_along(apex, normal, step)) !=
-                             tj_cell_inside(cell, gate, tj_along(apex, normal, -step));
+    bool left_inside = tj_cutter_inside(cell, gate, tj_along(apex, normal, -step));
+    if (bulge == 0 || left_inside == tj_cutter_inside(cell, gate, tj_along(apex, normal, step)))
+        return false;
+    d->chord = left_inside ? (tj_stroke){d->line.a, d->line.b, gate}
+                           : (tj_stroke){d->line.b, d->line.a, gate};
+    return true;
 }
 
 static bool list_places(divider *d, const tj_box *near, double bulge)
 {
     bool fits = true;
     d->places.count = 0;
-    d->curve = -1;
+    d->chord.gate = -1;
     for (int32_t gate = 0; fits && gate < (int32_t)d->narrow.gates.count; gate++) {
         if (d->narrow.gates.items[gate].kind != TJ_TERM_LEAF)
             continue;
-        const tj_primitive *primitive = tj_cell_primitive(&d->cell, gate);
+        const tj_primitive *primitive = tj_cutter_primitive(&d->cell, gate);
         if (primitive->kind == TJ_PRIMITIVE_HALF_PLANE)
             fits = add_line(d, primitive->half_plane);
         else if (primitive->kind == TJ_PRIMITIVE_POLYGON)
             fits = add_polygon(d, primitive, near);
-        else if (follows_curve(d, gate, bulge))
-            d->curve = gate;
-        else
+        else if (!follows_curve(d, gate, bulge))
             fits = add_curve(d, gate);
     }
     if (!fits || !TJ_PUSH(&d->cell.pool, d->places, 1))
@@ -109,15 +111,15 @@ static tj_status blame(const divider *d, tj_status status, int part)
  * the box, or the complement of a shape that is flush with a side would hold all of that. */
 static tj_status part_at(divider *d, double t, bool on_hole, int32_t *part)
 {
-    tj_cell *cell = &d->cell;
-    tj_point unit = d->curve < 0
-                        ? tj_between(d->line.a, d->line.b, t)
-                        : tj_curve_over(cell, &(tj_stroke){d->line.a, d->line.b, d->curve}, t);
+    tj_cutter *cell = &d->cell;
+    tj_point unit = tj_between(d->line.a, d->line.b, t);
+    if (d->chord.gate >= 0)
+        unit = tj_curve_over(cell, &d->chord, tj_foot(unit, d->chord.a, d->chord.b));
     tj_point normal = tj_right_normal(tj_minus(d->line.b, d->line.a));
     const double offsets[3] = {0, -4 * cell->tolerance, 4 * cell->tolerance};
     *part = INT32_MAX;
     for (int k = 0; k < (on_hole ? 3 : 2); k++) {
-        tj_point point = tj_cell_point(cell, tj_along(unit, normal, offsets[k]));
+        tj_point point = tj_cutter_point(cell, tj_along(unit, normal, offsets[k]));
         tj_point slack = tj_along((tj_point){0}, cell->h, k == 0 ? 2 * cell->tolerance : 0);
         tj_verdict verdict = tj_regions_at(&d->narrow, point, slack, &cell->sampler);
         if (cell->sampler.status != TJ_OK)
@@ -134,14 +136,14 @@ static tj_status part_at(divider *d, double t, bool on_hole, int32_t *part)
 static tj_status narrow_to_facet(divider *d, const tj_facet *facet, tj_parts parts)
 {
     const tj_interface *interface = d->cutting->interface;
-    tj_cell *cell = &d->cell;
+    tj_cutter *cell = &d->cell;
     tj_bank bank = facet->bank[0];
     cell->box = tj_box_around(tj_grid_point(&interface->grid, bank.cell, TJ_CORNERS[0]),
                               tj_grid_point(&interface->grid, bank.cell, TJ_CORNERS[2]));
     d->line = (tj_segment){tj_interface_vertex(interface, bank.cell, bank.from),
                            tj_interface_vertex(interface, bank.cell, bank.to)};
     double margin = 8 * cell->tolerance, bulge = 2 * fabs(facet->bulge);
-    tj_box near = tj_box_widen(tj_cell_box(cell, tj_box_around(d->line.a, d->line.b)),
+    tj_box near = tj_box_widen(tj_cutter_box(cell, tj_box_around(d->line.a, d->line.b)),
                                margin * cell->h.x + bulge, margin * cell->h.y + bulge);
     tj_regions own = d->cutting->parts.regions;
     own.claims.items += parts.from;
@@ -260,11 +262,13 @@ static tj_status assign(divider *d)
 
 tj_status tj_assign_parts(tj_cutting *cutting)
 {
-    divider d = {.cutting = cutting,
-                 .cell = tj_cell_make(cutting->interface->mesh, cutting->interface->problem)};
-    d.cell.regions = &d.narrow;
-    d.cell.sampler.error = cutting->task->error;
-    tj_status status = assign(&d);
-    tj_pool_clear(&d.cell.pool);
+    divider *d = TJ_ARRAY(&cutting->pool, divider, 1);
+    TJ_NEED(d, cutting->task->error);
+    d->cutting = cutting;
+    tj_cutter_start(&d->cell, cutting->interface->mesh, cutting->interface->problem);
+    d->cell.regions = &d->narrow;
+    d->cell.sampler.error = cutting->task->error;
+    tj_status status = assign(d);
+    tj_pool_clear(&d->cell.pool);
     return status;
 }

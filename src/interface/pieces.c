@@ -1,5 +1,5 @@
 /* From strokes to pieces: arranges them, gives each face a material, and merges like faces. */
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
 /* Snapping moves outlines, so a face of fewer tolerances across may be judged wrongly. */
 enum { THIN = 32, NO_MATERIAL = -1, OUTSIDE = -2 };
@@ -18,17 +18,17 @@ static void consider(tj_face *face, tj_point a, tj_point b, tj_point c)
     }
 }
 
-static tj_status label(tj_cell *cell, tj_face *face, double tolerance)
+static tj_status label(tj_cutter *cell, tj_face *face, double tolerance)
 {
-    tj_verdict verdict = tj_cell_verdict(cell, face->inner);
+    tj_verdict verdict = tj_cutter_verdict(cell, face->inner);
     face->material = verdict.undefined ? NO_MATERIAL : verdict.label;
     if (face->material == NO_MATERIAL && face->thickness < THIN * tolerance &&
         cell->sampler.status == TJ_OK)
         return TJ_OK;
-    return tj_cell_check(cell, verdict, tj_cell_point(cell, face->inner));
+    return tj_cutter_check(cell, verdict, tj_cutter_point(cell, face->inner));
 }
 
-static tj_status arrange(tj_cell *cell)
+static tj_status arrange(tj_cutter *cell)
 {
     tj_arrangement *g = &cell->arrangement;
     tj_delaunay *d = &cell->delaunay;
@@ -49,7 +49,7 @@ static tj_status arrange(tj_cell *cell)
     return tj_delaunay_build(d, &cell->pool, g->vertices.items, g->vertices.count, false, error);
 }
 
-static tj_status label_faces(tj_cell *cell)
+static tj_status label_faces(tj_cutter *cell)
 {
     const tj_delaunay *d = &cell->delaunay;
     TJ_NEED(TJ_RESERVE(&cell->pool, cell->faces, d->face_count), cell->sampler.error);
@@ -65,7 +65,7 @@ static tj_status label_faces(tj_cell *cell)
     return TJ_OK;
 }
 
-static tj_face *root_at(const tj_cell *cell, int32_t half)
+static tj_face *root_at(const tj_cutter *cell, int32_t half)
 {
     tj_face *faces = cell->faces.items, *face = &faces[cell->delaunay.faces.items[half / 3]];
     while (face != &faces[face->parent]) {
@@ -76,7 +76,7 @@ static tj_face *root_at(const tj_cell *cell, int32_t half)
 }
 
 /* Merges neighbours of one material, or else faces of none into their neighbours. */
-static void merge_faces(tj_cell *cell, bool adopt)
+static void merge_faces(tj_cutter *cell, bool adopt)
 {
     const tj_delaunay *d = &cell->delaunay;
     for (int32_t half = 0; half < (int32_t)d->halves.count; half++) {
@@ -90,7 +90,7 @@ static void merge_faces(tj_cell *cell, bool adopt)
 }
 
 /* The piece on the left of a half, numbered when first met; -1 outside the cell. */
-static int32_t piece_at(tj_cell *cell, int32_t half)
+static int32_t piece_at(tj_cutter *cell, int32_t half)
 {
     tj_face *face = root_at(cell, half);
     if (face->piece < 0 && face->material != OUTSIDE) {
@@ -100,7 +100,7 @@ static int32_t piece_at(tj_cell *cell, int32_t half)
     return face->piece;
 }
 
-static bool list_edges(tj_cell *cell)
+static bool list_edges(tj_cutter *cell)
 {
     const tj_delaunay *d = &cell->delaunay;
     if (!TJ_RESERVE(&cell->pool, cell->edges, d->walls.count) ||
@@ -124,7 +124,7 @@ static bool list_edges(tj_cell *cell)
     return true;
 }
 
-tj_status tj_draft_pieces(tj_cell *cell)
+tj_status tj_draft_pieces(tj_cutter *cell)
 {
     TJ_TRY(arrange(cell));
     TJ_TRY(label_faces(cell));
@@ -132,18 +132,18 @@ tj_status tj_draft_pieces(tj_cell *cell)
     merge_faces(cell, false);
     TJ_NEED(list_edges(cell) && tj_draft_straighten(cell), cell->sampler.error);
     if (cell->materials.items[0] == NO_MATERIAL)
-        return tj_cell_check(cell, (tj_verdict){NO_MATERIAL, NULL}, tj_box_middle(&cell->box));
+        return tj_cutter_check(cell, (tj_verdict){NO_MATERIAL, NULL}, tj_box_middle(&cell->box));
     return TJ_OK;
 }
 
 /* The short way, for the commonest cut */
 
-static bool is_near(const tj_cell *cell, tj_point a, tj_point b)
+static bool is_near(const tj_cutter *cell, tj_point a, tj_point b)
 {
     return fabs(a.x - b.x) + fabs(a.y - b.y) <= cell->tolerance;
 }
 
-bool tj_is_one_chord(const tj_cell *cell)
+bool tj_is_one_chord(const tj_cutter *cell)
 {
     const tj_stroke *strokes = cell->strokes.items;
     tj_point a = strokes[0].a, b = strokes[0].b;
@@ -183,7 +183,7 @@ static int32_t list_ring(const tj_stroke *chord, tj_point vertices[6], tj_edge e
     return vertex_count;
 }
 
-tj_status tj_cut_by_chord(tj_cell *cell, tj_pool *pool, tj_cut *cut, int32_t materials[2])
+tj_status tj_cut_by_chord(tj_cutter *cell, tj_pool *pool, tj_cut *cut, int32_t materials[2])
 {
     tj_point vertices[6];
     tj_edge edges[7];

@@ -2,9 +2,12 @@
  * known, so steps and plateaus are found as surely as smooth zeros. */
 #include <stdlib.h>
 
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
-enum { MOST_SPANS = 1024 };
+/* Bounds across a step may never shrink, so there short spans are halved only while they are few.
+ */
+enum { FEW_SPANS = 24 };
+static const double SHORT_SPAN = 1.0 / 32;
 
 typedef struct {
     double t, value;
@@ -40,7 +43,7 @@ double tj_find_change(double (*function)(void *context, double t), void *context
 }
 
 typedef struct {
-    tj_cell *cell;
+    tj_cutter *cell;
     int32_t gate;
     tj_point start, direction;
 } ray;
@@ -53,7 +56,7 @@ static tj_point ray_point(const ray *r, double t)
 static double ray_value(void *context, double t)
 {
     ray *r = context;
-    return tj_cell_value(r->cell, r->gate, ray_point(r, t));
+    return tj_cutter_value(r->cell, r->gate, ray_point(r, t));
 }
 
 static double ray_root(ray *r, tj_span span)
@@ -63,74 +66,82 @@ static double ray_root(ray *r, tj_span span)
 }
 
 /* Whether the values at a span's ends may fail to tell how often the curve crosses it. */
-static bool may_hide_roots(const ray *r, tj_span span)
+static bool may_hide_roots(const ray *r, tj_span span, size_t span_count)
 {
-    const tj_cell *cell = r->cell;
-    const tj_primitive *curve = tj_cell_primitive(cell, r->gate);
+    const tj_cutter *cell = r->cell;
+    const tj_primitive *curve = tj_cutter_primitive(cell, r->gate);
     double length = (span.t1 - span.t0) * tj_magnitude(r->direction);
     if (length < 2 * cell->tolerance || (isnan(span.v0) && isnan(span.v1)))
         return false;
     if (curve->kind == TJ_PRIMITIVE_SAMPLED)
         return length * cell->h.x > 1.01 * cell->sampler.spacing.x;
-    tj_box box = tj_cell_box(cell, tj_box_around(ray_point(r, span.t0), ray_point(r, span.t1)));
+    tj_box box = tj_cutter_box(cell, tj_box_around(ray_point(r, span.t0), ray_point(r, span.t1)));
     tj_interval slopes[2], bounds = tj_primitive_bounds(curve, &box, slopes);
-    return !(bounds.lo > 0 || bounds.hi <= 0 ||
-             tj_is_monotone(tj_slope_along(slopes, tj_stretch(r->direction, cell->h))));
+    tj_interval slope = tj_slope_along(slopes, tj_stretch(r->direction, cell->h));
+    if (bounds.lo > 0 || bounds.hi <= 0 || tj_is_monotone(slope))
+        return false;
+    return tj_is_bounded(slope) || length > SHORT_SPAN || span_count < FEW_SPANS ||
+           (span.v0 <= 0) != (span.v1 <= 0);
 }
 
-static bool add_root(ray *r, tj_span span)
+static void add_root(ray *r, tj_span span)
 {
-    return (span.v0 <= 0) == (span.v1 <= 0) ||
-           TJ_PUSH(&r->cell->pool, r->cell->roots, ray_root(r, span));
+    if ((span.v0 <= 0) != (span.v1 <= 0))
+        r->cell->roots.items[r->cell->roots.count++] = ray_root(r, span);
 }
 
 /* Breadth first, so that the budget is spread evenly. */
-bool tj_curve_roots(tj_cell *cell, int32_t gate, tj_segment segment, double at_a, double at_b,
+void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_segment segment, double at_a, double at_b,
                     bool monotone)
 {
     ray r = {cell, gate, segment.a, tj_minus(segment.b, segment.a)};
-    tj_span whole = {0, 1, at_a, at_b};
-    cell->roots.count = cell->spans.count = 0;
-    if (monotone)
-        return add_root(&r, whole);
-    if (!TJ_RESERVE(&cell->pool, cell->spans, MOST_SPANS + 2))
-        return false;
-    tj_span *spans = cell->spans.items;
-    spans[0] = whole;
+    tj_span *spans = cell->spans;
+    spans[0] = (tj_span){0, 1, at_a, at_b};
+    cell->roots.count = 0;
     for (size_t k = 0, count = 1; k < count; k++) {
         tj_span span = spans[k];
-        if (count < MOST_SPANS && may_hide_roots(&r, span)) {
+        if (!monotone && count + 2 <= TJ_MOST_SPANS && may_hide_roots(&r, span, count)) {
             double t = (span.t0 + span.t1) / 2, value = ray_value(&r, t);
             spans[count++] = (tj_span){span.t0, t, span.v0, value};
             spans[count++] = (tj_span){t, span.t1, value, span.v1};
-        } else if (!add_root(&r, span)) {
-            return false;
+        } else {
+            add_root(&r, span);
         }
     }
     if (cell->roots.count > 1)
         qsort(cell->roots.items, cell->roots.count, sizeof(double), tj_rising);
-    return true;
 }
 
-bool tj_curve_meet(tj_cell *cell, int32_t gate, tj_point point, tj_point reach, tj_point *met)
+/* How far, up to 1, one can go from a point along a direction and stay in the cell. */
+static double room(tj_point point, tj_point direction)
 {
-    ray r = {cell, gate, point, reach};
-    double here = ray_value(&r, 0);
-    for (int shift = 8; shift >= 0; shift -= 2)
-        for (int sign = -1; sign <= 1; sign += 2) {
-            double t = (double)sign / (1 << shift), there = ray_value(&r, t);
-            if ((here <= 0) != (there <= 0)) {
-                *met = ray_point(&r, ray_root(&r, (tj_span){0, t, here, there}));
-                return true;
-            }
-        }
-    return false;
+    double x = direction.x == 0 ? 1 : ((direction.x > 0) - point.x) / direction.x;
+    double y = direction.y == 0 ? 1 : ((direction.y > 0) - point.y) / direction.y;
+    return tj_clamp(tj_lesser(x, y), 0, 1);
 }
 
-tj_point tj_curve_over(tj_cell *cell, const tj_stroke *chord, double t)
+bool tj_curve_meet(tj_cutter *cell, int32_t gate, tj_point point, tj_point reach, tj_point *met)
+{
+    double back = room(point, (tj_point){-reach.x, -reach.y}), ahead = room(point, reach);
+    tj_segment segment = {tj_along(point, reach, -back), tj_along(point, reach, ahead)};
+    ray r = {cell, gate, segment.a, tj_minus(segment.b, segment.a)};
+    double at_a = ray_value(&r, 0), nearest = INFINITY;
+    tj_curve_roots(cell, gate, segment, at_a, ray_value(&r, 1), false);
+    for (size_t k = at_a <= 0 ? 0 : 1; k < cell->roots.count; k += 2) {
+        double distance = fabs(cell->roots.items[k] * (back + ahead) - back);
+        if (distance < nearest) {
+            nearest = distance;
+            *met = ray_point(&r, cell->roots.items[k]);
+        }
+    }
+    return nearest < INFINITY;
+}
+
+tj_point tj_curve_over(tj_cutter *cell, const tj_stroke *chord, double t)
 {
     tj_point point = tj_between(chord->a, chord->b, t);
-    tj_point reach = tj_stretch(tj_cell_normal(cell, chord->a, chord->b), (tj_point){0.25, 0.25});
+    tj_point reach =
+        tj_along((tj_point){0}, tj_cutter_normal(cell, chord->a, chord->b), 3 * TJ_BEND);
     tj_curve_meet(cell, chord->gate, point, reach, &point);
     return point;
 }

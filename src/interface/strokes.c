@@ -1,7 +1,7 @@
 /* The outlines of a cell's primitives, as straight strokes, and the sides of them. */
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
-bool tj_add_stroke(tj_cell *cell, tj_point a, tj_point b, int32_t gate)
+bool tj_add_stroke(tj_cutter *cell, tj_point a, tj_point b, int32_t gate)
 {
     tj_stroke stroke = {tj_settle(a, 2 * cell->tolerance), tj_settle(b, 2 * cell->tolerance), gate};
     if (tj_same_point(stroke.a, stroke.b))
@@ -9,19 +9,20 @@ bool tj_add_stroke(tj_cell *cell, tj_point a, tj_point b, int32_t gate)
     if (!(tj_sides_of(stroke.a) & tj_sides_of(stroke.b)))
         return TJ_PUSH(&cell->pool, cell->strokes, stroke);
     /* It divides nothing, but on the left side it still counts for which side a point is on. */
-    bool counts = stroke.a.x == 0 && stroke.b.x == 0 && tj_is_curve(tj_cell_primitive(cell, gate));
+    bool counts =
+        stroke.a.x == 0 && stroke.b.x == 0 && tj_is_curve(tj_cutter_primitive(cell, gate));
     return !counts || (TJ_PUSH(&cell->pool, cell->entries, (tj_entry){stroke.a.y, gate}) &&
                        TJ_PUSH(&cell->pool, cell->entries, (tj_entry){stroke.b.y, gate}));
 }
 
 /* Where a line enters and leaves the cell, if it divides it. Each end is found from the nodes of
  * its side alone, so the neighbour finds the same. The normal may have any length. */
-static bool cross_cell(const tj_cell *cell, const tj_half_plane *line, tj_segment *chord)
+static bool cross_cell(const tj_cutter *cell, const tj_half_plane *line, tj_segment *chord)
 {
     double near = cell->tolerance * tj_magnitude(tj_stretch(line->normal, cell->h)), values[4];
     bool above = false, below = false;
     for (int k = 0; k < 4; k++) {
-        values[k] = tj_half_plane_value(line, tj_cell_point(cell, TJ_CORNERS[k]));
+        values[k] = tj_half_plane_value(line, tj_cutter_point(cell, TJ_CORNERS[k]));
         values[k] = fabs(values[k]) <= near ? 0 : values[k];
         above |= values[k] > 0;
         below |= values[k] < 0;
@@ -37,19 +38,20 @@ static bool cross_cell(const tj_cell *cell, const tj_half_plane *line, tj_segmen
 
 /* Cuts off the hidden part of a side, but for a stub that makes sure of the corner. In a cell
  * with many grains, the crossings of whole lines would far outnumber the junctions. */
-static bool trim(const tj_cell *cell, const tj_half_plane *next_side, tj_segment *chord)
+static bool trim(const tj_cutter *cell, const tj_half_plane *next_side, tj_segment *chord)
 {
-    double stub = tj_greater(1e-3, 100 * cell->tolerance) * tj_magnitude(tj_stretch(next_side->normal, cell->h));
-    double at_a = tj_half_plane_value(next_side, tj_cell_point(cell, chord->a)) - stub;
-    double at_b = tj_half_plane_value(next_side, tj_cell_point(cell, chord->b)) - stub;
+    double stub = tj_greater(1e-3, 100 * cell->tolerance) *
+                  tj_magnitude(tj_stretch(next_side->normal, cell->h));
+    double at_a = tj_half_plane_value(next_side, tj_cutter_point(cell, chord->a)) - stub;
+    double at_b = tj_half_plane_value(next_side, tj_cutter_point(cell, chord->b)) - stub;
     if ((at_a > 0) != (at_b > 0))
         *(at_a > 0 ? &chord->a : &chord->b) = tj_between(chord->a, chord->b, at_a / (at_a - at_b));
     return at_a <= 0 || at_b <= 0;
 }
 
-static bool draw_half_plane(tj_cell *cell, int32_t gate)
+static bool draw_half_plane(tj_cutter *cell, int32_t gate)
 {
-    const tj_primitive *side = tj_cell_primitive(cell, gate);
+    const tj_primitive *side = tj_cutter_primitive(cell, gate);
     tj_segment chord = {0};
     bool shows = cross_cell(cell, &side->half_plane, &chord);
     for (int k = 0; shows && k < 2 && side->adjacent[k] != 0; k++)
@@ -57,21 +59,21 @@ static bool draw_half_plane(tj_cell *cell, int32_t gate)
     return !shows || tj_add_stroke(cell, chord.a, chord.b, gate);
 }
 
-static bool draw_edge(tj_cell *cell, int32_t gate, tj_point from, tj_point to)
+static bool draw_edge(tj_cutter *cell, int32_t gate, tj_point from, tj_point to)
 {
     tj_half_plane line = {from, {from.y - to.y, to.x - from.x}};
     tj_segment chord = {0};
     if (!cross_cell(cell, &line, &chord))
         return true;
-    tj_point a = tj_cell_unit(cell, from), b = tj_cell_unit(cell, to);
+    tj_point a = tj_cutter_unit(cell, from), b = tj_cutter_unit(cell, to);
     double enters = tj_foot(chord.a, a, b), leaves = tj_foot(chord.b, a, b);
     return enters >= 1 || leaves <= 0 ||
            tj_add_stroke(cell, enters > 0 ? chord.a : a, leaves < 1 ? chord.b : b, gate);
 }
 
-static bool draw_polygon(tj_cell *cell, int32_t gate)
+static bool draw_polygon(tj_cutter *cell, int32_t gate)
 {
-    const tj_primitive *primitive = tj_cell_primitive(cell, gate);
+    const tj_primitive *primitive = tj_cutter_primitive(cell, gate);
     tj_similarity outward = tj_map_inverse(&primitive->inward);
     tj_box_search search = {.tree = &primitive->polygon->edges,
                             .box = tj_map_box(&primitive->inward, &cell->box)};
@@ -82,9 +84,9 @@ static bool draw_polygon(tj_cell *cell, int32_t gate)
     return true;
 }
 
-static bool draw_leaf(tj_cell *cell, int32_t gate)
+static bool draw_leaf(tj_cutter *cell, int32_t gate)
 {
-    switch (tj_cell_primitive(cell, gate)->kind) {
+    switch (tj_cutter_primitive(cell, gate)->kind) {
     case TJ_PRIMITIVE_HALF_PLANE:
         return draw_half_plane(cell, gate);
     case TJ_PRIMITIVE_POLYGON:
@@ -94,16 +96,16 @@ static bool draw_leaf(tj_cell *cell, int32_t gate)
     }
 }
 
-static bool draw_leaves(tj_cell *cell, bool curves)
+static bool draw_leaves(tj_cutter *cell, bool curves)
 {
     for (int32_t gate = 0; gate < (int32_t)cell->regions->gates.count; gate++)
         if (cell->regions->gates.items[gate].kind == TJ_TERM_LEAF &&
-            tj_is_curve(tj_cell_primitive(cell, gate)) == curves && !draw_leaf(cell, gate))
+            tj_is_curve(tj_cutter_primitive(cell, gate)) == curves && !draw_leaf(cell, gate))
             return false;
     return true;
 }
 
-bool tj_draw_strokes(tj_cell *cell)
+bool tj_draw_strokes(tj_cutter *cell)
 {
     cell->strokes.count = cell->entries.count = 0;
     if (!TJ_RESERVE(&cell->pool, cell->starts, cell->regions->gates.count) ||
@@ -119,18 +121,18 @@ static void cross_over(int32_t *state)
         *state = *state == TJ_INSIDE ? TJ_OUTSIDE : TJ_INSIDE;
 }
 
-static tj_state first_state(tj_cell *cell, int32_t gate, tj_point unit)
+static tj_state first_state(tj_cutter *cell, int32_t gate, tj_point unit)
 {
-    if (!tj_is_curve(tj_cell_primitive(cell, gate)))
-        return tj_cell_inside(cell, gate, unit) ? TJ_INSIDE : TJ_OUTSIDE;
+    if (!tj_is_curve(tj_cutter_primitive(cell, gate)))
+        return tj_cutter_inside(cell, gate, unit) ? TJ_INSIDE : TJ_OUTSIDE;
     tj_curve_start start = cell->starts.items[gate];
-    if (start.may_be_nan && isnan(tj_cell_value(cell, gate, unit)))
+    if (start.may_be_nan && isnan(tj_cutter_value(cell, gate, unit)))
         return TJ_UNSURE;
     return start.inside ? TJ_INSIDE : TJ_OUTSIDE;
 }
 
 /* Curves are counted along a path from the lower left corner, up the side and then across. */
-tj_verdict tj_cell_verdict(tj_cell *cell, tj_point unit)
+tj_verdict tj_cutter_verdict(tj_cutter *cell, tj_point unit)
 {
     int32_t *states = cell->regions->scratch.items;
     for (int32_t gate = 0; gate < (int32_t)cell->regions->gates.count; gate++)

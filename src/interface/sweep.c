@@ -1,5 +1,5 @@
 /* Halves the mesh, narrowing the regions as it goes, until a block has one material or one cell. */
-#include "interface/cell.h"
+#include "interface/cutter.h"
 #include "interface/cutting.h"
 
 enum { BLOCKS_ACROSS = 8, LEAST_BLOCK = 64, MOST_HALVINGS = 64 };
@@ -17,7 +17,7 @@ typedef struct {
 typedef TJ_LIST(tj_cut) harvest;
 
 typedef struct {
-    tj_cell cell;
+    tj_cutter cell;
     tj_regions levels[MOST_HALVINGS];
     tj_pool kept; /* for the arrays of cuts */
     const tj_interface *interface;
@@ -76,7 +76,7 @@ static tj_status cut_cell(worker *w, int32_t index, tj_box box, tj_regions *regi
     tj_cut cut;
     w->cell.box = box;
     w->cell.regions = regions;
-    TJ_TRY(tj_cell_cut(&w->cell, &w->kept, &cut, &w->interface->labels[index]));
+    TJ_TRY(tj_cutter_cut(&w->cell, &w->kept, &cut, &w->interface->labels[index]));
     cut.cell = index;
     TJ_NEED(TJ_PUSH(&w->cell.pool, *w->found, cut), w->cell.sampler.error);
     return TJ_OK;
@@ -86,7 +86,7 @@ static tj_status visit(worker *w, block b, const tj_regions *outer, int depth)
 {
     const tj_grid *grid = &w->interface->grid;
     const tj_mesh *mesh = grid->mesh;
-    tj_cell *cell = &w->cell;
+    tj_cutter *cell = &w->cell;
     int r = first_row_from(grid, b.j0);
     if (r == grid->rows || grid->row[r] >= b.j1)
         return TJ_OK;
@@ -98,7 +98,7 @@ static tj_status visit(worker *w, block b, const tj_regions *outer, int depth)
     TJ_NEED(tj_regions_narrow(outer, &wider, &cell->sampler, &cell->pool, regions),
             cell->sampler.error);
     int32_t first = regions->claims.count ? regions->claims.items[0].label : -1;
-    TJ_TRY(tj_cell_check(cell, (tj_verdict){first, NULL}, tj_box_middle(&box)));
+    TJ_TRY(tj_cutter_check(cell, (tj_verdict){first, NULL}, tj_box_middle(&box)));
     if (regions->gates.count == 0) {
         TJ_NEED(fill(w, b, first), cell->sampler.error);
         return TJ_OK;
@@ -186,7 +186,7 @@ tj_status tj_sweep(tj_cutting *cutting)
     s.harvests = TJ_ARRAY(&cutting->pool, harvest, count);
     TJ_NEED(s.workers && s.harvests && make_labels(interface), task->error);
     for (int k = 0; k < task->threads; k++) {
-        s.workers[k].cell = tj_cell_make(mesh, interface->problem);
+        tj_cutter_start(&s.workers[k].cell, mesh, interface->problem);
         s.workers[k].interface = interface;
     }
     tj_status status = tj_parallel(task, "cutting", count,

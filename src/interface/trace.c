@@ -2,9 +2,11 @@
  * arc or none. The crossings of each dividing line are found once and shared, so arcs join up. */
 #include <float.h>
 
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
-enum { MOST_PATCHES = 4096 };
+/* Bounds across a step may never shrink, so there loops are looked for only while patches are few.
+ */
+enum { MOST_PATCHES = 4096, MOST_MARKS = 8192, FEW_PATCHES = 96 };
 
 /* Where bounds say little, the values at points are trusted on patches of this size. */
 static const double SMALL_PATCH = 0.14;
@@ -16,22 +18,22 @@ typedef struct {
     tj_interval value, slopes[2];
 } patch_bounds;
 
-static patch_bounds bound(const tj_cell *cell, int32_t gate, tj_box unit)
+static patch_bounds bound(const tj_cutter *cell, int32_t gate, tj_box unit)
 {
     patch_bounds bounds;
-    tj_box box = tj_cell_box(cell, unit);
-    bounds.value = tj_primitive_bounds(tj_cell_primitive(cell, gate), &box, bounds.slopes);
+    tj_box box = tj_cutter_box(cell, unit);
+    bounds.value = tj_primitive_bounds(tj_cutter_primitive(cell, gate), &box, bounds.slopes);
     return bounds;
 }
 
-static bool passes_between(tj_cell *cell, int32_t gate, tj_point point, tj_point offset)
+static bool passes_between(tj_cutter *cell, int32_t gate, tj_point point, tj_point offset)
 {
-    return tj_cell_inside(cell, gate, tj_along(point, offset, -1)) !=
-           tj_cell_inside(cell, gate, tj_along(point, offset, 1));
+    return tj_cutter_inside(cell, gate, tj_along(point, offset, -1)) !=
+           tj_cutter_inside(cell, gate, tj_along(point, offset, 1));
 }
 
 /* Whether the curve stays within the tolerance of a stretch of a side. */
-static bool hugs(tj_cell *cell, int32_t gate, int side, double from, double to)
+static bool hugs(tj_cutter *cell, int32_t gate, int side, double from, double to)
 {
     tj_point offset =
         tj_is_upright(side) ? (tj_point){cell->tolerance, 0} : (tj_point){0, cell->tolerance};
@@ -41,7 +43,7 @@ static bool hugs(tj_cell *cell, int32_t gate, int side, double from, double to)
 
 /* A curve that touches a side has roots much farther apart than it is from the side. These go to
  * the nodes, or cancel in pairs. Only values above `small` rule out that a node is on the curve. */
-static void tidy_roots(tj_cell *cell, int32_t gate, int side, double at_0, double at_1,
+static void tidy_roots(tj_cutter *cell, int32_t gate, int side, double at_0, double at_1,
                        double small)
 {
     double *roots = cell->roots.items;
@@ -58,14 +60,14 @@ static void tidy_roots(tj_cell *cell, int32_t gate, int side, double at_0, doubl
         roots[count - 1] = 1;
 }
 
-static bool mark_roots(tj_cell *cell, tj_segment line, int32_t *from, int32_t *to)
+static bool mark_roots(tj_cutter *cell, tj_segment line, int32_t *from, int32_t *to)
 {
     *from = (int32_t)cell->marks.count;
     *to = *from + (int32_t)cell->roots.count;
     for (size_t k = 0; k < cell->roots.count; k++)
-        if (!TJ_PUSH(&cell->pool, cell->marks,
-                     (tj_mark){.point = tj_between(line.a, line.b, cell->roots.items[k]),
-                               .joined = {-1, -1}}))
+        if (!TJ_PUSH(
+                &cell->pool, cell->marks,
+                (tj_mark){.point = tj_between(line.a, line.b, cell->roots.items[k]), .next = -1}))
             return false;
     return true;
 }
@@ -75,13 +77,13 @@ static double steepest(tj_interval slope)
     return tj_greater(-slope.lo, slope.hi);
 }
 
-static bool mark_border(tj_cell *cell, int32_t gate, const patch_bounds *bounds, tj_patch *whole)
+static bool mark_border(tj_cutter *cell, int32_t gate, const patch_bounds *bounds, tj_patch *whole)
 {
     static const int ENDS[4][2] = {
         [TJ_LEFT] = {0, 3}, [TJ_RIGHT] = {1, 2}, [TJ_BOTTOM] = {0, 1}, [TJ_TOP] = {3, 2}};
     double values[4];
     for (int k = 0; k < 4; k++)
-        values[k] = tj_cell_value(cell, gate, TJ_CORNERS[k]);
+        values[k] = tj_cutter_value(cell, gate, TJ_CORNERS[k]);
     double small =
         16 * cell->tolerance *
         (steepest(bounds->slopes[0]) * cell->h.x + steepest(bounds->slopes[1]) * cell->h.y);
@@ -89,9 +91,8 @@ static bool mark_border(tj_cell *cell, int32_t gate, const patch_bounds *bounds,
     for (int side = 0; side < 4; side++) {
         tj_segment line = {TJ_CORNERS[ENDS[side][0]], TJ_CORNERS[ENDS[side][1]]};
         double at_a = values[ENDS[side][0]], at_b = values[ENDS[side][1]];
-        if (!tj_curve_roots(cell, gate, line, at_a, at_b,
-                            tj_is_monotone(bounds->slopes[tj_is_upright(side)])))
-            return false;
+        tj_curve_roots(cell, gate, line, at_a, at_b,
+                       tj_is_monotone(bounds->slopes[tj_is_upright(side)]));
         tidy_roots(cell, gate, side, at_a, at_b, small);
         if (!mark_roots(cell, line, &whole->from[side], &whole->to[side]))
             return false;
@@ -118,12 +119,40 @@ static int32_t nth_mark(const tj_patch *patch, int32_t n)
     return k < 2 ? patch->from[TJ_SIDES[k]] + n : patch->to[TJ_SIDES[k]] - 1 - n;
 }
 
-static void join_marks(tj_cell *cell, const tj_patch *patch, bool sharp)
+static double length_of_arcs(const tj_cutter *cell, const tj_patch *patch, int32_t sum)
 {
-    for (int32_t n = 0, count = count_marks(patch); n < count; n++) {
+    double length = 0;
+    for (int32_t n = 0, count = count_marks(patch); n < count; n++)
+        length += tj_distance(cell->marks.items[nth_mark(patch, n)].point,
+                              cell->marks.items[nth_mark(patch, (sum + count - n) % count)].point);
+    return length;
+}
+
+/* Many marks are left when the budget ends, on layers too thin to be parted by halving. Marks
+ * whose numbers have one odd sum give parallel arcs, and the longest run along the layers. Where
+ * a layer only clips the patch that is not clear, but the point amid the marks tells. */
+static int32_t pairing_sum(tj_cutter *cell, int32_t gate, const tj_patch *patch)
+{
+    int32_t count = count_marks(patch), best = 1;
+    for (int32_t sum = 3; sum < count; sum += 2)
+        if (length_of_arcs(cell, patch, sum) > length_of_arcs(cell, patch, best))
+            best = sum;
+    if (count != 4 || length_of_arcs(cell, patch, best) > 8 * length_of_arcs(cell, patch, 4 - best))
+        return best;
+    tj_point amid = {0, 0};
+    for (int32_t n = 0; n < count; n++)
+        amid = tj_along(amid, cell->marks.items[nth_mark(patch, n)].point, 0.25);
+    return tj_cutter_inside(cell, gate, amid) == patch->inside ? 1 : 3;
+}
+
+static void join_marks(tj_cutter *cell, int32_t gate, const tj_patch *patch, bool sharp)
+{
+    int32_t count = count_marks(patch), sum = pairing_sum(cell, gate, patch);
+    /* An arc starts where the way round the patch leaves the inside. */
+    for (int32_t n = patch->inside ? 0 : 1; n < count; n += 2) {
         tj_mark *mark = &cell->marks.items[nth_mark(patch, n)];
-        mark->joined[mark->joined[0] >= 0] = nth_mark(patch, n ^ 1);
-        mark->sharp |= sharp;
+        mark->next = nth_mark(patch, (sum + count - n) % count);
+        mark->sharp = sharp;
     }
 }
 
@@ -138,12 +167,12 @@ static bool turns_little(const tj_interval slopes[2])
 }
 
 /* Trying the curve near the chord's ends too shows corners that the middle would hide. */
-static bool looks_straight(tj_cell *cell, int32_t gate, const tj_patch *patch)
+static bool looks_straight(tj_cutter *cell, int32_t gate, const tj_patch *patch)
 {
     static const double PLACES[3] = {0.5, 0.001, 0.999};
     tj_point a = cell->marks.items[nth_mark(patch, 0)].point;
     tj_point b = cell->marks.items[nth_mark(patch, 1)].point;
-    tj_point normal = tj_cell_normal(cell, a, b);
+    tj_point normal = tj_cutter_normal(cell, a, b);
     for (int k = 0; k < 3 && tj_distance(a, b) > cell->tolerance; k++) {
         double t = PLACES[k];
         double width = 2 * TJ_BEND * t * (1 - t) + cell->tolerance / (4 * tj_magnitude(normal));
@@ -159,34 +188,35 @@ static double size_of(const tj_patch *patch)
     return tj_greater(patch->box.x1 - patch->box.x0, patch->box.y1 - patch->box.y0);
 }
 
-static bool is_resolved(tj_cell *cell, int32_t gate, const tj_patch *patch,
+static bool is_resolved(tj_cutter *cell, int32_t gate, const tj_patch *patch,
                         const patch_bounds *bounds)
 {
-    const tj_primitive *curve = tj_cell_primitive(cell, gate);
+    const tj_primitive *curve = tj_cutter_primitive(cell, gate);
     bool sampled = curve->kind == TJ_PRIMITIVE_SAMPLED;
     bool small = size_of(patch) <=
                  (sampled ? tj_lesser(cell->sampler.spacing.x / cell->h.x, 1) * 1.2 : SMALL_PATCH);
     int32_t count = count_marks(patch);
     if (count > 0)
         return count == 2 &&
-               (turns_little( bounds->slopes) || (small && looks_straight(cell, gate, patch)));
+               (turns_little(bounds->slopes) || (small && looks_straight(cell, gate, patch)));
     if (sampled) {
-        tj_box box = tj_cell_box(cell, patch->box);
+        tj_box box = tj_cutter_box(cell, patch->box);
         return small || tj_primitive_state(curve, &box, &cell->sampler) != TJ_UNSURE;
     }
+    bool steps = !tj_is_bounded(bounds->slopes[0]) || !tj_is_bounded(bounds->slopes[1]);
     return bounds->value.lo > 0 || bounds->value.hi <= 0 || tj_is_monotone(bounds->slopes[0]) ||
            tj_is_monotone(bounds->slopes[1]) ||
-           (small && !isfinite(bounds->value.hi - bounds->value.lo));
+           (small && steps && cell->patches.count > FEW_PATCHES);
 }
 
 /* The value at a point whose side of the curve the marks have settled already. */
-static double settled_value(tj_cell *cell, int32_t gate, tj_point point, bool inside)
+static double settled_value(tj_cutter *cell, int32_t gate, tj_point point, bool inside)
 {
-    double value = tj_cell_value(cell, gate, point);
+    double value = tj_cutter_value(cell, gate, point);
     return (value <= 0) == inside ? value : inside ? -DBL_MIN : DBL_MIN;
 }
 
-static bool divide(tj_cell *cell, int32_t gate, tj_patch patch, const patch_bounds *bounds)
+static bool divide(tj_cutter *cell, int32_t gate, tj_patch patch, const patch_bounds *bounds)
 {
     tj_box box = patch.box;
     tj_patch low = patch, high = patch;
@@ -204,35 +234,35 @@ static bool divide(tj_cell *cell, int32_t gate, tj_patch patch, const patch_boun
     high.inside = patch.inside ^ (count_on(&low, along) & 1);
     bool ends_inside = patch.inside ^ ((count_on(&low, first) + count_on(&low, along + 1)) & 1);
     tj_segment line = {{high.box.x0, high.box.y0}, {low.box.x1, low.box.y1}};
-    if (!tj_curve_roots(cell, gate, line, settled_value(cell, gate, line.a, high.inside),
-                        settled_value(cell, gate, line.b, ends_inside),
-                        tj_is_monotone(bounds->slopes[wide])) ||
-        !mark_roots(cell, line, &high.from[first], &high.to[first]))
+    tj_curve_roots(cell, gate, line, settled_value(cell, gate, line.a, high.inside),
+                   settled_value(cell, gate, line.b, ends_inside),
+                   tj_is_monotone(bounds->slopes[wide]));
+    if (!mark_roots(cell, line, &high.from[first], &high.to[first]))
         return false;
     low.from[first + 1] = high.from[first];
     low.to[first + 1] = high.to[first];
     return TJ_PUSH(&cell->pool, cell->patches, low) && TJ_PUSH(&cell->pool, cell->patches, high);
 }
 
-static bool visit(tj_cell *cell, int32_t gate, tj_patch patch, const patch_bounds *bounds)
+static bool visit(tj_cutter *cell, int32_t gate, tj_patch patch, const patch_bounds *bounds)
 {
     bool tiny = size_of(&patch) < cell->tolerance;
-    if (!tiny && cell->patches.count < MOST_PATCHES && cell->sampler.status == TJ_OK &&
+    bool affordable = cell->patches.count < MOST_PATCHES && cell->marks.count < MOST_MARKS;
+    if (!tiny && affordable && cell->sampler.status == TJ_OK &&
         !is_resolved(cell, gate, &patch, bounds))
         return divide(cell, gate, patch, bounds);
-    join_marks(cell, &patch, tiny);
+    join_marks(cell, gate, &patch, tiny);
     return true;
 }
 
-bool tj_trace_curve(tj_cell *cell, int32_t gate)
+bool tj_trace_curve(tj_cutter *cell, int32_t gate)
 {
     cell->marks.count = cell->patches.count = 0;
     patch_bounds bounds = bound(cell, gate, (tj_box){0, 1, 0, 1});
     tj_patch whole;
     if (!mark_border(cell, gate, &bounds, &whole))
         return false;
-    cell->starts.items[gate] =
-        (tj_curve_start){whole.inside, !isfinite(bounds.value.hi - bounds.value.lo)};
+    cell->starts.items[gate] = (tj_curve_start){whole.inside, !tj_is_bounded(bounds.value)};
     for (int32_t k = whole.from[TJ_LEFT]; k < whole.to[TJ_LEFT]; k++) {
         double y = tj_settle_coordinate(cell->marks.items[k].point.y, 2 * cell->tolerance);
         if (!TJ_PUSH(&cell->pool, cell->entries, (tj_entry){y, gate}))

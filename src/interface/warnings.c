@@ -1,6 +1,6 @@
 /* Warns of level sets that are sampled, and of what was given but has no effect. */
 #include "base/communicator.h"
-#include "interface/cell.h"
+#include "interface/cutter.h"
 #include "interface/cutting.h"
 
 /* The last material, if it only takes the rest, may well find none. */

@@ -121,7 +121,8 @@ tj_status tj_shape_rectangle(tj_box box, tj_shape **shape, tj_error *error)
                        "number to a greater",
                        box.x0, box.x1, box.y0, box.y1);
     tj_half_plane sides[4] = {{{box.x0, 0}, {-1, 0}},
-                              {{0, box.y0}, {0, -1}}, {{box.x1, 0}, {1, 0}},
+                              {{0, box.y0}, {0, -1}},
+                              {{box.x1, 0}, {1, 0}},
                               {{0, box.y1}, {0, 1}}};
     tj_shape *made = tj_shape_new(TJ_SHAPE_CONVEX, box);
     TJ_NEED(made, error);

@@ -315,6 +315,28 @@ static inline tj_interface *cut_regions(tj_box box, int n, tj_shape *const *regi
     return cut_problem(&spec, (tj_options){.n.n = n});
 }
 
+static inline double length_between(const tj_interface *interface, int a, int b)
+{
+    double length = NAN;
+    SUCCEED(tj_interface_length(interface, a, b, &length, &made.error));
+    return length;
+}
+
+/* The first warning that holds the text, or NULL. */
+static inline const char *warning_with(const tj_interface *interface, const char *text)
+{
+    for (size_t k = 0; k < interface->warnings.list.count; k++)
+        if (strstr(interface->warnings.list.items[k], text))
+            return interface->warnings.list.items[k];
+    return NULL;
+}
+
+#define NO_WARNINGS(interface)                                                                     \
+    REQUIRE(!warning_with(interface, ""), "%s", warning_with(interface, ""))
+
+#define REFUSED(call, text)                                                                        \
+    REQUIRE((call) != TJ_OK && strstr(made.error.message, text), "got '%s'", made.error.message)
+
 /* The regions in order, and a last material that takes the rest. */
 #define CUT(box, n, ...)                                                                           \
     cut_regions(box, n, (tj_shape *[]){__VA_ARGS__, NULL},                                         \

@@ -1,6 +1,9 @@
 unit_tests = [
   'coarsening',
+  'cut_awkward',
+  'cut_outlines',
   'cut_random',
+  'shapes',
   'linear',
   'field',
   'field_operations',

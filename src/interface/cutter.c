@@ -1,7 +1,7 @@
 /* Cuts one cell. */
-#include "interface/cell.h"
+#include "interface/cutter.h"
 
-enum { MOST_POLISHES = 8, WANTED_SAMPLES = 1024 };
+enum { MOST_POLISHES = 12, WANTED_SAMPLES = 1024 };
 
 int tj_samples_per_cell(const tj_mesh *mesh)
 {
@@ -11,24 +11,24 @@ int tj_samples_per_cell(const tj_mesh *mesh)
     return samples;
 }
 
-tj_cell tj_cell_make(const tj_mesh *mesh, const tj_problem *problem)
+void tj_cutter_start(tj_cutter *cell, const tj_mesh *mesh, const tj_problem *problem)
 {
     int samples = tj_samples_per_cell(mesh);
-    return (tj_cell){
-        .problem = problem,
-        .h = {mesh->hx, mesh->hy},
-        .tolerance = tj_mesh_tolerance(mesh),
-        .sampler = {.limits = mesh->box, .spacing = {mesh->hx / samples, mesh->hy / samples}},
-        .delaunay.aspect = mesh->hy / mesh->hx};
+    cell->problem = problem;
+    cell->h = (tj_point){mesh->hx, mesh->hy};
+    cell->tolerance = tj_mesh_tolerance(mesh);
+    cell->sampler.limits = mesh->box;
+    cell->sampler.spacing = (tj_point){mesh->hx / samples, mesh->hy / samples};
+    cell->delaunay.aspect = mesh->hy / mesh->hx;
 }
 
-static tj_status blame(const tj_cell *cell, tj_status status, int material)
+static tj_status blame(const tj_cutter *cell, tj_status status, int material)
 {
     return tj_explain(cell->sampler.error, status, "'region' of %s",
                       tj_material_label(cell->problem, material).text);
 }
 
-tj_status tj_cell_check(const tj_cell *cell, tj_verdict verdict, tj_point point)
+tj_status tj_cutter_check(const tj_cutter *cell, tj_verdict verdict, tj_point point)
 {
     tj_error *error = cell->sampler.error;
     if (cell->sampler.status != TJ_OK)
@@ -44,19 +44,19 @@ tj_status tj_cell_check(const tj_cell *cell, tj_verdict verdict, tj_point point)
 }
 
 /* Two points, since a level set may be 0/0 at any one. */
-static tj_status fill_whole(tj_cell *cell, int32_t *material)
+static tj_status fill_whole(tj_cutter *cell, int32_t *material)
 {
     tj_point inner = {0.5, 0.5};
-    tj_verdict verdict = tj_cell_verdict(cell, inner);
+    tj_verdict verdict = tj_cutter_verdict(cell, inner);
     if (verdict.undefined) {
         inner = (tj_point){0.4371, 0.5219};
-        verdict = tj_cell_verdict(cell, inner);
+        verdict = tj_cutter_verdict(cell, inner);
     }
     *material = verdict.label;
-    return tj_cell_check(cell, verdict, tj_cell_point(cell, inner));
+    return tj_cutter_check(cell, verdict, tj_cutter_point(cell, inner));
 }
 
-static tj_status draft(tj_cell *cell)
+static tj_status draft(tj_cutter *cell)
 {
     bool curved = cell->first_chord < cell->strokes.count, changed = true;
     TJ_NEED(!curved || tj_open_lenses(cell), cell->sampler.error);
@@ -69,10 +69,10 @@ static tj_status draft(tj_cell *cell)
     return TJ_OK;
 }
 
-tj_status tj_cell_cut(tj_cell *cell, tj_pool *pool, tj_cut *cut, int32_t *material)
+tj_status tj_cutter_cut(tj_cutter *cell, tj_pool *pool, tj_cut *cut, int32_t *material)
 {
     *cut = (tj_cut){0};
-    
+
     TJ_NEED(tj_draw_strokes(cell), cell->sampler.error);
     if (cell->strokes.count == 0)
         return fill_whole(cell, material);
@@ -85,5 +85,5 @@ tj_status tj_cell_cut(tj_cell *cell, tj_pool *pool, tj_cut *cut, int32_t *materi
         *material = cell->materials.items[0];
         TJ_NEED(cell->materials.count == 1 || tj_draft_pack(cell, pool, cut), cell->sampler.error);
     }
-    return tj_cell_check(cell, (tj_verdict){*material, NULL}, tj_box_middle(&cell->box));
+    return tj_cutter_check(cell, (tj_verdict){*material, NULL}, tj_box_middle(&cell->box));
 }

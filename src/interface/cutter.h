@@ -1,7 +1,7 @@
 /* One thread's workbench for cutting cells. Points are in the cell's unit square. Functions that
  * return a bool return false if memory ran out; a field's failure is left in the sampler. */
-#ifndef TJ_INTERFACE_CELL_H
-#define TJ_INTERFACE_CELL_H
+#ifndef TJ_INTERFACE_CUTTER_H
+#define TJ_INTERFACE_CUTTER_H
 
 #include "interface/arrangement.h"
 #include "interface/delaunay.h"
@@ -12,7 +12,8 @@
  * is four cells has one chord in each. */
 #define TJ_BEND 0.05
 
-/* A straight stretch of the outline of a leaf's primitive, or a chord of its curve. */
+/* A straight stretch of the outline of a leaf's primitive, or a chord of its curve, which has
+ * the inside on its left. */
 typedef struct {
     tj_point a, b;
     int32_t gate;
@@ -30,10 +31,10 @@ typedef struct {
     bool may_be_nan;
 } tj_curve_start;
 
-/* A point of a curve, with those before and after it. */
+/* A point of a curve. */
 typedef struct {
     tj_point point;
-    int32_t joined[2];
+    int32_t next; /* with the inside on the left; -1 where the curve leaves the cell */
     bool sharp, visited;
 } tj_mark;
 
@@ -43,6 +44,9 @@ typedef struct {
     int32_t from[4], to[4];
     bool inside; /* at the lower left corner */
 } tj_patch;
+
+/* The budget for finding the roots on one line. */
+enum { TJ_MOST_SPANS = 1024 };
 
 /* A stretch of a line, and a level set's values at its ends. */
 typedef struct {
@@ -83,14 +87,17 @@ typedef struct {
 
     tj_box box;
     tj_regions *regions; /* narrowed to the cell */
-    
+
     TJ_LIST(tj_stroke) strokes;
     size_t first_chord; /* the strokes from here on are those of curves */
     TJ_LIST(tj_entry) entries;
     TJ_LIST(tj_curve_start) starts; /* by gate */
 
-    TJ_LIST(double) roots;
-    TJ_LIST(tj_span) spans;
+    struct {
+        double items[TJ_MOST_SPANS / 2];
+        size_t count;
+    } roots;
+    tj_span spans[TJ_MOST_SPANS];
     TJ_LIST(tj_mark) marks, path;
     TJ_LIST(tj_patch) patches;
     TJ_LIST(tj_detour) detours;
@@ -103,62 +110,63 @@ typedef struct {
     TJ_LIST(tj_draft_vertex) vertices; /* those of the arrangement */
     TJ_LIST(tj_draft_edge) edges;
     TJ_LIST(int32_t) materials;
-} tj_cell;
+} tj_cutter;
 
-/* cell.c */
+/* cutter.c */
 
 /* How many samples of a level set without bounds are taken along a cell. */
 int tj_samples_per_cell(const tj_mesh *mesh);
 
-tj_cell tj_cell_make(const tj_mesh *mesh, const tj_problem *problem);
+/* `cell` starts zeroed; clearing its pool ends it. */
+void tj_cutter_start(tj_cutter *cell, const tj_mesh *mesh, const tj_problem *problem);
 
 /* Cuts the cell at `box`. If nothing passes through it, the cut has no vertices or edges, and
  * `material` fills it. Otherwise the arrays come from `pool`; there are no triangles yet. */
-tj_status tj_cell_cut(tj_cell *cell, tj_pool *pool, tj_cut *cut, int32_t *material);
+tj_status tj_cutter_cut(tj_cutter *cell, tj_pool *pool, tj_cut *cut, int32_t *material);
 
 /* Fails if a field has, or if the verdict at a point is not a material. */
-tj_status tj_cell_check(const tj_cell *cell, tj_verdict verdict, tj_point point);
+tj_status tj_cutter_check(const tj_cutter *cell, tj_verdict verdict, tj_point point);
 
 /* Exact on the border, so that neighbours see the same values there. */
-static inline tj_point tj_cell_point(const tj_cell *cell, tj_point unit)
+static inline tj_point tj_cutter_point(const tj_cutter *cell, tj_point unit)
 {
     return (tj_point){unit.x == 1 ? cell->box.x1 : cell->box.x0 + unit.x * cell->h.x,
                       unit.y == 1 ? cell->box.y1 : cell->box.y0 + unit.y * cell->h.y};
 }
 
-static inline tj_point tj_cell_unit(const tj_cell *cell, tj_point point)
+static inline tj_point tj_cutter_unit(const tj_cutter *cell, tj_point point)
 {
     return (tj_point){(point.x - cell->box.x0) / cell->h.x, (point.y - cell->box.y0) / cell->h.y};
 }
 
-static inline tj_box tj_cell_box(const tj_cell *cell, tj_box unit)
+static inline tj_box tj_cutter_box(const tj_cutter *cell, tj_box unit)
 {
-    return tj_box_around(tj_cell_point(cell, (tj_point){unit.x0, unit.y0}),
-                         tj_cell_point(cell, (tj_point){unit.x1, unit.y1}));
+    return tj_box_around(tj_cutter_point(cell, (tj_point){unit.x0, unit.y0}),
+                         tj_cutter_point(cell, (tj_point){unit.x1, unit.y1}));
 }
 
 /* The vector from a to b, turned to the right by a physical right angle. */
-static inline tj_point tj_cell_normal(const tj_cell *cell, tj_point a, tj_point b)
+static inline tj_point tj_cutter_normal(const tj_cutter *cell, tj_point a, tj_point b)
 {
     double aspect = cell->h.y / cell->h.x;
     return (tj_point){(b.y - a.y) * aspect, (a.x - b.x) / aspect};
 }
 
-static inline const tj_primitive *tj_cell_primitive(const tj_cell *cell, int32_t gate)
+static inline const tj_primitive *tj_cutter_primitive(const tj_cutter *cell, int32_t gate)
 {
     return &cell->regions->primitives[cell->regions->gates.items[gate].a];
 }
 
-static inline double tj_cell_value(tj_cell *cell, int32_t gate, tj_point unit)
+static inline double tj_cutter_value(tj_cutter *cell, int32_t gate, tj_point unit)
 {
-    return tj_primitive_value(tj_cell_primitive(cell, gate), tj_cell_point(cell, unit),
+    return tj_primitive_value(tj_cutter_primitive(cell, gate), tj_cutter_point(cell, unit),
                               &cell->sampler);
 }
 
 /* NaN counts as outside; whether it matters is found when faces are labelled. */
-static inline bool tj_cell_inside(tj_cell *cell, int32_t gate, tj_point unit)
+static inline bool tj_cutter_inside(tj_cutter *cell, int32_t gate, tj_point unit)
 {
-    return tj_cell_value(cell, gate, unit) <= 0;
+    return tj_cutter_value(cell, gate, unit) <= 0;
 }
 
 /* roots.c */
@@ -167,6 +175,11 @@ static inline bool tj_cell_inside(tj_cell *cell, int32_t gate, tj_point unit)
 double tj_find_change(double (*function)(void *context, double t), void *context, tj_span span,
                       double resolution);
 
+static inline bool tj_is_bounded(tj_interval interval)
+{
+    return isfinite(interval.hi - interval.lo);
+}
+
 static inline bool tj_is_monotone(tj_interval slope)
 {
     return slope.lo >= 0 || slope.hi <= 0;
@@ -174,58 +187,58 @@ static inline bool tj_is_monotone(tj_interval slope)
 
 /* Fills `roots` with each t at which a curve crosses the segment from a to b, in rising order.
  * Their number is odd exactly if the values at the ends, as given, lie on different sides. */
-bool tj_curve_roots(tj_cell *cell, int32_t gate, tj_segment segment, double at_a, double at_b,
+void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_segment segment, double at_a, double at_b,
                     bool monotone);
 
-/* The point of the curve, in the cell, that is reached first by going from `point` along
- * `reach` or against it. False, without a failure, if there is none that near. */
-bool tj_curve_meet(tj_cell *cell, int32_t gate, tj_point point, tj_point reach, tj_point *met);
+/* The nearest point, in the cell and within `reach` of `point` either way, at which the direction
+ * of `reach` leads out of the curve. False if there is none. */
+bool tj_curve_meet(tj_cutter *cell, int32_t gate, tj_point point, tj_point reach, tj_point *met);
 
 /* The point of the curve that lies square to the point at `t` of one of its chords. */
-tj_point tj_curve_over(tj_cell *cell, const tj_stroke *chord, double t);
+tj_point tj_curve_over(tj_cutter *cell, const tj_stroke *chord, double t);
 
 /* trace.c: joins marks along a curve, and adds its entries and start. */
-bool tj_trace_curve(tj_cell *cell, int32_t gate);
+bool tj_trace_curve(tj_cutter *cell, int32_t gate);
 
 /* chords.c: adds few strokes that follow the marks. */
-bool tj_add_chords(tj_cell *cell, int32_t gate);
+bool tj_add_chords(tj_cutter *cell, int32_t gate);
 
 /* strokes.c */
 
 /* Finds the strokes of all leaves. None runs along the border. */
-bool tj_draw_strokes(tj_cell *cell);
-bool tj_add_stroke(tj_cell *cell, tj_point a, tj_point b, int32_t gate);
+bool tj_draw_strokes(tj_cutter *cell);
+bool tj_add_stroke(tj_cutter *cell, tj_point a, tj_point b, int32_t gate);
 
 /* What holds a point, if each curve is replaced by its chords. */
-tj_verdict tj_cell_verdict(tj_cell *cell, tj_point unit);
+tj_verdict tj_cutter_verdict(tj_cutter *cell, tj_point unit);
 
 /* detours.c */
 
 /* Leads chords through the places where their curves cross other outlines twice. */
-bool tj_open_lenses(tj_cell *cell);
+bool tj_open_lenses(tj_cutter *cell);
 
 /* Leads chords through the true junctions and corners of the draft, and past vertices that lie
- * between them and their curves, and breaks those that cross where their curves do not. */
-bool tj_polish_strokes(tj_cell *cell, bool *changed);
+ * close to their curves, and breaks those that cross where their curves do not. */
+bool tj_polish_strokes(tj_cutter *cell, bool *changed);
 
 /* pieces.c */
 
 /* Makes the draft from the strokes. */
-tj_status tj_draft_pieces(tj_cell *cell);
+tj_status tj_draft_pieces(tj_cutter *cell);
 
 /* Whether all strokes, of which there are some, coincide in a chord across the cell. */
-bool tj_is_one_chord(const tj_cell *cell);
+bool tj_is_one_chord(const tj_cutter *cell);
 
 /* Fills `cut` straight from such a chord, unless the materials on its sides are the same. */
-tj_status tj_cut_by_chord(tj_cell *cell, tj_pool *pool, tj_cut *cut, int32_t materials[2]);
+tj_status tj_cut_by_chord(tj_cutter *cell, tj_pool *pool, tj_cut *cut, int32_t materials[2]);
 
 /* draft.c */
 
 /* Counts the edges at each vertex, and drops the vertices at which an outline runs straight on. */
-bool tj_draft_straighten(tj_cell *cell);
+bool tj_draft_straighten(tj_cutter *cell);
 
 /* The bulge of an edge from a to b that lies along a stroke. */
-double tj_bulge(tj_cell *cell, int32_t stroke, tj_point a, tj_point b);
-bool tj_draft_pack(tj_cell *cell, tj_pool *pool, tj_cut *cut);
+double tj_bulge(tj_cutter *cell, int32_t stroke, tj_point a, tj_point b);
+bool tj_draft_pack(tj_cutter *cell, tj_pool *pool, tj_cut *cut);
 
 #endif
