@@ -24,14 +24,26 @@ static tj_totals find_residuals(const void *context, int32_t from, int32_t to, i
     return TJ_NO_TOTALS;
 }
 
-static void solve_exactly(const tj_visit *v)
+static tj_totals gather_residuals(const void *context, int32_t from, int32_t to, int strip)
 {
-    const tj_band *band = &v->level->matrix->band;
-    clear_band(v);
-    tj_strips(band->count, TJ_BAND_ROW_COST, v->threads, find_residuals, v);
-    for (int32_t k = 0; k < band->count; k++)
-        v->z[band->unknown[k]] = v->level->work[k];
-    tj_factor_solve(&v->level->factor, v->z, v->z);
+    (void)strip;
+    const tj_visit *v = context;
+    const tj_matrix *matrix = v->level->matrix;
+    const tj_factor *factor = &v->level->factor;
+    for (int32_t m = from; m < to; m++) {
+        int32_t i = factor->unknown[m];
+        factor->work[m] = v->r[i] - tj_band_product(&matrix->band, matrix->slot[i], v->z);
+    }
+    return TJ_NO_TOTALS;
+}
+
+static void solve_factored_rows(const tj_visit *v)
+{
+    const tj_factor *factor = &v->level->factor;
+    tj_strips(factor->count, TJ_BAND_ROW_COST, v->threads, gather_residuals, v);
+    tj_factor_solve_work(factor);
+    for (int32_t m = 0; m < factor->count; m++)
+        v->z[factor->unknown[m]] += factor->work[m];
 }
 
 static void relax(const tj_visit *v, int stretch, bool forward)
@@ -63,13 +75,10 @@ void tj_band_down(const tj_visit *v)
         const tj_rim_node *rim = &v->level->rim.items[k];
         v->z[rim->node] = rim->damping * v->r[rim->node];
     }
-    if (is_exact(v->level)) {
-        solve_exactly(v);
-        return;
-    }
     clear_band(v);
-    for (int k = 0; k < v->level->sweeps; k++)
+    for (int k = 0; !is_exact(v->level) && k < v->level->sweeps; k++)
         sweep(v, true);
+    solve_factored_rows(v);
 }
 
 static void restrict_work(const tj_visit *v)
@@ -131,11 +140,9 @@ void tj_band_interpolate(const tj_visit *v)
 
 void tj_band_relax(const tj_visit *v)
 {
-    if (is_exact(v->level))
-        solve_exactly(v);
-    else
-        for (int k = 0; k < v->level->sweeps; k++)
-            sweep(v, false);
+    solve_factored_rows(v);
+    for (int k = 0; !is_exact(v->level) && k < v->level->sweeps; k++)
+        sweep(v, false);
 }
 
 tj_totals tj_band_up(const tj_visit *v)

@@ -55,7 +55,7 @@ static tj_status factorise(const tj_matrix *matrix, bool pivoting, tj_pool *scra
     tj_block block;
     double bytes = 400.0 * tj_matrix_free_count(matrix); /* to hold and order the matrix */
     TJ_TRY(tj_check_memory(bytes, "the direct solve", task->error));
-    TJ_NEED(tj_block_take(scratch, matrix, TJ_BLOCK_FREE, &block), task->error);
+    TJ_NEED(tj_block_of_free(scratch, matrix, &block), task->error);
     if (pivoting)
         return tj_umfpack_make(&block, matrix->size, task, m);
     if (block.couplings.rows >= WORTH_LOADING && survives_assembly(&block)) {

@@ -216,17 +216,24 @@ tj_status tj_factor_make(const tj_block *block, double most_entries, const tj_ta
     return status;
 }
 
-void tj_factor_solve(const tj_factor *factor, const double *b, double *x)
+void tj_factor_solve_work(const tj_factor *factor)
 {
     double *y = factor->work;
-    for (int32_t k = 0; k < factor->count; k++)
-        y[k] = b[factor->unknown[k]];
     for (int32_t k = 0; k < factor->count; k++)
         subtract(factor, factor->lower, factor->start[k], factor->start[k + 1], y[k], y);
     for (int32_t k = factor->count - 1; k >= 0; k--) {
         double sum = y[k] * factor->inverse_pivot[k];
         for (int64_t at = factor->start[k + 1] - 1; at >= factor->start[k]; at--)
             sum -= factor->upper[at] * y[factor->index[at]];
-        x[factor->unknown[k]] = y[k] = sum;
+        y[k] = sum;
     }
+}
+
+void tj_factor_solve(const tj_factor *factor, const double *b, double *x)
+{
+    for (int32_t k = 0; k < factor->count; k++)
+        factor->work[k] = b[factor->unknown[k]];
+    tj_factor_solve_work(factor);
+    for (int32_t k = 0; k < factor->count; k++)
+        x[factor->unknown[k]] = factor->work[k];
 }

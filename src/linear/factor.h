@@ -23,7 +23,10 @@ typedef struct {
 tj_status tj_factor_make(const tj_block *block, double most_entries, const tj_task *task,
                          tj_factor *factor);
 
-/* Overwrites x, at the block's unknowns alone, with the block's inverse times b. b may be x. */
+/* Multiplies `work`, which is in the order of `unknown`, by the block's inverse. */
+void tj_factor_solve_work(const tj_factor *factor);
+
+/* Overwrites x, at the block's unknowns alone, with the block's inverse times b. */
 void tj_factor_solve(const tj_factor *factor, const double *b, double *x);
 
 #endif

@@ -1,6 +1,11 @@
 /* Setting up a level's smoothers. */
 #include "linear/level.h"
 
+enum {
+    MOST_FILL = 32,      /* entries of the factor, for each unknown of the level */
+    ALWAYS_CHEAP = 20000 /* entries of a band */
+};
+
 /* 8/9 over the diagonal is best for the Laplacian. The bound by the row's l1 norm keeps the step
  * convergent whatever the signs. */
 TJ_INLINE double damping(double excess, double sum, double sum_of_sizes)
@@ -102,31 +107,47 @@ static bool invert_diagonal(tj_level *level)
     return true;
 }
 
-static tj_status prepare(tj_level *level, double most_entries, tj_pool *scratch,
+static bool is_cheap(const tj_band *band, const tj_matrix *finest)
+{
+    return tj_band_entries(band) <= (int64_t)finest->size + ALWAYS_CHEAP;
+}
+
+static tj_status factorise(tj_level *level, tj_pool *scratch, const tj_task *task)
+{
+    const tj_matrix *matrix = level->matrix;
+    bool whole = is_cheap(&matrix->band, matrix);
+    const bool *chosen = whole ? NULL : tj_find_knots(matrix, scratch);
+    tj_block block;
+    TJ_NEED((whole || chosen) && tj_block_of_band(scratch, matrix, chosen, &block), task->error);
+    TJ_TRY(tj_factor_make(&block, (double)MOST_FILL * matrix->size, task, &level->factor));
+    tj_pool_adopt(&level->pool, &level->factor.pool);
+    level->negative = level->factor.negative;
+    if (level->factor.singular)
+        level->factor = (tj_factor){0};
+    return TJ_OK;
+}
+
+static tj_status prepare(tj_level *level, const tj_matrix *finest, tj_pool *scratch,
                          const tj_task *task)
 {
     const tj_band *band = &level->matrix->band;
     level->work = TJ_ARRAY(&level->pool, double, band->count);
     TJ_NEED(level->work && find_damping(level, task->threads) && find_rim(level, scratch),
             task->error);
-    if ((double)tj_band_entries(band) <= most_entries) {
-        tj_block block;
-        TJ_NEED(tj_block_take(scratch, level->matrix, TJ_BLOCK_BAND, &block), task->error);
-        TJ_TRY(tj_factor_make(&block, most_entries, task, &level->factor));
-        tj_pool_adopt(&level->pool, &level->factor.pool);
-        level->negative = level->factor.negative;
-    }
-    if (!level->factor.work || level->factor.singular)
+    level->sweeps = is_cheap(band, finest) ? 2 : 1;
+    if (level->matrix == finest)
+        TJ_TRY(factorise(level, scratch, task));
+    if (level->factor.count < band->count)
         TJ_NEED(invert_diagonal(level) &&
                     tj_order_sweep(level->matrix, &level->pool, scratch, &level->order),
                 task->error);
     return TJ_OK;
 }
 
-tj_status tj_level_prepare(tj_level *level, double most_entries, const tj_task *task)
+tj_status tj_level_prepare(tj_level *level, const tj_matrix *finest, const tj_task *task)
 {
     tj_pool scratch = {0};
-    tj_status status = prepare(level, most_entries, &scratch, task);
+    tj_status status = prepare(level, finest, &scratch, task);
     tj_pool_clear(&scratch);
     return status;
 }

@@ -14,6 +14,9 @@ typedef struct {
     tj_parents parents;
 } tj_rim_node;
 
+/* Marks the rows of the band that Gauss-Seidel cannot smooth, and their neighbours. */
+bool *tj_find_knots(const tj_matrix *matrix, tj_pool *pool);
+
 enum { TJ_MOST_STRETCHES = 64 };
 
 /* Stretch s has the band's rows row[start[s]] up to row[start[s + 1]]. The seams come last. */
@@ -32,7 +35,8 @@ typedef struct {
     /* Jacobi's factor for each constant stencil, and for each node whose row is stored. */
     double *stencil_damping, *node_damping;
     TJ_LIST(tj_rim_node) rim;
-    /* The band is solved exactly if it has a factor, and else by Gauss-Seidel. */
+    /* Some rows of the band, or none, are solved exactly. Unless all are, Gauss-Seidel comes first.
+     */
     tj_factor factor;
     double *inverse_diagonal;
     tj_sweep_order order;
@@ -43,8 +47,8 @@ typedef struct {
     bool negative; /* a pivot or a diagonal entry is */
 } tj_level;
 
-/* The band is factorised if that takes at most `most_entries`. */
-tj_status tj_level_prepare(tj_level *level, double most_entries, const tj_task *task);
+/* What is cheap beside the `finest` matrix is done more thoroughly. */
+tj_status tj_level_prepare(tj_level *level, const tj_matrix *finest, const tj_task *task);
 
 /* One visit to a level, for A z = r. */
 typedef struct {

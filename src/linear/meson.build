@@ -8,6 +8,7 @@ engine_sources += files(
   'hypre.c',
   'interpolation.c',
   'kernel.c',
+  'knots.c',
   'krylov.c',
   'level.c',
   'lifting.c',

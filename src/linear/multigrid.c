@@ -137,9 +137,7 @@ static tj_status add_level(multigrid *mg, const tj_task *task)
     tj_status status = coarsen(&c, level, coarse);
     tj_pool_clear(&c.pool);
     TJ_TRY(status);
-    double finest = mg->levels[0].matrix->size;
-    level->sweeps = 2;
-    TJ_TRY(tj_level_prepare(level, finest + 2e4, task));
+    TJ_TRY(tj_level_prepare(level, mg->levels[0].matrix, task));
     mg->r[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
     mg->z[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
     TJ_NEED(mg->r[mg->count] && mg->z[mg->count], task->error);
@@ -159,7 +157,7 @@ static tj_status factorise_coarsest(multigrid *mg, const tj_task *task)
 {
     tj_pool scratch = {0};
     tj_block block;
-    tj_status status = tj_block_take(&scratch, mg->levels[mg->count].matrix, TJ_BLOCK_FREE, &block)
+    tj_status status = tj_block_of_free(&scratch, mg->levels[mg->count].matrix, &block)
                            ? tj_factor_make(&block, INFINITY, task, &mg->coarsest)
                            : tj_no_memory(task->error);
     tj_pool_clear(&scratch);

@@ -34,45 +34,61 @@ void tj_sparse_free(tj_pool *pool, tj_sparse *sparse)
     *sparse = (tj_sparse){0};
 }
 
-/* `place` is an unknown's row in the block, or negative. */
-static void take_rows(const tj_matrix *matrix, const int32_t *place, tj_block *block)
+/* `place` gives the block's row, or -1, for each unknown or, if `by_slot`, each row of the band. */
+static bool take_rows(tj_pool *pool, const tj_matrix *matrix, int32_t count, const int32_t *place,
+                      bool by_slot, tj_block *block)
 {
-    for (int32_t k = 0; k < block->couplings.rows; k++) {
-        tj_row row;
-        tj_matrix_row(matrix, block->unknown[k], &row);
-        block->excess[k] = row.excess;
-        for (int32_t at = 0; at < row.count; at++)
-            if (place[row.column[at]] >= 0)
-                tj_sparse_put(&block->couplings, place[row.column[at]], row.value[at]);
-            else
-                block->excess[k] -= row.value[at];
-        tj_sparse_end_row(&block->couplings, k);
+    size_t entries = 0;
+    for (int32_t k = 0; k < count; k++) {
+        int32_t slot = matrix->slot[block->unknown[k]];
+        entries += slot < 0 ? 8 : matrix->band.start[slot + 1] - matrix->band.start[slot];
     }
-}
-
-bool tj_block_take(tj_pool *pool, const tj_matrix *matrix, tj_block_kind kind, tj_block *block)
-{
-    const tj_band *band = &matrix->band;
-    int32_t count = band->count, *place = matrix->slot;
-    *block = (tj_block){.symmetric = matrix->symmetric, .unknown = band->unknown};
-    if (kind == TJ_BLOCK_FREE) {
-        place = TJ_ARRAY(pool, int32_t, matrix->size);
-        block->unknown = TJ_ARRAY(pool, int32_t, matrix->size);
-        if (!place || !block->unknown)
-            return false;
-        count = 0;
-        for (int32_t i = 0; i < matrix->size; i++) {
-            place[i] = matrix->slot[i] == TJ_SLOT_FIXED ? -1 : count;
-            if (place[i] >= 0)
-                block->unknown[count++] = i;
-        }
-    }
-    size_t entries = 8 * (size_t)(count - band->count) + (size_t)tj_band_entries(band);
+    block->symmetric = matrix->symmetric;
     block->excess = TJ_ARRAY(pool, double, count);
     if (!block->excess || !tj_sparse_begin(pool, count, entries, &block->couplings))
         return false;
-    take_rows(matrix, place, block);
+    for (int32_t k = 0; k < count; k++) {
+        tj_row row;
+        tj_matrix_row(matrix, block->unknown[k], &row);
+        block->excess[k] = row.excess;
+        for (int32_t at = 0; at < row.count; at++) {
+            int32_t key = by_slot ? matrix->slot[row.column[at]] : row.column[at];
+            if (key >= 0 && place[key] >= 0)
+                tj_sparse_put(&block->couplings, place[key], row.value[at]);
+            else
+                block->excess[k] -= row.value[at];
+        }
+        tj_sparse_end_row(&block->couplings, k);
+    }
     return true;
+}
+
+bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_block *block)
+{
+    int32_t count = 0, *place = TJ_ARRAY(pool, int32_t, matrix->size);
+    block->unknown = TJ_ARRAY(pool, int32_t, matrix->size);
+    if (!place || !block->unknown)
+        return false;
+    for (int32_t i = 0; i < matrix->size; i++) {
+        place[i] = matrix->slot[i] == TJ_SLOT_FIXED ? -1 : count;
+        if (place[i] >= 0)
+            block->unknown[count++] = i;
+    }
+    return take_rows(pool, matrix, count, place, false, block);
+}
+
+bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen, tj_block *block)
+{
+    int32_t count = 0, *place = TJ_ARRAY(pool, int32_t, matrix->band.count);
+    block->unknown = TJ_ARRAY(pool, int32_t, matrix->band.count);
+    if (!place || !block->unknown)
+        return false;
+    for (int32_t k = 0; k < matrix->band.count; k++) {
+        place[k] = !chosen || chosen[k] ? count : -1;
+        if (place[k] >= 0)
+            block->unknown[count++] = matrix->band.unknown[k];
+    }
+    return take_rows(pool, matrix, count, place, true, block);
 }
 
 double tj_block_diagonal(const tj_block *block, int32_t row)

@@ -47,9 +47,11 @@ typedef struct {
     double *excess;
 } tj_block;
 
-typedef enum { TJ_BLOCK_BAND, TJ_BLOCK_FREE } tj_block_kind;
+/* Every unknown that is not fixed. */
+bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_block *block);
 
-bool tj_block_take(tj_pool *pool, const tj_matrix *matrix, tj_block_kind kind, tj_block *block);
+/* The rows of the band that are `chosen`, or all of them if that is NULL. */
+bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen, tj_block *block);
 
 double tj_block_diagonal(const tj_block *block, int32_t row);
 

@@ -81,7 +81,7 @@ static bool prepare(bench *b)
         return false;
     tj_fill(&b->matrix, 1, b->r, 1);
     tj_fill(&b->matrix, 1, b->p, 1);
-    return tj_level_prepare(&b->level, 0, &b->task) == TJ_OK &&
+    return tj_level_prepare(&b->level, &b->matrix, &b->task) == TJ_OK &&
            tj_multigrid_make(&(tj_exchange){.matrix = &b->matrix}, &b->task, &b->cycle) == TJ_OK;
 }
 
