@@ -78,6 +78,7 @@ static int run(lua_State *L)
 int main(int count, char **words)
 {
     (void)count;
+    stop_blas_threads();
     lua_State *L = luaL_newstate();
     if (!L)
         end_command(NULL, EXIT_FAILURE, "not enough memory");

@@ -100,6 +100,7 @@ check.case("--help lists the flags and the script's parameters, and solves nothi
   local output = succeeds { path, "--help" }
   check.holds(output, "--a TEXT")
   check.that(not output:find("noise"))
+  check.equal(succeeds { script "if arg[1] == '--help' then print('my own') os.exit() end", "--help" }, "my own\n")
 end)
 
 check.case("wrong flags exit with 2", function()

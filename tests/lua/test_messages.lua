@@ -145,6 +145,10 @@ check.case("the line survives a tail call, and the key's own line is given", fun
   check.holds(select(3, run_text "\nreturn tj.load('absent.lua')"), "mistake.lua:2:", "absent.lua")
 end)
 
+check.case("a problem that is not returned draws a warning", function()
+  check.holds(select(3, run_text((samples.wall_text:gsub("return tj", "tj")))), "warning", "'return tj.problem'")
+end)
+
 check.case("an error lists the script's calls and none of tjsim's", function()
   local status, _, errors = run_text "local function f()\n  error('oops')\nend\nf()\n"
   check.equal(status, 1)

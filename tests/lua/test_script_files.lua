@@ -60,6 +60,7 @@ for cause, bytes in pairs {
   ["wall.lua:7: .*minus"] = text:gsub("x %- 1", "x − 1"),
   ["wall.lua:1: .*only ASCII"] = "local β = 1",
   ["wall.lua:1: .*code page"] = "local\xa0x",
+  ["colour codes"] = "\27[1m" .. text,
   ["rich text"] = "{\\rtf1\\ansi\n" .. text .. "}",
   ["UTF%-8"] = text:gsub(".", "%0\0\0\0"),
 } do

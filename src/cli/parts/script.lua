@@ -80,6 +80,15 @@ local function is_problem(value)
   return type(value) == "userdata" and (getmetatable(value) or {}).__name == "tjsim.problem"
 end
 
+---A script that ends with a bare `tj.problem { ... }` would otherwise print nothing at all.
+---@param path string
+---@param text string
+local function warn_if_dropped(path, text)
+  if text:find("\ntj%.problem%s*%b{}%s*$") then
+    io.stderr:write(("tjsim: warning: %s makes a problem and drops it; write 'return tj.problem'\n"):format(path))
+  end
+end
+
 ---Runs the script, unheard, until it ends or comes to long work, to learn its parameters.
 ---@param path string
 ---@param chunk function
@@ -120,11 +129,12 @@ function script.run(path, words)
   local line = arguments.new(words, command.refuse)
   local guesses = guess(#words > 0 and text or "")
   parameters.arguments = line
-  if line:has("help") or words[1] == "-h" then show_help(path or "-", chunk) end
+  if (line:has("help") or words[1] == "-h") and not quotes(guesses, "--help") then show_help(path or "-", chunk) end
   if line:has("version") and not quotes(guesses, "version") then command.show_version() end
 
   local result = run_chunk(chunk, line, guesses)
   if not is_problem(result) then
+    if result == nil then warn_if_dropped(path or "stdin", text) end
     refuse_rest(line, guesses, #parameters.declared > 0)
     return host.divert()
   end

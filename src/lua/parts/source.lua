@@ -50,7 +50,7 @@ local function decode(bytes)
   end
   while bytes:find("^\xef\xbb\xbf") do bytes = bytes:sub(4) end
   bytes = bytes:gsub("^#[^\r\n]*", "")
-  if bytes:find("^\n?\27") then return bytes:match("\27.*") end -- compiled by luac
+  if bytes:find("^\n?\27Lua") then return bytes:match("\27.*") end -- compiled by luac
   return bytes:byte(-1) == 26 and bytes:sub(1, -2) or bytes
 end
 
@@ -68,6 +68,7 @@ end
 ---@return string?
 local function explain(text, message)
   if text:find("^{\\rtf") then return "the file is rich text; save it as plain text" end
+  if text:find("\27%[%d") then return "the file has a terminal's colour codes; delete them" end
   if text:sub(1, 200):find("\0") then return "the file is not text in UTF-8; save it as that" end
   local number, byte = message:match(":(%d+): .* near '<\\(%d+)>'$")
   if not number or tonumber(byte) < 128 then return nil end
