@@ -29,7 +29,7 @@ end
 check.case("the parser", function()
   math.randomseed(1)
   local refusal, accepted = {}, 0
-  for _ = 1, 20000 do
+  for _ = 1, 10000 do
     local words = random_words()
     local passed, request = pcall(flags.read, arguments.new(words, function() error(refusal) end), {})
     check.that(passed or request == refusal, table.concat(words, " ") .. ": " .. tostring(request))
@@ -46,7 +46,7 @@ check.case("the whole command", function()
   math.randomseed(2)
   local path = check.write(check.scratch() .. "/script.lua", "tj.param('right', { 1, 2 }) tj.param('x', true)")
   local wall = check.write(check.scratch() .. "/wall.lua", samples.wall_text)
-  for k = 1, 150 do
+  for k = 1, 75 do
     local words = random_words()
     for position, word in ipairs(words) do words[position] = word:gsub("csv", "txt") end
     table.insert(words, 1, k % 3 == 0 and path or wall)

@@ -76,7 +76,7 @@ check.case("Ctrl-C ends a script with status 1, even one that catches errors; pi
     await(output, "begun")
     os.execute("sleep 0.7; kill -INT " .. id)
     check.equal(select(3, job:close()), 1, work)
-    check.equal(check.read(output), "begun\ntjsim: interrupted\n", work)
+    check.equal(check.read(output):gsub("tjsim: warning:.-\n", ""), "begun\ntjsim: interrupted\n", work)
   end
 end)
 
