@@ -1,6 +1,5 @@
 ---@meta tjsim
 -- Definitions of the tjsim module, for lua-language-server.
--- luacheck: ignore 212 241
 
 ---@alias tjsim.function fun(x: number, y: number, t: number): number
 ---@alias tjsim.field number|tjsim.function|tjsim.solution
