@@ -50,8 +50,10 @@ static bool activate(tj_cutting *cutting, size_t sorted, int32_t cell)
            TJ_PUSH(&cutting->pool, cutting->active, cell);
 }
 
-static void sort_active(tj_cutting *cutting)
+static void sort_active(tj_cutting *cutting, size_t sorted)
 {
+    if (cutting->active.count == sorted)
+        return;
     int32_t *cells = cutting->active.items;
     qsort(cells, cutting->active.count, sizeof *cells, by_index);
     size_t kept = 0;
@@ -92,8 +94,7 @@ tj_status tj_conform(tj_cutting *cutting)
     size_t sorted = cutting->active.count;
     for (size_t k = 0; k < sorted; k++)
         TJ_NEED(conform_cell(cutting, cutting->active.items[k], sorted), cutting->task->error);
-    if (cutting->active.count > sorted)
-        sort_active(cutting);
+    sort_active(cutting, sorted);
     return tj_insert_vertices(cutting);
 }
 
@@ -120,35 +121,81 @@ static size_t find_first(const tj_insertion *insertions, size_t count, const tj_
     return low;
 }
 
-/* A chord that is broken loses its bulge, which its facets have taken by then. */
+/* A cut's new arrays, while they are filled. */
+typedef struct {
+    tj_point *vertices;
+    tj_edge *edges;
+    double *bulges;
+    int32_t vertex_count, edge_count;
+} enlargement;
+
+static void break_edge(enlargement *larger, const tj_cut *cut, int32_t index,
+                       const tj_insertion *insertions, size_t count)
+{
+    tj_edge rest = cut->edges[index];
+    tj_insertion key = {.cell = cut->cell, .from = rest.from, .to = rest.to};
+    double length = tj_distance(cut->vertices[rest.from], cut->vertices[rest.to]), from = 0;
+    double bulge = cut->bulges ? cut->bulges[index] : 0;
+    for (size_t k = find_first(insertions, count, &key);
+         k < count && insertions[k].from == key.from && insertions[k].to == key.to; k++) {
+        double to = insertions[k].distance / length;
+        larger->bulges[larger->edge_count] = tj_bulge_of_stretch(bulge, from, to);
+        larger->edges[larger->edge_count++] =
+            (tj_edge){rest.from, larger->vertex_count, rest.left, rest.right};
+        rest.from = larger->vertex_count;
+        larger->vertices[larger->vertex_count++] = insertions[k].point;
+        from = to;
+    }
+    larger->bulges[larger->edge_count] = tj_bulge_of_stretch(bulge, from, 1);
+    larger->edges[larger->edge_count++] = rest;
+}
+
 static bool enlarge(tj_cut *cut, const tj_insertion *insertions, size_t count, tj_pool *pool)
 {
-    tj_cut old = *cut;
-    tj_point *vertices = tj_pack(pool, NULL, (old.vertex_count + count) * sizeof *vertices);
-    tj_edge *edges = tj_pack(pool, NULL, (old.edge_count + count) * sizeof *edges);
-    double *bulges = tj_pack(pool, NULL, (old.edge_count + count) * sizeof *bulges);
-    cut->materials = tj_pack(pool, old.materials, old.piece_count * sizeof *old.materials);
-    if (!vertices || !edges || !bulges || !cut->materials)
+    enlargement larger = {.vertices =
+                              tj_pack(pool, NULL, (cut->vertex_count + count) * sizeof(tj_point)),
+                          .edges = tj_pack(pool, NULL, (cut->edge_count + count) * sizeof(tj_edge)),
+                          .bulges = tj_pack(pool, NULL, (cut->edge_count + count) * sizeof(double)),
+                          .vertex_count = cut->vertex_count};
+    const int32_t *materials = tj_pack(pool, cut->materials, cut->piece_count * sizeof *materials);
+    if (!larger.vertices || !larger.edges || !larger.bulges || !materials)
         return false;
-    memcpy(vertices, old.vertices, old.vertex_count * sizeof *vertices);
-    cut->edge_count = 0;
-    for (int32_t e = 0; e < old.edge_count; e++) {
-        tj_edge rest = old.edges[e];
-        tj_insertion key = {.cell = old.cell, .from = rest.from, .to = rest.to};
-        for (size_t k = find_first(insertions, count, &key);
-             k < count && insertions[k].from == key.from && insertions[k].to == key.to; k++) {
-            edges[cut->edge_count++] =
-                (tj_edge){rest.from, cut->vertex_count, rest.left, rest.right};
-            rest.from = cut->vertex_count;
-            vertices[cut->vertex_count++] = insertions[k].point;
-        }
-        bulges[cut->edge_count] = old.bulges && rest.from == key.from ? old.bulges[e] : 0;
-        edges[cut->edge_count++] = rest;
-    }
-    cut->vertices = vertices;
-    cut->edges = edges;
-    cut->bulges = old.bulges ? bulges : NULL;
+    memcpy(larger.vertices, cut->vertices, cut->vertex_count * sizeof(tj_point));
+    for (int32_t k = 0; k < cut->edge_count; k++)
+        break_edge(&larger, cut, k, insertions, count);
+    *cut = (tj_cut){.cell = cut->cell,
+                    .vertex_count = larger.vertex_count,
+                    .edge_count = larger.edge_count,
+                    .piece_count = cut->piece_count,
+                    .vertices = larger.vertices,
+                    .edges = larger.edges,
+                    .materials = materials,
+                    .bulges = cut->bulges ? larger.bulges : NULL};
     return true;
+}
+
+/* Sorts the insertions, and keeps one of those that nearly coincide. The two cells at a grid line
+ * go along it in opposite directions, so it is the lesser point that stays. */
+static void sort_insertions(tj_cutting *cutting)
+{
+    tj_insertion *items = cutting->insertions.items;
+    size_t count = cutting->insertions.count, kept = 1;
+    for (size_t k = 0; k < count; k++)
+        items[k].distance = tj_distance(
+            items[k].point, tj_interface_vertex(cutting->interface, items[k].cell, items[k].from));
+    qsort(items, count, sizeof *items, by_place);
+    tj_insertion previous = items[0];
+    for (size_t k = 1; k < count; k++) {
+        tj_insertion next = items[k];
+        tj_point step = tj_minus(next.point, previous.point);
+        if (next.cell != previous.cell || next.from != previous.from || next.to != previous.to ||
+            tj_magnitude(step) > cutting->tolerance / 4)
+            items[kept++] = next;
+        else if (step.x + step.y < 0)
+            items[kept - 1] = next;
+        previous = next;
+    }
+    cutting->insertions.count = kept;
 }
 
 static int by_cell(const void *a, const void *b)
@@ -159,15 +206,12 @@ static int by_cell(const void *a, const void *b)
 tj_status tj_insert_vertices(tj_cutting *cutting)
 {
     tj_interface *interface = cutting->interface;
-    tj_insertion *insertions = cutting->insertions.items;
-    size_t count = cutting->insertions.count, old_count = interface->cuts.count;
-    if (count == 0)
+    if (cutting->insertions.count == 0)
         return TJ_OK;
-    for (size_t k = 0; k < count; k++)
-        insertions[k].distance =
-            tj_distance(insertions[k].point,
-                        tj_interface_vertex(interface, insertions[k].cell, insertions[k].from));
-    qsort(insertions, count, sizeof *insertions, by_place);
+    sort_insertions(cutting);
+    const tj_insertion *insertions = cutting->insertions.items;
+    size_t count = cutting->insertions.count, old_count = interface->cuts.count;
+    size_t sorted = cutting->active.count;
     for (size_t k = 0, end = 0; k < count; k = end) {
         while (end < count && insertions[end].cell == insertions[k].cell)
             end++;
@@ -177,9 +221,12 @@ tj_status tj_insert_vertices(tj_cutting *cutting)
         if (label <= TJ_LABEL_CUT)
             interface->cuts.items[TJ_LABEL_CUT - label] = cut;
         else
-            TJ_NEED(TJ_PUSH(&interface->pool, interface->cuts, cut), cutting->task->error);
+            TJ_NEED(TJ_PUSH(&interface->pool, interface->cuts, cut) &&
+                        activate(cutting, sorted, cut.cell),
+                    cutting->task->error);
     }
     cutting->insertions.count = 0;
+    sort_active(cutting, sorted);
     if (interface->cuts.count > old_count)
         qsort(interface->cuts.items, interface->cuts.count, sizeof(tj_cut), by_cell);
     for (size_t k = 0; k < interface->cuts.count; k++)

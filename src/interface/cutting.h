@@ -6,6 +6,10 @@
 #include "interface/square.h"
 #include "shape/scene.h"
 
+/* A vertex put nearer to the end of a chord might, once rounded, lie across another that ends
+ * there. */
+#define TJ_CHORD_END 1e-5
+
 /* A vertex to be put into the edge that joins two others of a cell. */
 typedef struct {
     int32_t cell, from, to;
@@ -35,14 +39,17 @@ tj_status tj_conform(tj_cutting *cutting);
 /* Puts the insertions into their cells, whose old vertices keep their numbers. */
 tj_status tj_insert_vertices(tj_cutting *cutting);
 
+/* triangles.c: triangulates and classifies the cuts that are new or have new vertices. */
+tj_status tj_triangulate(tj_cutting *cutting);
+
+/* slivers.c: adds vertices until no triangle is nearly flat. */
+tj_status tj_mend_slivers(tj_cutting *cutting);
+
 /* facets.c: an outline gets the first of its parts. */
 tj_status tj_list_facets(tj_cutting *cutting);
 
 /* parts.c: breaks the facets of outlines where their parts change, and gives each its part. */
 tj_status tj_assign_parts(tj_cutting *cutting);
-
-/* triangles.c: triangulates and classifies the cuts. */
-tj_status tj_triangulate(tj_cutting *cutting);
 
 /* survey.c, collective: counts, areas, lengths and junctions. */
 tj_status tj_survey(tj_cutting *cutting);
@@ -86,6 +93,21 @@ static inline tj_shore tj_shore_of(const tj_cut *cut, int side)
            shore.edges[shore.count].right == -1 - side)
         shore.count++;
     return shore;
+}
+
+/* The same stretch of grid line as an edge on a cut's border, in the cut across that. */
+static inline const tj_edge *tj_twin_edge(const tj_cut *cut, const tj_edge *edge,
+                                          const tj_cut *across)
+{
+    int side = -1 - edge->right;
+    tj_shore mine = tj_shore_of(cut, side);
+    return tj_shore_of(across, tj_opposite(side)).edges + (mine.edges + mine.count - 1 - edge);
+}
+
+/* That of a stretch of a chord, taking its curve for a parabola. */
+static inline double tj_bulge_of_stretch(double bulge, double from, double to)
+{
+    return bulge * (from + to) * (2 - from - to);
 }
 
 static inline tj_point tj_cell_size(const tj_interface *interface)

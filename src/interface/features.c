@@ -115,8 +115,7 @@ static bool reach_across(const tj_interface *interface, island *land, const tj_c
     if (cell < 0)
         return true;
     tj_cut other = tj_view_cell(interface, cell);
-    tj_shore mine = tj_shore_of(cut, side), theirs = tj_shore_of(&other, tj_opposite(side));
-    int32_t piece = theirs.edges[mine.edges + mine.count - 1 - edge].left;
+    int32_t piece = tj_twin_edge(cut, edge, &other)->left;
     for (int k = 0; k < land->count; k++)
         if (land->members[k].cell == cell && land->members[k].piece == piece)
             return true;

@@ -45,9 +45,10 @@ static tj_status cut_rows(tj_cutting *cutting)
     TJ_TRY(read_shapes(cutting));
     TJ_TRY(tj_sweep(cutting));
     TJ_TRY(tj_conform(cutting));
+    TJ_TRY(tj_triangulate(cutting));
+    TJ_TRY(tj_mend_slivers(cutting));
     TJ_TRY(tj_list_facets(cutting));
-    TJ_TRY(tj_assign_parts(cutting));
-    return tj_triangulate(cutting);
+    return tj_assign_parts(cutting);
 }
 
 static tj_status run_stages(tj_cutting *cutting)

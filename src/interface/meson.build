@@ -13,6 +13,7 @@ engine_sources += files(
   'parts.c',
   'pieces.c',
   'roots.c',
+  'slivers.c',
   'strokes.c',
   'survey.c',
   'sweep.c',

@@ -5,9 +5,6 @@
 #include "interface/cutter.h"
 #include "interface/cutting.h"
 
-/* A vertex nearer to the end of a chord, once rounded, might lie across another that ends there. */
-static const double CHORD_END = 1e-5;
-
 /* A stretch of a facet that has one part. */
 typedef struct {
     size_t facet;
@@ -160,7 +157,7 @@ static tj_status divide(divider *d, size_t index, tj_parts parts, bool on_hole)
     TJ_TRY(narrow_to_facet(d, facet, parts));
     bool on_border = tj_sides_of(d->line.a) & tj_sides_of(d->line.b);
     double gap =
-        (on_border ? 8 * d->cell.tolerance : CHORD_END) / tj_distance(d->line.a, d->line.b);
+        (on_border ? 8 * d->cell.tolerance : TJ_CHORD_END) / tj_distance(d->line.a, d->line.b);
     double from = 0;
     for (size_t k = 0; k < d->places.count; k++) {
         double to = d->places.items[k];
@@ -230,7 +227,7 @@ static bool break_facets(divider *d)
             const stretch *s = &stretches[left - 1];
             tj_facet facet = rest;
             facet.part = s->part;
-            facet.bulge *= (s->from + s->to) * (2 - s->from - s->to);
+            facet.bulge = tj_bulge_of_stretch(rest.bulge, s->from, s->to);
             if (s->from > 0)
                 facet.bank[0].from = rest.bank[0].to =
                     new_vertex_at(interface, rest.bank[0].cell, s[-1].end);
@@ -257,7 +254,7 @@ static tj_status assign(divider *d)
     TJ_NEED(request_vertices(d), d->cell.sampler.error);
     TJ_TRY(tj_insert_vertices(d->cutting));
     TJ_NEED(break_facets(d), d->cell.sampler.error);
-    return TJ_OK;
+    return d->stretches.count ? tj_triangulate(d->cutting) : TJ_OK;
 }
 
 tj_status tj_assign_parts(tj_cutting *cutting)

@@ -160,7 +160,9 @@ static tj_status finish_cuts(void *context, size_t chunk, int thread, tj_error *
 {
     triangulator *t = context;
     for (size_t k = chunk * CHUNK; k < (chunk + 1) * CHUNK && k < t->interface->cuts.count; k++)
-        TJ_TRY(finish_cut(t->interface, &t->workers[thread], &t->interface->cuts.items[k], error));
+        if (!t->interface->cuts.items[k].triangles)
+            TJ_TRY(
+                finish_cut(t->interface, &t->workers[thread], &t->interface->cuts.items[k], error));
     return TJ_OK;
 }
 
