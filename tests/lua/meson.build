@@ -15,6 +15,7 @@ lua_tests = [
   'features',
   'studies',
   'posedness',
+  'jobs',
 ]
 
 if is_variable('tjsim')
