@@ -48,12 +48,32 @@ static void gather_needs(const tj_space *space, uint16_t *needs)
     }
 }
 
+/* With a very short leg or a very thin piece, a junction's functions may be small at every vertex
+ * and still so steep that rounding swamps their energy. */
+static bool is_degenerate_junction(const tj_cut *cut)
+{
+    const double least_leg = 1e-4, least_area = 1e-5;
+    double areas[3] = {0};
+    for (const tj_edge *e = cut->edges; e < cut->edges + cut->edge_count; e++) {
+        tj_point a = cut->vertices[e->from], b = cut->vertices[e->to];
+        double swept = (a.x * b.y - a.y * b.x) / 2;
+        areas[e->left] += swept;
+        if (e->right < 0)
+            continue;
+        areas[e->right] -= swept;
+        if (fabs(b.x - a.x) + fabs(b.y - a.y) < least_leg)
+            return true;
+    }
+    return fmin(areas[0], fmin(areas[1], areas[2])) < least_area;
+}
+
 static bool may_be_immersed(const tj_space *space, const tj_cut *cut, int needs)
 {
     const int each_side = 0x55;
     bool mixed_side = needs & needs >> 1 & each_side;
     return space->options.cells != TJ_CELLS_FITTED && !(needs & NOT_THE_PAPERS) && !mixed_side &&
            cut->cell_class >= TJ_CLASS_ONE && cut->cell_class <= TJ_CLASS_JUNCTION &&
+           !(cut->cell_class == TJ_CLASS_JUNCTION && is_degenerate_junction(cut)) &&
            tj_space_knows(space, cut->cell);
 }
 
