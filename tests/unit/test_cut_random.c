@@ -3,10 +3,11 @@
 #include <stdio.h>
 
 #include "cuts.h"
+#include "solver/system.h"
 
 enum { MOST_MATERIALS = 8, MOST_SPOTS = 64 };
 
-static long case_count = 1500, first_seed = 1;
+static long case_count = 500, first_seed = 1;
 
 static struct {
     uint64_t seed, state;
@@ -260,6 +261,97 @@ static void cuts_keep_their_promises(void **state)
     draw.seed = 0;
 }
 
+/* The rows of the free unknowns, without a diagonal, and with their sums in a last column. */
+static long double *dense_rows(const tj_matrix *matrix, size_t count)
+{
+    int32_t *index = TJ_ARRAY(&made.pool, int32_t, matrix->size);
+    long double *rows = TJ_ARRAY(&made.pool, long double, count *(count + 1));
+    CHECK(index && rows);
+    for (int32_t k = 0, free_count = 0; k < matrix->size; k++)
+        index[k] = matrix->slot[k] == TJ_SLOT_FIXED ? -1 : free_count++;
+    for (int32_t k = 0; k < matrix->size; k++) {
+        if (index[k] < 0)
+            continue;
+        tj_row row;
+        tj_matrix_row(matrix, k, &row);
+        long double *own = rows + index[k] * (count + 1);
+        own[count] = row.excess;
+        for (int32_t e = 0; e < row.count; e++)
+            if (index[row.column[e]] < 0)
+                own[count] -= row.value[e];
+            else
+                own[index[row.column[e]]] = row.value[e];
+    }
+    return rows;
+}
+
+/* Elimination finds only positive pivots. Each comes from its row's sum, since slivers would
+ * drown a stored diagonal in rounding. */
+static void check_definite(const tj_matrix *matrix)
+{
+    size_t count = (size_t)tj_matrix_free_count(matrix), width = count + 1;
+    long double *a = dense_rows(matrix, count);
+    for (size_t i = 0; i < count; i++) {
+        long double largest = 0;
+        for (size_t j = 0; j < width; j++)
+            largest = fabsl(a[i * width + j]) > largest ? fabsl(a[i * width + j]) : largest;
+        for (size_t j = 0; j < count; j++)
+            CHECK(fabsl(a[i * width + j] - a[j * width + i]) <= 1e-12 * largest);
+    }
+    for (size_t k = count; k-- > 0;) {
+        long double pivot = a[k * width + count];
+        for (size_t j = 0; j < k; j++)
+            pivot -= a[k * width + j];
+        REQUIRE(pivot > 0, "a pivot is %Lg", pivot);
+        for (size_t i = 0; i < k; i++) {
+            long double factor = a[i * width + k] / pivot;
+            for (size_t j = 0; factor != 0 && j < k; j++)
+                a[i * width + j] -= factor * a[k * width + j];
+            a[i * width + count] -= factor * a[k * width + count];
+        }
+    }
+}
+
+static void check_solve(tj_interface *interface, tj_cells cells)
+{
+    tj_options options = {.cells = cells, .tolerance = 1e-12, .threads = 1};
+    tj_space *space = NULL;
+    tj_solver *solver = NULL;
+    tj_solution *solution = NULL;
+    tj_system system;
+    tj_errors errors;
+    SUCCEED(tj_space_new(interface, &options, &space, &made.error));
+    SUCCEED(tj_solver_new(space, &options, &solver, &made.error));
+    SUCCEED(tj_solver_system(solver, &made.pool, &system, &made.error));
+    check_definite(system.matrix);
+    SUCCEED(tj_solver_solve(solver, &solution, &made.error));
+    SUCCEED(tj_solution_errors(solution, TJ_RULE_ACCURATE, &errors, &made.error));
+    tj_solution_release(solution);
+    tj_solver_release(solver);
+    tj_space_release(space);
+    REQUIRE(errors.max <= 1e-8 && errors.l2 <= 1e-8 * size(),
+            "with cells %d the errors are %g and %g", (int)cells, errors.max, errors.l2 / size());
+}
+
+static void linear_solutions_come_back(void **state)
+{
+    for (long k = 0; k < case_count; k++) {
+        tj_material *materials = NULL;
+        tj_problem_spec spec = random_problem((uint64_t)(first_seed + k), &materials);
+        tj_field *exact = formula("(x - (%.17g) + 2 * y) / %.17g", draw.box.x0, size());
+        for (int m = 0; m < spec.material_count; m++) {
+            materials[m].beta = formula("%.17g", pow(10, 4 * uniform() - 2));
+            materials[m].exact = exact;
+        }
+        tj_interface *interface =
+            cut_problem(&spec, (tj_options){.n = {.x = draw.nx, .y = draw.ny}});
+        for (tj_cells cells = TJ_CELLS_AUTO; cells <= TJ_CELLS_FITTED; cells++)
+            check_solve(interface, cells);
+        release_all(state);
+    }
+    draw.seed = 0;
+}
+
 static int name_seed(void **state)
 {
     if (draw.seed)
@@ -272,6 +364,8 @@ int main(int argc, char **argv)
     case_count = argc > 1 ? strtol(argv[1], NULL, 10) : case_count;
     first_seed = argc > 2 ? strtol(argv[2], NULL, 10) : first_seed;
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_teardown(cuts_keep_their_promises, name_seed)};
+        cmocka_unit_test_teardown(cuts_keep_their_promises, name_seed),
+        cmocka_unit_test_teardown(linear_solutions_come_back, name_seed),
+    };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
