@@ -7,3 +7,6 @@ subdir('lua')
 subdir('mpi')
 subdir('bench')
 subdir('files')
+if cmocka.found()
+  subdir('robust')
+endif
