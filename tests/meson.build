@@ -1,4 +1,5 @@
 cmocka = dependency('cmocka', required: get_option('tests'))
+sanitized = get_option('b_sanitize') != 'none'
 
 if cmocka.found()
   subdir('unit')

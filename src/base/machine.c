@@ -38,12 +38,27 @@ static double read_number(const char *path, const char *key, double otherwise)
     return end == start ? otherwise : value;
 }
 
-static double left_by_limit(int resource, const char *used_key)
+static double limit_on(int resource)
 {
     struct rlimit limit;
-    if (getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY)
-        return INFINITY;
-    return (double)limit.rlim_cur - 1024 * read_number("/proc/self/status", used_key, 0);
+    bool limited = getrlimit(resource, &limit) == 0 && limit.rlim_cur != RLIM_INFINITY;
+    return limited ? (double)limit.rlim_cur : INFINITY;
+}
+
+static double left_by_limit(int resource, const char *used_key)
+{
+    double limit = limit_on(resource);
+    return isinf(limit) ? limit : limit - 1024 * read_number("/proc/self/status", used_key, 0);
+}
+
+double tj_address_space(void)
+{
+    return fmin(limit_on(RLIMIT_AS), limit_on(RLIMIT_DATA));
+}
+
+double tj_address_space_left(void)
+{
+    return fmin(left_by_limit(RLIMIT_AS, "VmSize:"), left_by_limit(RLIMIT_DATA, "VmData:"));
 }
 
 /* The least limit on this process's control group and those above it. */
@@ -68,8 +83,7 @@ static double available_bytes(void)
 {
     double physical = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     double left = 1024 * read_number("/proc/meminfo", "MemAvailable:", physical / 1024);
-    left = fmin(left, left_by_limit(RLIMIT_AS, "VmSize:"));
-    left = fmin(left, left_by_limit(RLIMIT_DATA, "VmData:"));
+    left = fmin(left, tj_address_space_left());
     double group = fmin(group_limit("0::", "/sys/fs/cgroup", "memory.max"),
                         group_limit(":memory:", "/sys/fs/cgroup/memory", "memory.limit_in_bytes"));
     return fmax(0, fmin(left, group - 1024 * read_number("/proc/self/status", "VmRSS:", 0)));

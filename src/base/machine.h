@@ -15,6 +15,10 @@
 /* Seconds on a clock that never goes back. */
 double tj_clock(void);
 
+/* The bytes that resource limits let this process reserve, in all and from now on; or infinity. */
+double tj_address_space(void);
+double tj_address_space_left(void);
+
 /* Fails, naming `what` and both sizes, unless this process can still have `bytes` more. It minds
  * free memory, resource limits and control groups. */
 tj_status tj_check_memory(double bytes, const char *what, tj_error *error);

@@ -9,6 +9,8 @@
 #define omp_get_thread_num() 0
 #endif
 
+#include "base/machine.h"
+
 static bool holds(const tj_warnings *warnings, const char *message)
 {
     for (size_t k = 0; k < warnings->list.count; k++)
@@ -38,10 +40,17 @@ void tj_warnings_clear(tj_warnings *warnings)
     *warnings = (tj_warnings){0};
 }
 
+/* Each thread reserves a stack and a heap, and OpenMP ends the process if one cannot start. */
+static int default_threads(void)
+{
+    const double bytes_per_thread = 512e6;
+    return (int)fmin(omp_get_max_threads(), ceil(tj_address_space() / bytes_per_thread));
+}
+
 tj_task tj_task_make(const tj_options *options, tj_communicator *communicator,
                      tj_warnings *warnings, tj_error *error)
 {
-    int threads = options && options->threads > 0 ? options->threads : omp_get_max_threads();
+    int threads = options && options->threads > 0 ? options->threads : default_threads();
     return (tj_task){.threads = threads < TJ_MAX_THREADS ? threads : TJ_MAX_THREADS,
                      .monitor = options ? options->monitor : (tj_monitor){0},
                      .communicator = communicator,

@@ -16,11 +16,6 @@ static inline void wrap_function(lua_State *L, const char *library, const char *
     lua_pop(L, 1);
 }
 
-/* blas.c */
-
-/* Leaves OpenBLAS one thread, unless the environment says how many it should have. */
-void stop_blas_threads(void);
-
 /* ending.c */
 
 /* Joins the processes that a launcher started, if any, or ends the command with a message. */

@@ -78,7 +78,8 @@ static int run(lua_State *L)
 int main(int count, char **words)
 {
     (void)count;
-    stop_blas_threads();
+    /* OpenBLAS's idle threads would spin on the cores that the solve's own threads need. */
+    setenv("OPENBLAS_NUM_THREADS", "1", false);
     lua_State *L = luaL_newstate();
     if (!L)
         end_command(NULL, EXIT_FAILURE, "not enough memory");

@@ -4,6 +4,7 @@
 #include <string.h>
 #include <umfpack.h>
 
+#include "base/lapack.h"
 #include "base/library.h"
 
 #define TEXT(number) #number
@@ -141,6 +142,7 @@ static tj_status begin(const tj_block *block, int32_t size, const tj_task *task,
     m->apply = apply;
     m->release = release;
     TJ_NEED(assemble(block, &m->pool, f), task->error);
+    TJ_TRY(tj_blas_check_room(1, 0, task->error)); /* SuiteSparse brings BLAS with it */
     return tj_progress(task, "ordering", 0);
 }
 
@@ -148,6 +150,7 @@ static tj_status check_room(double bytes, const tj_task *task, tj_preconditioner
 {
     m->foreign_bytes = (size_t)bytes;
     TJ_TRY(tj_check_memory(1.2 * bytes, "the direct solve", task->error));
+    TJ_TRY(tj_blas_check_room(1, 1.2 * bytes, task->error));
     return tj_progress(task, "factorising", 0);
 }
 

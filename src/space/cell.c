@@ -217,7 +217,10 @@ static tj_status fill_functions(const source *s, bool *seen, record *r, tj_error
     TJ_TRY(tj_local_system_fill(s->space, &s->cut, &system, error));
     for (int k = 0; k < system.order * system.order; k++)
         ((double *)r->cell.matrix)[k] = system.matrix[k % system.order][k / system.order];
-    r->cell.size = tj_local_system_solve(&s->cut, &system);
+    tj_lapack lapack;
+    TJ_TRY(tj_lapack_open(&lapack, 1, error));
+    r->cell.size = tj_local_system_solve(&lapack, &s->cut, &system);
+    tj_lapack_close(&lapack);
     return TJ_OK;
 }
 

@@ -4,25 +4,6 @@
 
 #include "space/patch.h"
 
-extern void dgesv_(const int *n, const int *nrhs, double *a, const int *lda, int *ipiv, double *b,
-                   const int *ldb, int *info);
-extern int openblas_get_num_threads(void) __attribute__((weak));
-extern void openblas_set_num_threads(int threads) __attribute__((weak));
-
-int tj_lapack_enter(void)
-{
-    int threads = openblas_get_num_threads ? openblas_get_num_threads() : 1;
-    if (threads > 1)
-        openblas_set_num_threads(1);
-    return threads;
-}
-
-void tj_lapack_leave(int threads)
-{
-    if (threads > 1)
-        openblas_set_num_threads(threads);
-}
-
 typedef struct {
     double of[4]; /* a, b, c, d */
 } functional;
@@ -128,12 +109,12 @@ static double size_at(const tj_local_system *system, int piece, tj_point p)
     return size;
 }
 
-double tj_local_system_solve(const tj_cut *cut, tj_local_system *system)
+double tj_local_system_solve(const tj_lapack *lapack, const tj_cut *cut, tj_local_system *system)
 {
     const int stride = TJ_MAX_ORDER, functions = 4 + system->flux_count;
     int pivots[TJ_MAX_ORDER], info = 0;
-    dgesv_(&system->order, &functions, system->matrix[0], &stride, pivots, system->functions[0],
-           &stride, &info);
+    lapack->dgesv_(&system->order, &functions, system->matrix[0], &stride, pivots,
+                   system->functions[0], &stride, &info);
     double size = info == 0 ? 1 : INFINITY;
     for (int32_t e = 0; info == 0 && e < cut->edge_count; e++) {
         const tj_edge *edge = &cut->edges[e];

@@ -2,6 +2,7 @@
 #ifndef TJ_SPACE_IMMERSED_H
 #define TJ_SPACE_IMMERSED_H
 
+#include "base/lapack.h"
 #include "space/space.h"
 
 enum { TJ_MAX_ORDER = 12, TJ_MAX_FUNCTIONS = 7 };
@@ -20,11 +21,6 @@ tj_status tj_local_system_fill(const tj_space *space, const tj_cut *cut, tj_loca
 
 /* Solves for all nodal and flux functions, and overwrites the matrix. Returns the largest absolute
  * value of a nodal function at a vertex of a piece; infinity if the system is singular. */
-double tj_local_system_solve(const tj_cut *cut, tj_local_system *system);
-
-/* OpenBLAS would share each tiny system among its own threads, which is ten times slower. These
- * keep it to one for a while; the first returns what the second restores. */
-int tj_lapack_enter(void);
-void tj_lapack_leave(int threads);
+double tj_local_system_solve(const tj_lapack *lapack, const tj_cut *cut, tj_local_system *system);
 
 #endif

@@ -17,6 +17,7 @@ typedef struct {
     tj_space *space;
     uint16_t *needs; /* by cut */
     tj_pool *pools;  /* by thread */
+    tj_lapack lapack;
 } chooser;
 
 static int needs_of_bank(const tj_space *space, const tj_facet *facet, const tj_bank *bank)
@@ -77,13 +78,14 @@ static bool may_be_immersed(const tj_space *space, const tj_cut *cut, int needs)
            tj_space_knows(space, cut->cell);
 }
 
-static tj_status try_immersed(const tj_space *space, const tj_cut *cut, tj_pool *pool,
+static tj_status try_immersed(const chooser *c, const tj_cut *cut, tj_pool *pool,
                               tj_element *element, tj_error *error)
 {
+    const tj_space *space = c->space;
     tj_local_system system;
     TJ_TRY(tj_local_system_fill(space, cut, &system, error));
     if (system.contrast > limits[space->options.cells].contrast ||
-        tj_local_system_solve(cut, &system) > limits[space->options.cells].size)
+        tj_local_system_solve(&c->lapack, cut, &system) > limits[space->options.cells].size)
         return TJ_OK;
     int functions = 4 + system.flux_count;
     double(*polynomials)[4] = tj_pack(pool, NULL, cut->piece_count * functions * sizeof(double[4]));
@@ -106,21 +108,25 @@ static tj_status choose_chunk(void *context, size_t chunk, int thread, tj_error 
         const tj_cut *cut = tj_interface_cut(interface, element->cell);
         element->kind = cut ? TJ_CELL_FITTED : TJ_CELL_BILINEAR;
         if (cut && may_be_immersed(c->space, cut, c->needs[cut - interface->cuts.items]))
-            TJ_TRY(try_immersed(c->space, cut, &c->pools[thread], element, error));
+            TJ_TRY(try_immersed(c, cut, &c->pools[thread], element, error));
     }
     return TJ_OK;
 }
 
 tj_status tj_space_choose_kinds(tj_space *space, const tj_task *task)
 {
-    chooser c = {space, TJ_ARRAY(&space->pool, uint16_t, space->interface->cuts.count),
-                 TJ_ARRAY(&space->pool, tj_pool, task->threads)};
+    chooser c = {.space = space,
+                 .needs = TJ_ARRAY(&space->pool, uint16_t, space->interface->cuts.count),
+                 .pools = TJ_ARRAY(&space->pool, tj_pool, task->threads)};
     TJ_NEED(c.needs && c.pools, task->error);
     gather_needs(space, c.needs);
-    int lapack_threads = tj_lapack_enter();
+    bool threaded =
+        space->model->thread_safe && tj_blas_check_room(task->threads, 0, NULL) == TJ_OK;
+    if (space->options.cells != TJ_CELLS_FITTED && space->interface->cuts.count > 0)
+        TJ_TRY(tj_lapack_open(&c.lapack, threaded ? task->threads : 1, task->error));
     tj_status status = tj_parallel(task, "local systems", tj_chunks(space->elements.count, CHUNK),
-                                   space->model->thread_safe, choose_chunk, &c);
-    tj_lapack_leave(lapack_threads);
+                                   threaded, choose_chunk, &c);
+    tj_lapack_close(&c.lapack);
     for (int thread = 0; thread < task->threads; thread++)
         tj_pool_adopt(&space->pool, &c.pools[thread]);
     tj_free(&space->pool, c.needs);

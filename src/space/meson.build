@@ -14,5 +14,3 @@ engine_sources += files(
   'ties.c',
   'trace.c',
 )
-
-engine_deps += dependency('openblas', 'lapack')

@@ -50,3 +50,15 @@ test(
   suite: 'robust',
   timeout: 600,
 )
+
+foreach name : ['divergence', 'limits']
+  test(
+    name,
+    tjsim,
+    args: files('test_' + name + '.lua'),
+    env: lua_test_environment + {'TJSIM_SANITIZED': sanitized ? 'yes' : ''},
+    protocol: 'tap',
+    suite: 'robust',
+    timeout: 1800,
+  )
+endforeach

@@ -96,6 +96,12 @@ static outcome run_failing_at(assignment job, long request)
     return result;
 }
 
+/* The second is what luaL_checkstack says when the stack cannot grow. */
+static bool blames_memory(const char *message)
+{
+    return strstr(message, "memory") || (present.in_lua && strstr(message, "stack overflow"));
+}
+
 static void fail_each_in_turn(int index)
 {
     char folder[FOLDER_SIZE];
@@ -105,16 +111,18 @@ static void fail_each_in_turn(int index)
     if (!usual.done)
         fail_msg("%s: %s", usual.name, usual.message);
     uint64_t files = folder_hash(folder);
-    long count = requests;
-    print_message("%s: %ld allocations\n", usual.name, count);
+    long count = requests, refused = 0;
     for (long k = 0; k < count; k++) {
         outcome result = run_failing_at(job, k);
-        if (!result.done && !strstr(result.message, "memory"))
+        refused += !result.done;
+        if (!result.done && !blames_memory(result.message))
             fail_msg("%s, allocation %ld: %s", usual.name, k, result.message);
         if (result.done && !(fabs(result.value - usual.value) <= 1e-9 * fabs(usual.value)))
             fail_msg("%s, allocation %ld: %.15g, not %.15g", usual.name, k, result.value,
                      usual.value);
     }
+    print_message("%s: %ld allocations, %ld errors\n", usual.name, count, refused);
+    assert_true(refused > 0 || count == 0);
     assert_true(run_failing_at(job, INT32_MAX).done);
     assert_true(folder_hash(folder) == files); /* no draft is left behind */
     folder_remove(folder);
@@ -123,10 +131,8 @@ static void fail_each_in_turn(int index)
 static void every_job(void **state)
 {
     present = *(const plan *)*state;
-    const char *only = getenv("JOB");
     for (int index = 1; index <= job_count(); index++)
-        if (!only || atoi(only) == index)
-            fail_each_in_turn(index);
+        fail_each_in_turn(index);
 }
 
 int main(int argc, char **argv)

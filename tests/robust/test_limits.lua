@@ -1,0 +1,44 @@
+-- Under a resource limit a run gives its answer or says what it needs; it never hangs or dies.
+local check = require "check"
+
+local problem2 = os.getenv("TJSIM_SOURCE") .. "/scripts/problem2.lua"
+
+local function limited(limit, arguments)
+  return check.shell(("ulimit %s && exec timeout 300 %s %s %s"):format(
+    limit, check.quote(os.getenv("TJSIM")), check.quote(problem2), arguments))
+end
+
+if os.getenv("TJSIM_SANITIZED") == "yes" then check.skip("a sanitizer cannot run under these limits") end
+if check.shell("ulimit -v 4000000 && command -v timeout") ~= 0 then check.skip("there is no ulimit -v or timeout") end
+
+for _, kind in ipairs { "-v", "-d" } do
+  check.case("a grid too large for ulimit " .. kind .. " is refused with its size", function()
+    local status, output, errors = limited(kind .. " 1000000", "--n 8192")
+    check.equal(status, 1)
+    check.equal(output, "")
+    local needed, available = errors:match("needs about ([%d.]+) GB of memory, and ([%d.]+) GB")
+    check.at_least(tonumber(needed), 8192^2 * 8 / 1e9, errors)
+    check.at_most(tonumber(available), 1.03)
+  end)
+
+  for _, method in ipairs { "multigrid", "direct" } do
+    check.case(("%s answers or refuses at every ulimit %s"):format(method, kind), function()
+      local arguments = "--n 200 --method " .. method
+      local _, expected = limited(kind .. " 4000000", arguments)
+      local answers = 0
+      for megabytes = 40, 640, 40 do
+        local status, output, errors = limited(("%s %d"):format(kind, megabytes * 1000), arguments)
+        if status == 0 then
+          check.equal(output, expected)
+          answers = answers + 1
+        else
+          check.equal(status, 1, megabytes .. " MB: " .. errors)
+          check.holds(errors, "tjsim: ", "memory")
+        end
+      end
+      check.at_least(answers, 1)
+    end)
+  end
+end
+
+check.done()
