@@ -32,7 +32,8 @@ static tj_totals gather_residuals(const void *context, int32_t from, int32_t to,
     const tj_factor *factor = &v->level->factor;
     for (int32_t m = from; m < to; m++) {
         int32_t i = factor->unknown[m];
-        factor->work[m] = v->r[i] - tj_band_product(&matrix->band, matrix->slot[i], v->z);
+        factor->work[factor->step[m]] =
+            v->r[i] - tj_band_product(&matrix->band, matrix->slot[i], v->z);
     }
     return TJ_NO_TOTALS;
 }
@@ -43,7 +44,7 @@ static void solve_factored_rows(const tj_visit *v)
     tj_strips(factor->count, TJ_BAND_ROW_COST, v->threads, gather_residuals, v);
     tj_factor_solve_work(factor);
     for (int32_t m = 0; m < factor->count; m++)
-        v->z[factor->unknown[m]] += factor->work[m];
+        v->z[factor->unknown[m]] += factor->work[factor->step[m]];
 }
 
 static void relax(const tj_visit *v, int stretch, bool forward)

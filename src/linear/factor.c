@@ -12,7 +12,7 @@ typedef struct {
     const tj_block *block;
     const tj_task *task;
     tj_factor *factor;
-    int32_t *order, *place; /* the block's row at each step, and the reverse */
+    int32_t *order;         /* the block's row at each step */
     int32_t *parent, *mark; /* the elimination tree */
     int64_t *cursor;        /* each column's next entry */
     int32_t *first, *next;  /* lists of the columns whose next entry lies in one row */
@@ -30,14 +30,14 @@ static tj_status order_rows(elimination *e)
                        count);
     int32_t *start = TJ_ARRAY(&e->pool, int32_t, count + 1);
     e->order = TJ_ARRAY(&e->pool, int32_t, count);
-    e->place = TJ_ARRAY(&e->pool, int32_t, count);
-    TJ_NEED(start && e->order && e->place, e->task->error);
+    e->factor->step = TJ_ARRAY(&e->factor->pool, int32_t, count);
+    TJ_NEED(start && e->order && e->factor->step, e->task->error);
     for (int32_t k = 0; k <= count; k++)
         start[k] = (int32_t)couplings->start[k];
     TJ_NEED(amd_order(count, start, couplings->column.items, e->order, NULL, NULL) >= AMD_OK,
             e->task->error);
     for (int32_t k = 0; k < count; k++)
-        e->place[e->order[k]] = k;
+        e->factor->step[e->order[k]] = k;
     return TJ_OK;
 }
 
@@ -53,7 +53,7 @@ static tj_status trace_rows(elimination *e, int32_t *index)
         e->mark[k] = k;
         e->parent[k] = NONE;
         for (int64_t at = couplings->start[row]; at < couplings->start[row + 1]; at++)
-            for (int32_t j = e->place[couplings->column.items[at]]; j < k && e->mark[j] != k;
+            for (int32_t j = e->factor->step[couplings->column.items[at]]; j < k && e->mark[j] != k;
                  j = e->parent[j]) {
                 if (e->parent[j] == NONE)
                     e->parent[j] = k;
@@ -106,7 +106,7 @@ static bool allocate_numbers(elimination *e)
 static void scatter(const elimination *e, const tj_sparse *from, int32_t k, double *dense)
 {
     for (int64_t at = from->start[e->order[k]]; at < from->start[e->order[k] + 1]; at++) {
-        int32_t j = e->place[from->column.items[at]];
+        int32_t j = e->factor->step[from->column.items[at]];
         if (j > k)
             dense[j] = from->value.items[at];
     }
@@ -170,7 +170,7 @@ static void eliminate(elimination *e, int32_t k)
         e->row[j] = e->column[j] = 0;
     }
     f->inverse_pivot[k] = pivot;
-    f->unknown[k] = e->block->unknown[e->order[k]];
+    f->unknown[e->order[k]] = e->block->unknown[e->order[k]];
     enlist(e, k, f->start[k]);
 }
 
@@ -232,8 +232,8 @@ void tj_factor_solve_work(const tj_factor *factor)
 void tj_factor_solve(const tj_factor *factor, const double *b, double *x)
 {
     for (int32_t k = 0; k < factor->count; k++)
-        factor->work[k] = b[factor->unknown[k]];
+        factor->work[factor->step[k]] = b[factor->unknown[k]];
     tj_factor_solve_work(factor);
     for (int32_t k = 0; k < factor->count; k++)
-        x[factor->unknown[k]] = factor->work[k];
+        x[factor->unknown[k]] = factor->work[factor->step[k]];
 }

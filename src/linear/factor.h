@@ -9,10 +9,10 @@
 typedef struct {
     tj_pool pool;
     int32_t count;
-    int32_t *unknown;      /* in the order of elimination */
-    int64_t *start;        /* of each column of L, and of the same row of U */
-    int32_t *index;        /* sorted */
-    double *lower, *upper; /* one array if the matrix is symmetric */
+    int32_t *unknown, *step; /* of each row of the block; when it is eliminated */
+    int64_t *start;          /* of each column of L, and of the same row of U */
+    int32_t *index;          /* sorted */
+    double *lower, *upper;   /* one array if the matrix is symmetric */
     double *inverse_pivot;
     double *work;
     bool negative; /* some pivot is */
@@ -23,7 +23,7 @@ typedef struct {
 tj_status tj_factor_make(const tj_block *block, double most_entries, const tj_task *task,
                          tj_factor *factor);
 
-/* Multiplies `work`, which is in the order of `unknown`, by the block's inverse. */
+/* Multiplies `work`, which is in the order of elimination, by the block's inverse. */
 void tj_factor_solve_work(const tj_factor *factor);
 
 /* Overwrites x, at the block's unknowns alone, with the block's inverse times b. */

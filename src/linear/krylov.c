@@ -23,13 +23,29 @@ static tj_totals advance(tj_krylov *k, double alpha, const double *p)
     return tj_exchange_totals(k->system, totals);
 }
 
+typedef struct {
+    const tj_monitor *host;
+    double done;
+} relay;
+
+/* A preconditioner cannot know how far the iteration has come. */
+static bool relay_progress(void *user, const char *stage, double done)
+{
+    (void)done;
+    const relay *r = user;
+    return !r->host->progress || r->host->progress(r->host->user, stage, r->done);
+}
+
 static tj_status precondition(const tj_krylov *k, const double *r, double *z, double fall,
                               tj_totals *totals)
 {
     double done = log(fall) / log(k->tolerance > 0 ? k->tolerance : 1e-9);
-    tj_status status = k->m->apply(k->m->state, r, z, k->task, totals);
+    tj_task task = *k->task;
+    task.monitor = (tj_monitor){.progress = relay_progress,
+                                .user = &(relay){&k->task->monitor, fmin(1, fmax(0, done))}};
+    tj_status status = k->m->apply(k->m->state, r, z, &task, totals);
     if (status == TJ_OK)
-        status = tj_progress(k->task, "solving", fmin(1, fmax(0, done)));
+        status = tj_progress(&task, "solving", 0);
     TJ_TRY(tj_agree(k->task, status));
     *totals = tj_exchange_totals(k->system, *totals);
     if (!isfinite(totals->sum))

@@ -134,9 +134,11 @@ static tj_status prepare(tj_level *level, const tj_matrix *finest, tj_pool *scra
     level->work = TJ_ARRAY(&level->pool, double, band->count);
     TJ_NEED(level->work && find_damping(level, task->threads) && find_rim(level, scratch),
             task->error);
+    TJ_TRY(tj_progress(task, "coarsening", 1));
     level->sweeps = is_cheap(band, finest) ? 2 : 1;
     if (level->matrix == finest)
         TJ_TRY(factorise(level, scratch, task));
+    TJ_TRY(tj_progress(task, "coarsening", 1));
     if (level->factor.count < band->count)
         TJ_NEED(invert_diagonal(level) &&
                     tj_order_sweep(level->matrix, &level->pool, scratch, &level->order),

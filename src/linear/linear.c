@@ -1,6 +1,8 @@
 /* Choosing a method, and another when it fails. */
 #include "linear/linear.h"
 
+#include <stdlib.h>
+
 #include "base/communicator.h"
 #include "linear/krylov.h"
 #include "linear/stopping.h"
@@ -136,9 +138,46 @@ static bool fall_back(tj_linear *linear, const tj_krylov *k)
     return broke_down || !linear->ready;
 }
 
-static bool is_finite(const tj_linear *linear, const tj_krylov *k)
+static bool has_finite_data(const tj_linear *linear, const tj_krylov *k)
 {
     return isfinite(tj_best_constant(&linear->system, k->b, k->u));
+}
+
+/* Energies are squares, and leave the range of a double long before the data do. After such a
+ * failure, this is the power of two that would bring them near 1; otherwise it is zero. */
+static int rescuing_exponent(const tj_linear *linear, int threads)
+{
+    enum { HARMLESS = 200 };
+    int32_t size = linear->system.matrix->size;
+    double r = tj_totals_size(
+        tj_exchange_totals(&linear->system, tj_dot(size, linear->r, linear->r, threads)));
+    double z = tj_totals_size(
+        tj_exchange_totals(&linear->system, tj_dot(size, linear->z, linear->z, threads)));
+    int exponent = isnormal(r) && isnormal(z) ? -(ilogb(r) + ilogb(z)) / 2 : 0;
+    return abs(exponent) > HARMLESS ? exponent : 0;
+}
+
+static tj_status iterate_scaled(tj_linear *linear, tj_krylov *k, double tolerance, int exponent)
+{
+    const tj_matrix *matrix = linear->system.matrix;
+    tj_pool pool = {0};
+    tj_krylov scaled = *k;
+    double *b = TJ_ARRAY(&pool, double, matrix->size), *u = TJ_ARRAY(&pool, double, matrix->size);
+    tj_status status = tj_agree(k->task, b && u ? TJ_OK : tj_no_memory(k->task->error));
+    if (status == TJ_OK && b && u) {
+        tj_combine(matrix->size, ldexp(1, exponent), k->b, 0, b, k->task->threads);
+        tj_combine(matrix->size, ldexp(1, exponent), k->u, 0, u, k->task->threads);
+        scaled.b = b;
+        scaled.u = u;
+        scaled.iterations = 0;
+        status = iterate(linear, &scaled, false, tolerance);
+        k->iterations = scaled.iterations;
+        for (int32_t i = 0; i < matrix->size; i++)
+            if (matrix->slot[i] != TJ_SLOT_FIXED)
+                k->u[i] = ldexp(u[i], -exponent);
+    }
+    tj_pool_clear(&pool);
+    return status;
 }
 
 tj_status tj_linear_solve(tj_linear *linear, const double *b, double *u, bool guessed,
@@ -158,8 +197,11 @@ tj_status tj_linear_solve(tj_linear *linear, const double *b, double *u, bool gu
                    .z = linear->z,
                    .p = linear->p};
     tj_status status = iterate(linear, &k, guessed, tolerance);
+    int exponent = status == TJ_ERROR_SOLVE ? rescuing_exponent(linear, task->threads) : 0;
+    if (exponent != 0)
+        status = iterate_scaled(linear, &k, tolerance, exponent);
     int iterations = k.iterations;
-    while (status == TJ_ERROR_SOLVE && linear->ready && is_finite(linear, &k) &&
+    while (status == TJ_ERROR_SOLVE && linear->ready && has_finite_data(linear, &k) &&
            fall_back(linear, &k)) {
         k.iterations = 0;
         status = iterate(linear, &k, false, tolerance);

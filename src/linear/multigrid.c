@@ -3,7 +3,7 @@
 #include "linear/preconditioner.h"
 #include "linear/vector.h"
 
-enum { MOST_LEVELS = 48, COARSEST_SIZE = 400 };
+enum { MOST_LEVELS = 48, COARSEST_SIZE = 400, SLOW_LEVEL = 1 << 24 /* nodes */ };
 
 typedef struct {
     int count; /* the levels above the coarsest */
@@ -28,27 +28,32 @@ static tj_visit visit_to(const multigrid *mg, int depth, const double *r, double
                       .threads = threads < mg->threads ? threads : mg->threads};
 }
 
-/* Returns r . z and the range of z. */
-static tj_totals cycle(const multigrid *mg, int depth, const double *r, double *z, int threads)
+static tj_status cycle(const multigrid *mg, int depth, const double *r, double *z,
+                       const tj_task *task, tj_totals *totals)
 {
+    const tj_matrix *matrix = mg->levels[depth].matrix;
     if (depth == mg->count) {
         tj_factor_solve(&mg->coarsest, r, z);
-        return tj_dot(mg->levels[depth].matrix->size, r, z, threads);
+        *totals = tj_dot(matrix->size, r, z, task->threads);
+        return TJ_OK;
     }
-    tj_visit visit = visit_to(mg, depth, r, z, threads);
+    tj_visit visit = visit_to(mg, depth, r, z, task->threads);
+    bool slow = matrix->size + TJ_BAND_ROW_COST * (int64_t)matrix->band.count > SLOW_LEVEL;
     tj_band_down(&visit);
     tj_grid_down(&visit);
     tj_band_restrict_residual(&visit);
-    cycle(mg, depth + 1, mg->r[depth], mg->z[depth], threads);
-    tj_totals totals = tj_band_up(&visit);
-    return tj_totals_join(totals, tj_grid_up(&visit));
+    TJ_TRY(slow ? tj_progress(task, "solving", 0) : TJ_OK);
+    TJ_TRY(cycle(mg, depth + 1, mg->r[depth], mg->z[depth], task, totals));
+    TJ_TRY(slow ? tj_progress(task, "solving", 0) : TJ_OK);
+    *totals = tj_band_up(&visit);
+    *totals = tj_totals_join(*totals, tj_grid_up(&visit));
+    return TJ_OK;
 }
 
 static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
                        tj_totals *totals)
 {
-    *totals = cycle(state, 0, r, z, task->threads);
-    return TJ_OK;
+    return cycle(state, 0, r, z, task, totals);
 }
 
 static void add_interpolated(const multigrid *mg, int depth, const double *coarse, double *fine,
@@ -82,7 +87,9 @@ static tj_status nest(const multigrid *mg, double *finest_r, tj_fixed_values fix
             add_interpolated(mg, depth, x[depth + 1], z, task->threads);
             tj_advance(matrix, 1, z, x[depth], r, task->threads);
         }
-        *gain += cycle(mg, depth, r, z, task->threads).sum;
+        tj_totals totals;
+        TJ_TRY(cycle(mg, depth, r, z, task, &totals));
+        *gain += totals.sum;
         tj_combine(matrix->size, 1, z, 1, x[depth], task->threads);
     }
     add_interpolated(mg, 0, x[1], x[0], task->threads);

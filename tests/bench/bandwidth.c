@@ -74,8 +74,12 @@ static bool prepare(bench *b)
     b->r = TJ_ARRAY(pool, double, size);
     b->p = TJ_ARRAY(pool, double, size);
     double *coarse = TJ_ARRAY(pool, double, b->coarse.size);
-    b->visit = (tj_visit){.level = &b->level, .r = b->r, .z = TJ_ARRAY(pool, double, size),
-                          .coarse = &b->coarse, .coarse_r = coarse, .coarse_z = coarse,
+    b->visit = (tj_visit){.level = &b->level,
+                          .r = b->r,
+                          .z = TJ_ARRAY(pool, double, size),
+                          .coarse = &b->coarse,
+                          .coarse_r = coarse,
+                          .coarse_z = coarse,
                           .buffers = TJ_ARRAY(pool, double, 2 * tj_buffer_length(&b->matrix))};
     if (!b->u || !b->r || !b->p || !coarse || !b->visit.z || !b->visit.buffers)
         return false;
@@ -92,8 +96,8 @@ int main(void)
                .task = {.threads = 2}};
     if (!prepare(&b))
         return 1;
-    /* Down reads r and writes a coarse r. Up reads r and a coarse z, and writes z. The coarse levels
-     * add a third. Then z and p give p, and p, u and r give u and r. */
+    /* Down reads r and writes a coarse r. Up reads r and a coarse z, and writes z. The coarse
+     * levels add a third. Then z and p give p, and p, u and r give u and r. */
     const double going_down = 8 + 2, going_up = 8 + 2 + 8, krylov = 24 + 40;
     for (int threads = 1; threads <= 2; threads++) {
         b.task.threads = b.visit.threads = threads;

@@ -147,6 +147,24 @@ static void an_offset_and_threads_change_nothing(void **state)
     tj_matrix_clear(&other.a);
 }
 
+static void data_of_any_size_are_solved(void **state)
+{
+    (void)state;
+    for (int power = -280; power <= 280; power += 20)
+        for (int skewed = 0; skewed < 2; skewed++) {
+            trial t;
+            double scale = pow(10, power);
+            begin(&t, &(model){40, 40, model_disc, .contrast = 10, .skew = 0.1 * skewed}, 0);
+            for (int32_t i = 0; i < t.a.size; i++) {
+                t.b[i] *= scale;
+                t.u[i] *= scale;
+                t.exact[i] *= scale;
+            }
+            assert_solved(&t, TJ_METHOD_AUTO, 0, 5e-8 * scale);
+            tj_matrix_clear(&t.a);
+        }
+}
+
 static void a_good_guess_saves_iterations(void **state)
 {
     (void)state;
@@ -275,6 +293,7 @@ int main(void)
         cmocka_unit_test(direct_solves_reach_rounding),
         cmocka_unit_test(grids_of_any_size_work),
         cmocka_unit_test(an_offset_and_threads_change_nothing),
+        cmocka_unit_test(data_of_any_size_are_solved),
         cmocka_unit_test(a_good_guess_saves_iterations),
         cmocka_unit_test(flows_are_right_beside_a_good_conductor),
         cmocka_unit_test(indefinite_matrices_are_reported_and_solved),

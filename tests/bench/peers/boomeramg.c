@@ -72,7 +72,8 @@ static HYPRE_ParVector read_vector(const char *path, HYPRE_Int size)
     HYPRE_IJVectorSetObjectType(vector, HYPRE_PARCSR);
     HYPRE_IJVectorInitialize(vector);
     for (HYPRE_BigInt i = 0; i < size; i++)
-        HYPRE_IJVectorSetValues(vector, 1, &i, &(double){strtod(need(fgets(line, LINE, file)), NULL)});
+        HYPRE_IJVectorSetValues(vector, 1, &i,
+                                &(double){strtod(need(fgets(line, LINE, file)), NULL)});
     fclose(file);
     HYPRE_IJVectorAssemble(vector);
     HYPRE_IJVectorGetObject(vector, &object);
