@@ -33,7 +33,8 @@ typedef enum {
 enum { TJ_MESSAGE_SIZE = 1024 };
 
 /* Filled by a call that fails. Every `tj_error *` may be NULL. On failure a constructor leaves
- * NULL in its result. Every release function accepts NULL. */
+ * NULL in its result. Any other NULL that is not called optional is TJ_ERROR_INPUT;
+ * a function that returns no status takes a NULL object as an empty one. */
 typedef struct {
     tj_status status;
     char message[TJ_MESSAGE_SIZE];

@@ -27,6 +27,22 @@ static inline tj_status tj_no_memory(tj_error *error)
             return tj_no_memory(error);                                                            \
     } while (0)
 
+/* Returns from the calling function if a host passed NULL for this argument. */
+#define TJ_GIVEN(argument, error)                                                                  \
+    do {                                                                                           \
+        if (!(argument)) {                                                                         \
+            tj_fail(error, TJ_ERROR_INPUT, "the argument '%s' is NULL", #argument);                \
+            return TJ_ERROR_INPUT;                                                                 \
+        }                                                                                          \
+    } while (0)
+
+/* Starts a constructor, whose result is NULL until it succeeds. */
+#define TJ_CLEAR(result, error)                                                                    \
+    do {                                                                                           \
+        TJ_GIVEN(result, error);                                                                   \
+        *(result) = NULL;                                                                          \
+    } while (0)
+
 /* Puts "<context>: " before the message of a failure; passes TJ_OK through. */
 tj_status tj_explain(tj_error *error, tj_status status, const char *format, ...)
     __attribute__((format(printf, 3, 4)));

@@ -27,11 +27,7 @@ void tj_field_release(tj_field *field)
 /* Starts a constructor. */
 static tj_status clear_result(tj_field **field, tj_error *error)
 {
-    if (!field) {
-        tj_fail(error, TJ_ERROR_INPUT, "the place for the new field is NULL");
-        return TJ_ERROR_INPUT;
-    }
-    *field = NULL;
+    TJ_CLEAR(field, error);
     return TJ_OK;
 }
 

@@ -93,8 +93,8 @@ static tj_status make_mesh(tj_box box, const tj_options *options, tj_mesh **mesh
 
 tj_status tj_mesh_new(tj_box box, const tj_options *options, tj_mesh **mesh, tj_error *error)
 {
+    TJ_CLEAR(mesh, error);
     tj_options given = options ? *options : (tj_options){0};
-    *mesh = NULL;
     tj_status status =
         tj_communicator_agree(given.communicator, make_mesh(box, &given, mesh, error), error);
     if (status != TJ_OK) {
@@ -121,13 +121,15 @@ void tj_mesh_release(tj_mesh *mesh)
 
 tj_box tj_mesh_box(const tj_mesh *mesh)
 {
-    return mesh->box;
+    return mesh ? mesh->box : (tj_box){0};
 }
 
 void tj_mesh_size(const tj_mesh *mesh, int *nx, int *ny)
 {
-    *nx = mesh->nx;
-    *ny = mesh->ny;
+    if (nx)
+        *nx = mesh ? mesh->nx : 0;
+    if (ny)
+        *ny = mesh ? mesh->ny : 0;
 }
 
 /* Appends the mesh's rows from <= j < to, but for those that are there already. */

@@ -96,7 +96,7 @@ static tj_status start(tj_mesh *mesh, tj_problem *problem, const tj_options *opt
 tj_status tj_interface_new(tj_mesh *mesh, tj_problem *problem, const tj_options *options,
                            tj_interface **interface, tj_error *error)
 {
-    *interface = NULL;
+    TJ_CLEAR(interface, error);
     if (!mesh || !problem)
         return tj_fail(error, TJ_ERROR_INPUT, "an interface needs a mesh and a problem");
     tj_status status = tj_communicator_agree(
@@ -130,29 +130,32 @@ void tj_interface_release(tj_interface *interface)
 
 tj_mesh *tj_interface_mesh(const tj_interface *interface)
 {
-    return interface->mesh;
+    return interface ? interface->mesh : NULL;
 }
 
 tj_problem *tj_interface_problem(const tj_interface *interface)
 {
-    return interface->problem;
+    return interface ? interface->problem : NULL;
 }
 
 void tj_interface_counts(const tj_interface *interface, int64_t counts[TJ_CLASS_COUNT])
 {
-    for (int k = 0; k < TJ_CLASS_COUNT; k++)
-        counts[k] = interface->counts[k];
+    for (int k = 0; counts && k < TJ_CLASS_COUNT; k++)
+        counts[k] = interface ? interface->counts[k] : 0;
 }
 
 const tj_point *tj_interface_junctions(const tj_interface *interface, size_t *count)
 {
-    *count = interface->junctions.count;
-    return interface->junctions.items;
+    if (count)
+        *count = interface ? interface->junctions.count : 0;
+    return interface ? interface->junctions.items : NULL;
 }
 
 tj_status tj_interface_area(const tj_interface *interface, int material, double *area,
                             tj_error *error)
 {
+    TJ_GIVEN(interface, error);
+    TJ_GIVEN(area, error);
     TJ_TRY(tj_check_material(interface->problem, material, error));
     *area = interface->areas[material];
     return TJ_OK;
@@ -161,6 +164,8 @@ tj_status tj_interface_area(const tj_interface *interface, int material, double 
 tj_status tj_interface_length(const tj_interface *interface, int a, int b, double *length,
                               tj_error *error)
 {
+    TJ_GIVEN(interface, error);
+    TJ_GIVEN(length, error);
     TJ_TRY(tj_check_material(interface->problem, a, error));
     TJ_TRY(tj_check_material(interface->problem, b, error));
     if (a == b)

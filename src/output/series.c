@@ -19,9 +19,9 @@ struct tj_series {
 
 tj_status tj_series_new(const char *path, tj_series **series, tj_error *error)
 {
+    TJ_CLEAR(series, error);
     static const char *const extensions[] = {".pvd", NULL};
     int format = 0;
-    *series = NULL;
     TJ_TRY(tj_path_format(path, extensions, "a series", &format, error));
     TJ_TRY(tj_check_vtk_name(path, error));
     tj_series *made = tj_new(sizeof *made);

@@ -84,6 +84,7 @@ tj_status tj_need_exact(const tj_problem *problem, const char *purpose, tj_error
 tj_status tj_problem_place(const tj_problem *problem, const char *name, tj_place *place,
                            tj_error *error)
 {
+    TJ_GIVEN(place, error);
     if (!problem || !name)
         return tj_fail(error, TJ_ERROR_INPUT, "a problem and a name are needed");
     for (int side = 0; side < 4; side++)

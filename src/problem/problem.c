@@ -164,7 +164,7 @@ static tj_status index_contacts(tj_problem *problem, tj_error *error)
 
 tj_status tj_problem_new(const tj_problem_spec *spec, tj_problem **problem, tj_error *error)
 {
-    *problem = NULL;
+    TJ_CLEAR(problem, error);
     if (!spec)
         return tj_fail(error, TJ_ERROR_INPUT, "a problem needs a description");
     TJ_TRY(tj_problem_check(spec, error));
@@ -202,12 +202,12 @@ void tj_problem_release(tj_problem *problem)
 
 const tj_problem_spec *tj_problem_get_spec(const tj_problem *problem)
 {
-    return &problem->spec;
+    return problem ? &problem->spec : NULL;
 }
 
 bool tj_problem_has_exact(const tj_problem *problem)
 {
-    return problem->has_exact;
+    return problem && problem->has_exact;
 }
 
 int tj_problem_contact(const tj_problem *problem, int a, int b, int *sign)

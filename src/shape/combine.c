@@ -5,7 +5,7 @@
 static tj_status combine(tj_shape_kind kind, tj_shape *const *operands, size_t count,
                          tj_shape **shape, tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     for (size_t k = 0; k < count; k++)
         if (!operands || !operands[k])
             return tj_fail(error, TJ_ERROR_INPUT, "operand %zu of a shape is missing", k + 1);
@@ -46,7 +46,7 @@ tj_status tj_shape_complement(tj_shape *a, tj_shape **shape, tj_error *error)
 
 tj_status tj_shape_difference(tj_shape *a, tj_shape *b, tj_shape **shape, tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     tj_shape *operands[2] = {a, NULL};
     TJ_TRY(tj_shape_complement(b, &operands[1], error));
     tj_status status = tj_shape_intersection(operands, 2, shape, error);
@@ -71,7 +71,7 @@ static tj_similarity about(tj_point center, tj_point turn)
 
 tj_status tj_shape_translate(tj_shape *a, double dx, double dy, tj_shape **shape, tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     tj_point shift = {dx, dy};
     TJ_TRY(tj_check_points(&shift, 1, "a translation", error));
     return move(a, (tj_similarity){{1, 0}, shift}, shape, error);
@@ -80,7 +80,7 @@ tj_status tj_shape_translate(tj_shape *a, double dx, double dy, tj_shape **shape
 tj_status tj_shape_rotate(tj_shape *a, double radians, tj_point center, tj_shape **shape,
                           tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     TJ_TRY(tj_check_points(&center, 1, "a rotation's center", error));
     if (!isfinite(radians))
         return tj_fail(error, TJ_ERROR_INPUT, "a rotation's angle is %g; it must be finite",
@@ -91,7 +91,7 @@ tj_status tj_shape_rotate(tj_shape *a, double radians, tj_point center, tj_shape
 tj_status tj_shape_scale(tj_shape *a, double factor, tj_point center, tj_shape **shape,
                          tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     TJ_TRY(tj_check_points(&center, 1, "a scaling's center", error));
     if (!isnormal(factor * factor))
         return tj_fail(error, TJ_ERROR_INPUT,
@@ -102,7 +102,7 @@ tj_status tj_shape_scale(tj_shape *a, double factor, tj_point center, tj_shape *
 tj_status tj_shape_tile(tj_shape *a, double period_x, double period_y, tj_shape **shape,
                         tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     if (!(period_x > 0 && period_y > 0 && isfinite(period_x + period_y)))
         return tj_fail(error, TJ_ERROR_INPUT,
                        "a tile's periods are %g and %g; they must be positive and finite", period_x,

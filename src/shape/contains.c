@@ -26,6 +26,7 @@ static tj_status test(tj_scene *scene, const tj_shape *shape, tj_point point, bo
 
 tj_status tj_shape_contains(tj_shape *shape, tj_point point, bool *contains, tj_error *error)
 {
+    TJ_GIVEN(contains, error);
     *contains = false;
     if (!shape)
         return tj_fail(error, TJ_ERROR_INPUT, "the shape is missing");

@@ -74,7 +74,7 @@ static tj_status read_file(tj_image *image, const char *path, int page, tj_error
 
 tj_status tj_image_read(const char *path, int page, tj_box box, tj_image **image, tj_error *error)
 {
-    *image = NULL;
+    TJ_CLEAR(image, error);
     if (!path)
         return tj_fail(error, TJ_ERROR_INPUT, "an image needs a path");
     if (page < 0)
@@ -105,19 +105,22 @@ void tj_image_release(tj_image *image)
 
 void tj_image_size(const tj_image *image, int *width, int *height)
 {
-    *width = image->scan.width;
-    *height = image->scan.height;
+    if (width)
+        *width = image ? image->scan.width : 0;
+    if (height)
+        *height = image ? image->scan.height : 0;
 }
 
 bool tj_image_is_colour(const tj_image *image)
 {
-    return image->colour;
+    return image && image->colour;
 }
 
 const uint32_t *tj_image_values(const tj_image *image, size_t *count)
 {
-    *count = image->value_count;
-    return image->values;
+    if (count)
+        *count = image ? image->value_count : 0;
+    return image ? image->values : NULL;
 }
 
 static void append_value(const tj_image *image, char *text, size_t size, uint32_t value)
@@ -141,7 +144,7 @@ static tj_status refuse_value(const tj_image *image, uint32_t value, tj_error *e
 tj_status tj_image_region(tj_image *image, uint32_t value, bool smooth, tj_shape **shape,
                           tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     if (!image)
         return tj_fail(error, TJ_ERROR_INPUT, "a region of pixels needs an image");
     if (!bsearch(&value, image->values, image->value_count, sizeof value, compare_values))

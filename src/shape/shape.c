@@ -70,7 +70,7 @@ tj_status tj_check_points(const tj_point *points, size_t count, const char *noun
 
 tj_status tj_shape_level_set(tj_field *level_set, tj_shape **shape, tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     if (!level_set)
         return tj_fail(error, TJ_ERROR_INPUT, "a shape's level set is missing");
     TJ_NEED(*shape = tj_shape_new(TJ_SHAPE_LEVEL_SET, TJ_EVERYWHERE), error);
@@ -85,7 +85,7 @@ static bool is_length(double length)
 
 tj_status tj_shape_circle(tj_point center, double radius, tj_shape **shape, tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     TJ_TRY(tj_check_points(&center, 1, "a circle's center", error));
     if (!is_length(radius))
         return tj_fail(error, TJ_ERROR_INPUT,
@@ -96,7 +96,7 @@ tj_status tj_shape_circle(tj_point center, double radius, tj_shape **shape, tj_e
 tj_status tj_shape_ellipse(tj_point center, double a, double b, double angle, tj_shape **shape,
                            tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     TJ_TRY(tj_check_points(&center, 1, "an ellipse's center", error));
     if (!is_length(a) || !is_length(b))
         return tj_fail(error, TJ_ERROR_INPUT,
@@ -113,7 +113,7 @@ tj_status tj_shape_ellipse(tj_point center, double a, double b, double angle, tj
 
 tj_status tj_shape_rectangle(tj_box box, tj_shape **shape, tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     if (!(box.x0 <= box.x1 && box.y0 <= box.y1) || box.x0 == INFINITY || box.x1 == -INFINITY ||
         box.y0 == INFINITY || box.y1 == -INFINITY)
         return tj_fail(error, TJ_ERROR_INPUT,
@@ -149,7 +149,7 @@ static bool are_collinear(const tj_point *points, size_t count)
 tj_status tj_shape_polygon(const tj_point *vertices, size_t count, tj_shape **shape,
                            tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     if (!vertices || count < 3)
         return tj_fail(error, TJ_ERROR_INPUT, "a polygon needs at least 3 vertices, and has %zu",
                        vertices ? count : 0);

@@ -245,6 +245,8 @@ static tj_status measure(measurer *m, sums *total, const tj_task *task)
 tj_status tj_solution_errors(const tj_solution *solution, tj_rule rule, tj_errors *errors,
                              tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(errors, error);
     const tj_problem *problem = solution->model->problem;
     TJ_TRY(tj_need_exact(problem, "measuring errors", error));
     if (rule != TJ_RULE_ACCURATE && rule != TJ_RULE_MIDPOINTS)

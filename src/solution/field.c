@@ -46,8 +46,9 @@ static tj_status wrap(tj_solution *solution, tj_callback callback, tj_field **fi
 
 tj_status tj_solution_field(tj_solution *solution, tj_field **field, tj_error *error)
 {
+    TJ_CLEAR(field, error);
+    TJ_GIVEN(solution, error);
     tj_callback value = {.evaluate = evaluate_value};
-    *field = NULL;
     tj_status status = wrap(solution, (tj_callback){.evaluate = evaluate_dx}, &value.dx, error);
     if (status == TJ_OK)
         status = wrap(solution, (tj_callback){.evaluate = evaluate_dy}, &value.dy, error);

@@ -45,6 +45,8 @@ static tj_status outline_flow(const tj_solution *solution, tj_place place, int m
 tj_status tj_solution_flow(const tj_solution *solution, tj_place place, double *flow,
                            tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(flow, error);
     const tj_problem *problem = solution->model->problem;
     TJ_TRY(tj_check_place(problem, place, error));
     if (place.kind == TJ_PLACE_MATERIAL && !tj_is_hole(problem, place.index))
@@ -58,6 +60,8 @@ tj_status tj_solution_flow(const tj_solution *solution, tj_place place, double *
 tj_status tj_solution_flow_between(const tj_solution *solution, int a, int b, double *flow,
                                    tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(flow, error);
     const tj_interface *interface = solution->space->interface;
     const tj_problem *problem = interface->problem;
     TJ_TRY(tj_check_material(problem, a, error));

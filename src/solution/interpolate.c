@@ -155,7 +155,8 @@ static tj_status prepare(tj_space *space, tj_solution **solution, tj_task *task)
 
 tj_status tj_space_interpolate(tj_space *space, tj_solution **solution, tj_error *error)
 {
-    *solution = NULL;
+    TJ_CLEAR(solution, error);
+    TJ_GIVEN(space, error);
     TJ_TRY(tj_need_exact(space->interface->problem, "an interpolant", error));
     tj_solution *made = NULL;
     tj_task task = tj_task_make(&space->options, space->grid->mesh->communicator, NULL, error);

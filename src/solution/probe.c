@@ -167,6 +167,8 @@ static tj_status need_rows(const query *q, tj_point point, tj_error *error)
 tj_status tj_solution_probe_local(const tj_solution *solution, tj_point point, int material,
                                   tj_probe *probe, tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(probe, error);
     const tj_problem *problem = solution->space->interface->problem;
     *probe = (tj_probe){TJ_ANY, NAN, NAN, NAN};
     if (material != TJ_ANY)
@@ -196,6 +198,8 @@ tj_status tj_solution_probe_local(const tj_solution *solution, tj_point point, i
 tj_status tj_solution_probe(const tj_solution *solution, tj_point point, int material,
                             tj_probe *probe, tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(probe, error);
     tj_task task = tj_solution_task(solution, error);
     query q;
     if (tj_communicator_size(task.communicator) == 1 || !make_query(solution, point, &q))

@@ -77,6 +77,8 @@ static tj_status nonempty_totals(const tj_solution *solution, tj_place place, tj
 tj_status tj_solution_integral(const tj_solution *solution, tj_place place, double *integral,
                                tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(integral, error);
     tj_totals totals;
     TJ_TRY(totals_of(solution, place, false, &totals, error));
     *integral = totals.integral;
@@ -86,6 +88,8 @@ tj_status tj_solution_integral(const tj_solution *solution, tj_place place, doub
 tj_status tj_solution_mean(const tj_solution *solution, tj_place place, double *mean,
                            tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(mean, error);
     tj_totals totals;
     TJ_TRY(nonempty_totals(solution, place, &totals, error));
     *mean = totals.integral / totals.volume;
@@ -95,6 +99,8 @@ tj_status tj_solution_mean(const tj_solution *solution, tj_place place, double *
 tj_status tj_solution_range(const tj_solution *solution, tj_place place, tj_range *range,
                             tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(range, error);
     tj_totals totals;
     TJ_TRY(nonempty_totals(solution, place, &totals, error));
     *range = totals.range;
@@ -116,6 +122,8 @@ static tj_status solid_place(const tj_solution *solution, int material, tj_place
 tj_status tj_solution_mean_gradient(const tj_solution *solution, int material, double gradient[2],
                                     tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(gradient, error);
     tj_place place;
     tj_totals totals;
     TJ_TRY(solid_place(solution, material, &place, error));
@@ -128,6 +136,8 @@ tj_status tj_solution_mean_gradient(const tj_solution *solution, int material, d
 tj_status tj_solution_dissipation(const tj_solution *solution, int material, double *dissipation,
                                   tj_error *error)
 {
+    TJ_GIVEN(solution, error);
+    TJ_GIVEN(dissipation, error);
     tj_place place;
     tj_totals totals;
     TJ_TRY(solid_place(solution, material, &place, error));

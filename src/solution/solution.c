@@ -53,17 +53,21 @@ void tj_solution_release(tj_solution *solution)
 
 tj_space *tj_solution_space(const tj_solution *solution)
 {
-    return solution->space;
+    return solution ? solution->space : NULL;
 }
 
 size_t tj_solution_bytes(const tj_solution *solution)
 {
+    if (!solution)
+        return 0;
     return solution->pool.bytes + (solution->assembly ? solution->assembly->pool.bytes : 0) +
            tj_space_bytes(solution->space) + tj_interface_bytes(solution->space->interface);
 }
 
 tj_info tj_solution_info(const tj_solution *solution)
 {
+    if (!solution)
+        return (tj_info){0};
     tj_info info = solution->info;
     info.warning_count = (int)solution->warnings.list.count;
     info.warnings = solution->warnings.list.items;

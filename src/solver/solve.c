@@ -214,6 +214,8 @@ tj_status tj_solver_run(tj_solver *solver, const tj_request *request, tj_solutio
 
 tj_status tj_solver_solve(tj_solver *solver, tj_solution **solution, tj_error *error)
 {
+    TJ_CLEAR(solution, error);
+    TJ_GIVEN(solver, error);
     return tj_solver_run(solver, &(tj_request){0}, solution, error);
 }
 

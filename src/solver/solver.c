@@ -40,7 +40,7 @@ static tj_status build(tj_solver *solver, tj_form form, const tj_task *task)
 tj_status tj_solver_new_for(tj_space *space, tj_form form, const tj_options *options,
                             tj_solver **solver, tj_error *error)
 {
-    *solver = NULL;
+    TJ_CLEAR(solver, error);
     if (!space)
         return tj_fail(error, TJ_ERROR_INPUT, "a solver needs a space");
     TJ_TRY(tj_options_check(options, error));
@@ -88,11 +88,13 @@ void tj_solver_release(tj_solver *solver)
 
 tj_space *tj_solver_space(const tj_solver *solver)
 {
-    return solver->space;
+    return solver ? solver->space : NULL;
 }
 
 size_t tj_solver_bytes(const tj_solver *solver)
 {
+    if (!solver)
+        return 0;
     return solver->pool.bytes + solver->assembly->pool.bytes + solver->matrix.pool.bytes +
            (solver->linear ? tj_linear_bytes(solver->linear) : 0);
 }
@@ -125,9 +127,9 @@ tj_status tj_discretise(tj_problem *problem, const tj_options *options, tj_space
 tj_status tj_solve(tj_problem *problem, const tj_options *options, tj_solution **solution,
                    tj_error *error)
 {
+    TJ_CLEAR(solution, error);
     tj_space *space = NULL;
     tj_solver *solver = NULL;
-    *solution = NULL;
     TJ_TRY(tj_discretise(problem, options, &space, error));
     tj_status status = tj_solver_new(space, options, &solver, error);
     if (status == TJ_OK)

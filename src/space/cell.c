@@ -279,8 +279,9 @@ static tj_status build(const tj_space *space, int i, int j, record **made, const
 
 tj_status tj_cell_new(tj_space *space, int i, int j, tj_cell **cell, tj_error *error)
 {
+    TJ_CLEAR(cell, error);
+    TJ_GIVEN(space, error);
     const tj_mesh *mesh = space->grid->mesh;
-    *cell = NULL;
     if (i < 0 || j < 0 || i >= mesh->nx || j >= mesh->ny)
         return tj_fail(error, TJ_ERROR_INPUT, "that cell is outside the mesh of %d by %d cells",
                        mesh->nx, mesh->ny);
@@ -301,6 +302,8 @@ void tj_cell_release(tj_cell *cell)
 
 bool tj_cell_function(const tj_cell *cell, int k, int piece, tj_point point, double result[3])
 {
+    if (!cell || !result)
+        return false;
     const record *r = (const record *)cell;
     const tj_box *box = &cell->box;
     const tj_mesh scale = {.hx = box->x1 - box->x0, .hy = box->y1 - box->y0};

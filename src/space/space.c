@@ -128,7 +128,7 @@ static tj_status build(tj_space *space, const tj_task *task)
 tj_status tj_space_new_at(tj_interface *interface, const tj_options *options, double time,
                           tj_space **space, tj_error *error)
 {
-    *space = NULL;
+    TJ_CLEAR(space, error);
     if (!interface)
         return tj_fail(error, TJ_ERROR_INPUT, "a space needs an interface");
     TJ_TRY(tj_options_check(options, error));
@@ -173,15 +173,15 @@ void tj_space_release(tj_space *space)
 
 tj_interface *tj_space_interface(const tj_space *space)
 {
-    return space->interface;
+    return space ? space->interface : NULL;
 }
 
 size_t tj_space_bytes(const tj_space *space)
 {
-    return space->pool.bytes;
+    return space ? space->pool.bytes : 0;
 }
 
 tj_space_counts tj_space_get_counts(const tj_space *space)
 {
-    return space->counts;
+    return space ? space->counts : (tj_space_counts){0};
 }

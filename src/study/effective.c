@@ -155,6 +155,7 @@ static tj_status run(study *s, tj_tensor *result, tj_error *error)
 tj_status tj_effective(tj_problem *problem, const tj_options *options, tj_tensor *result,
                        tj_error *error)
 {
+    TJ_GIVEN(result, error);
     if (!problem)
         return tj_fail(error, TJ_ERROR_INPUT, "an effective conductivity needs a problem");
     study s = {.problem = problem, .options = tj_options_or_defaults(options)};

@@ -265,8 +265,8 @@ static tj_status count_steps(const tj_evolve_spec *spec, double *steps, tj_error
 tj_status tj_evolve(tj_problem *problem, const tj_evolve_spec *spec, const tj_options *options,
                     tj_solution **last, tj_error *error)
 {
+    TJ_CLEAR(last, error);
     double steps = 1;
-    *last = NULL;
     if (!problem || !spec)
         return tj_fail(error, TJ_ERROR_INPUT, "an evolution needs a problem and its times");
     TJ_TRY(count_steps(spec, &steps, error));

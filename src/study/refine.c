@@ -113,6 +113,7 @@ static tj_status refine(refiner *r, tj_refinement *result, tj_error *error)
 tj_status tj_refine(tj_problem *problem, const tj_refine_spec *spec, const tj_options *options,
                     tj_refinement *result, tj_error *error)
 {
+    TJ_GIVEN(result, error);
     *result = (tj_refinement){0};
     if (!problem || !spec || !spec->quantity == !spec->compute)
         return tj_fail(error, TJ_ERROR_INPUT, "refinement needs either 'quantity' or 'compute'");

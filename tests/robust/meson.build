@@ -51,6 +51,13 @@ test(
   timeout: 600,
 )
 
+test(
+  'arguments',
+  executable('test_arguments', 'test_arguments.c', dependencies: [tjsim_dep, cmocka]),
+  suite: 'robust',
+  timeout: 600,
+)
+
 foreach name : ['divergence', 'limits']
   test(
     name,
