@@ -38,6 +38,7 @@ typedef struct {
     void *user;
     bool thread_safe;   /* whether several threads may call at once */
     bool steady;        /* whether the values are the same at every t and in every call */
+    bool timeless;      /* the weaker promise that t makes no difference */
     tj_field *dx, *dy;  /* optional derivatives */
     tj_field *twin;     /* or a field, equal almost everywhere, that gives derivatives and bounds */
     const char *origin; /* optional: where the user wrote it, such as "wall.lua:12" */

@@ -34,6 +34,13 @@ tj_status tj_block_keep(const tj_draft *draft, bool has_matrix, tj_pool *pool, t
     return TJ_OK;
 }
 
+bool tj_form_varies(const tj_form *form, int material)
+{
+    const tj_material_data *data = &form->model->materials[material];
+    return form->model->problem->spec.axisymmetric || data->xx.field || data->yy.field ||
+           data->xy.field || data->reaction.field || (form->inertia != 0 && data->capacity.field);
+}
+
 bool tj_form_has_mass(const tj_form *form, int material)
 {
     return form->inertia != 0 || !tj_datum_is_zero(&form->model->materials[material].reaction);

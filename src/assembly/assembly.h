@@ -45,6 +45,9 @@ void tj_assembly_release(tj_assembly *assembly);
 /* result = the block times its dofs' values, which `local` holds in the block's order. */
 void tj_block_apply(const tj_block *block, const double *local, double *result);
 
+/* Whether a material's cells differ from each other. */
+bool tj_form_varies(const tj_form *form, int material);
+
 /* The coefficient of u itself: the reaction, and the capacity's share. */
 bool tj_form_has_mass(const tj_form *form, int material);
 tj_status tj_form_mass(const tj_form *form, int material, const tj_points *points, double *mass,

@@ -113,8 +113,7 @@ static tj_status add_average(samples *s, int cell, const tj_bank *bank, const tj
         tj_point unit = tj_bank_point(space->interface, bank, tj_gauss[g]);
         tj_point conormal = tj_beta_times(&beta, g, (tj_point){segment->nx[g], segment->ny[g]});
         for (int k = 0; k < patch.total; k++) {
-            tj_point slope =
-                tj_patch_jet(space->grid->mesh, &patch, patch.polynomial[k], unit).gradient;
+            tj_point slope = tj_patch_jet(&patch, patch.polynomial[k], unit).gradient;
             double flux = share * (conormal.x * slope.x + conormal.y * slope.y);
             s->average[column(s, patch.dof[k], k < patch.count)][s->points + g] += flux;
             if (k < patch.count)

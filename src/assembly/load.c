@@ -15,7 +15,6 @@ typedef struct {
 static tj_status load_patch(const loader *l, const tj_patch *patch, double load[4], tj_error *error)
 {
     const tj_form *form = &l->assembly->form;
-    const tj_mesh *mesh = l->assembly->space->grid->mesh;
     const tj_datum *source = &l->forcing->data.model->materials[patch->material].source;
     const double *history = l->forcing->history;
     if (!history && tj_datum_is_zero(source))
@@ -32,11 +31,10 @@ static tj_status load_patch(const loader *l, const tj_patch *patch, double load[
     }
     for (int q = 0; q < rule.count; q++) {
         if (history)
-            f[q] += form->inertia * capacity[q] *
-                    tj_patch_jet(mesh, patch, earlier, rule.unit[q]).value;
+            f[q] += form->inertia * capacity[q] * tj_patch_jet(patch, earlier, rule.unit[q]).value;
         for (int i = 0; i < patch->count; i++)
             load[i] += rule.weight[q] * f[q] *
-                       tj_patch_jet(mesh, patch, patch->polynomial[i], rule.unit[q]).value;
+                       tj_patch_jet(patch, patch->polynomial[i], rule.unit[q]).value;
     }
     return TJ_OK;
 }

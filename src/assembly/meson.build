@@ -1,10 +1,12 @@
 engine_sources += files(
   'assembly.c',
+  'bilinear.c',
   'edges.c',
   'facets.c',
   'load.c',
   'matrix.c',
   'plain.c',
+  'plain_row.c',
   'spans.c',
   'volume.c',
 )

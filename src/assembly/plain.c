@@ -1,124 +1,24 @@
 #include "assembly/plain.h"
 
-#include <stdlib.h>
 #include <string.h>
 
+#include "assembly/bilinear.h"
 #include "base/machine.h"
-#include "space/sweep.h"
 
-/* A cell's matrix: the couplings of six pairs of corners, then each corner's excess. */
-enum { BOTTOM, TOP, LEFT, RIGHT, RISING, FALLING, COUPLINGS, ENTRIES = COUPLINGS + 4 };
-static const int pairs[COUPLINGS][2] = {{0, 1}, {3, 2}, {0, 3}, {1, 2}, {0, 2}, {1, 3}};
-
-enum { SCALAR, XX, YY, XY, MASS, TERMS };
-
-/* A cell's grade is the binary exponent of its beta. Point smoothing and bilinear interpolation
- * fail where it is anisotropic, or where grades differ much, so those nodes go to the band. */
-enum { ANISOTROPIC = -9999, MOST_GRADE_STEP = 2 };
-static const double most_anisotropy = 2.3;
+/* Point smoothing and bilinear interpolation fail where beta is anisotropic, or where the grades of
+ * neighbours differ by more than this, so those nodes go to the band. */
+enum { MOST_GRADE_STEP = 2 };
 
 typedef struct {
     const tj_assembly *assembly;
     tj_matrix *matrix;
     tj_pool pool;
-    double table[TERMS][ENTRIES]
-                [4];            /* what each coefficient at each Gauss point is multiplied by */
+    tj_bilinear_table table;
     TJ_LIST(tj_span) stretches; /* of plain cells */
     int32_t *stretch_start;     /* by local row */
     bool *suits_stencil;        /* by material */
     int16_t *grades;            /* by cell, where coefficients vary */
 } plain;
-
-typedef struct {
-    int cells;
-    double entry[ENTRIES][TJ_SWEEP_CELLS];
-    int16_t grade[TJ_SWEEP_CELLS];
-} cell_matrices;
-
-static bool varies(const tj_assembly *assembly, int material)
-{
-    const tj_material_data *data = &assembly->form.model->materials[material];
-    return assembly->form.model->problem->spec.axisymmetric || data->xx.field || data->yy.field ||
-           data->xy.field || data->reaction.field ||
-           (assembly->form.inertia != 0 && data->capacity.field);
-}
-
-static void make_table(plain *p)
-{
-    const tj_mesh *mesh = p->assembly->space->grid->mesh;
-    for (int g = 0; g < 4; g++) {
-        for (int e = 0; e < COUPLINGS; e++) {
-            tj_jet a = tj_corner_function(pairs[e][0], tj_gauss_point(g));
-            tj_jet b = tj_corner_function(pairs[e][1], tj_gauss_point(g));
-            p->table[XX][e][g] = a.gradient.x * b.gradient.x / (mesh->hx * mesh->hx);
-            p->table[YY][e][g] = a.gradient.y * b.gradient.y / (mesh->hy * mesh->hy);
-            p->table[XY][e][g] =
-                (a.gradient.x * b.gradient.y + a.gradient.y * b.gradient.x) / (mesh->hx * mesh->hy);
-            p->table[SCALAR][e][g] = p->table[XX][e][g] + p->table[YY][e][g];
-            p->table[MASS][e][g] = a.value * b.value;
-        }
-        for (int corner = 0; corner < 4; corner++)
-            p->table[MASS][COUPLINGS + corner][g] =
-                tj_corner_function(corner, tj_gauss_point(g)).value;
-    }
-}
-
-TJ_VECTORISED static void add_term(const double table[ENTRIES][4], int entries,
-                                   const double *restrict weight, const double *restrict values,
-                                   cell_matrices *restrict out)
-{
-    const int n = out->cells;
-    double weighted[TJ_BATCH];
-    for (int k = 0; k < 4 * n; k++)
-        weighted[k] = weight[k] * values[k];
-    for (int e = 0; e < entries; e++)
-        for (int k = 0; k < n; k++)
-            out->entry[e][k] += table[e][0] * weighted[k] + table[e][1] * weighted[n + k] +
-                                table[e][2] * weighted[2 * n + k] +
-                                table[e][3] * weighted[3 * n + k];
-}
-
-TJ_VECTORISED static void grade(const tj_mesh *mesh, const tj_betas *restrict beta,
-                                cell_matrices *restrict out)
-{
-    const int n = out->cells;
-    const double aspect = mesh->hy / mesh->hx;
-    const double bound = (1 + most_anisotropy) * (1 + most_anisotropy) / most_anisotropy;
-    for (int k = 0; k < n; k++) {
-        double xx = beta->xx[k] * aspect, yy = beta->yy[k] / aspect, xy = beta->xy[k];
-        double sum = beta->xx[k] + beta->xx[n + k] + beta->xx[2 * n + k] + beta->xx[3 * n + k];
-        uint64_t bits = 0;
-        memcpy(&bits, &sum, sizeof bits);
-        bool isotropic = (xx + yy) * (xx + yy) <= bound * (xx * yy - xy * xy);
-        out->grade[k] = (int16_t)(isotropic ? (int)(bits >> 52) : ANISOTROPIC);
-    }
-}
-
-static tj_status integrate(const plain *p, int row, tj_span cells, cell_matrices *out,
-                           tj_error *error)
-{
-    const tj_form *form = &p->assembly->form;
-    const tj_space *space = p->assembly->space;
-    tj_gauss_cells batch;
-    tj_betas beta;
-    tj_points points = tj_gauss_cells_fill(space, row, cells.from, cells.to, form->t, &batch);
-    TJ_TRY(tj_model_beta(form->model, cells.material, &points, &beta, error));
-    out->cells = batch.cells;
-    memset(out->entry, 0, sizeof out->entry);
-    bool tensor = form->model->materials[cells.material].tensor;
-    add_term(p->table[tensor ? XX : SCALAR], COUPLINGS, batch.weight, beta.xx, out);
-    if (tensor) {
-        add_term(p->table[YY], COUPLINGS, batch.weight, beta.yy, out);
-        add_term(p->table[XY], COUPLINGS, batch.weight, beta.xy, out);
-    }
-    grade(space->grid->mesh, &beta, out);
-    if (tj_form_has_mass(form, cells.material)) {
-        double mass[TJ_BATCH];
-        TJ_TRY(tj_form_mass(form, cells.material, &points, mass, error));
-        add_term(p->table[MASS], ENTRIES, batch.weight, mass, out);
-    }
-    return TJ_OK;
-}
 
 static bool add_stretch(plain *p, int row, tj_span next)
 {
@@ -151,17 +51,11 @@ static bool find_stretches(plain *p, int row)
 
 static tj_status make_stencil(plain *p, int row, tj_span cells, tj_error *error)
 {
-    cell_matrices one;
+    tj_bilinear_cells one;
     cells.to = cells.from + 1;
-    TJ_TRY(integrate(p, row, cells, &one, error));
-    p->matrix->stencils[cells.material] = (tj_stencil){{
-        [TJ_EAST] = 2 * one.entry[BOTTOM][0],
-        [TJ_NORTH] = 2 * one.entry[LEFT][0],
-        [TJ_NORTH_EAST] = one.entry[RISING][0],
-        [TJ_NORTH_WEST] = one.entry[FALLING][0],
-        [TJ_EXCESS] = 4 * one.entry[COUPLINGS][0],
-    }};
-    p->suits_stencil[cells.material] = one.grade[0] != ANISOTROPIC;
+    TJ_TRY(tj_bilinear_integrate(p->assembly, &p->table, row, cells, &one, error));
+    p->matrix->stencils[cells.material] = tj_bilinear_stencil(&one);
+    p->suits_stencil[cells.material] = one.grade[0] != TJ_ANISOTROPIC;
     return TJ_OK;
 }
 
@@ -191,37 +85,20 @@ static tj_status prepare(plain *p, tj_error *error)
     p->matrix->stencil_count = materials;
     p->matrix->stencils = TJ_ARRAY(&p->matrix->pool, tj_stencil, materials);
     TJ_NEED(seen && p->suits_stencil && p->stretch_start && p->matrix->stencils, error);
-    make_table(p);
+    tj_bilinear_table_fill(grid->mesh, &p->table);
     for (int row = grid->own_from; row < grid->own_to; row++) {
         TJ_NEED(find_stretches(p, row), error);
         p->stretch_start[row + 1] = (int32_t)p->stretches.count;
         for (int32_t s = p->stretch_start[row]; s < p->stretch_start[row + 1]; s++) {
             tj_span cells = p->stretches.items[s];
             if (!seen[cells.material])
-                TJ_TRY(varies(p->assembly, cells.material)
+                TJ_TRY(tj_form_varies(&p->assembly->form, cells.material)
                            ? allocate_planes(p, cells.material, error)
                            : make_stencil(p, row, cells, error));
             seen[cells.material] = true;
         }
     }
     return TJ_OK;
-}
-
-TJ_VECTORISED static void scatter(const cell_matrices *restrict cells, tj_matrix *matrix,
-                                  int32_t node, int entries)
-{
-    const int32_t up = matrix->columns;
-    const struct {
-        tj_plane plane;
-        int32_t offset;
-    } places[ENTRIES] = {{TJ_EAST, 0},        {TJ_EAST, up},      {TJ_NORTH, 0},  {TJ_NORTH, 1},
-                         {TJ_NORTH_EAST, 0},  {TJ_NORTH_WEST, 1}, {TJ_EXCESS, 0}, {TJ_EXCESS, 1},
-                         {TJ_EXCESS, up + 1}, {TJ_EXCESS, up}};
-    for (int e = 0; e < entries; e++) {
-        double *restrict plane = matrix->planes[places[e].plane] + node + places[e].offset;
-        for (int k = 0; k < cells->cells; k++)
-            plane[k] += cells->entry[e][k];
-    }
 }
 
 static tj_status store_rows(void *context, int from, int to, int thread, tj_error *error)
@@ -231,14 +108,12 @@ static tj_status store_rows(void *context, int from, int to, int thread, tj_erro
     for (int row = from; row < to; row++)
         for (int32_t s = p->stretch_start[row]; s < p->stretch_start[row + 1]; s++) {
             tj_span cells = p->stretches.items[s];
-            int entries =
-                tj_form_has_mass(&p->assembly->form, cells.material) ? ENTRIES : COUPLINGS;
-            for (; cells.from < cells.to && varies(p->assembly, cells.material);
+            for (; cells.from < cells.to && tj_form_varies(&p->assembly->form, cells.material);
                  cells.from += TJ_SWEEP_CELLS) {
-                cell_matrices out;
+                tj_bilinear_cells out;
                 int32_t node = row * p->matrix->columns + cells.from;
-                TJ_TRY(integrate(p, row, cells, &out, error));
-                scatter(&out, p->matrix, node, entries);
+                TJ_TRY(tj_bilinear_integrate(p->assembly, &p->table, row, cells, &out, error));
+                tj_bilinear_scatter(&out, p->matrix, node);
                 memcpy(&p->grades[node], out.grade, out.cells * sizeof *out.grade);
             }
         }
@@ -255,8 +130,8 @@ TJ_VECTORISED static void slot_stored(const int16_t *restrict grades, int32_t up
             least = around[k] < least ? around[k] : least;
             most = around[k] > most ? around[k] : most;
         }
-        slot[n] = least != ANISOTROPIC && most - least <= MOST_GRADE_STEP ? TJ_SLOT_STORED
-                                                                          : TJ_SLOT_WANTED;
+        slot[n] = least != TJ_ANISOTROPIC && most - least <= MOST_GRADE_STEP ? TJ_SLOT_STORED
+                                                                             : TJ_SLOT_WANTED;
     }
 }
 
@@ -280,7 +155,7 @@ static void slot_row(const plain *p, int row)
         tj_span below = p->stretches.items[a], above = p->stretches.items[b];
         int32_t from = first + (below.from > above.from ? below.from : above.from) + 1;
         int32_t to = first + (below.to < above.to ? below.to : above.to);
-        if (below.material == above.material && varies(p->assembly, below.material))
+        if (below.material == above.material && tj_form_varies(&p->assembly->form, below.material))
             slot_stored(p->grades, up, from, to, slot);
         else if (below.material == above.material && p->suits_stencil[below.material])
             for (int32_t n = from; n < to; n++)
@@ -315,54 +190,4 @@ tj_status tj_assemble_plain(const tj_assembly *assembly, tj_matrix *matrix, cons
     tj_status status = assemble(&p, task);
     tj_pool_clear(&p.pool);
     return status;
-}
-
-/* The material of a cell that is plain and this rank's, or TJ_ANY. */
-static int plain_material(const tj_space *space, int i, int row)
-{
-    const tj_grid *grid = space->grid;
-    if (i < 0 || i >= grid->nx || row < grid->own_from || row >= grid->own_to)
-        return TJ_ANY;
-    int32_t cell = row * grid->nx + i, label = space->interface->labels[cell];
-    if (label < 0 || tj_is_hole(space->interface->problem, label))
-        return TJ_ANY;
-    const tj_element *element =
-        space->masters || space->twin_count ? tj_space_element(space, cell) : NULL;
-    return !element || element->plain ? label : TJ_ANY;
-}
-
-static double stored(const tj_matrix *matrix, int32_t node, int dx, int dy)
-{
-    if (dx == 0 && dy == 0)
-        return matrix->planes[TJ_EXCESS] ? matrix->planes[TJ_EXCESS][node] : 0;
-    bool mirrored = dy < 0 || (dy == 0 && dx < 0);
-    tj_plane plane = dy == 0    ? TJ_EAST
-                     : dx == 0  ? TJ_NORTH
-                     : dx == dy ? TJ_NORTH_EAST
-                                : TJ_NORTH_WEST;
-    return matrix->planes[plane][mirrored ? node + dy * matrix->columns + dx : node];
-}
-
-int tj_plain_row(const tj_assembly *assembly, const tj_matrix *matrix, int32_t node, double row[9])
-{
-    int i = node % matrix->columns, j = node / matrix->columns, mask = 0, from_planes = 0;
-    memset(row, 0, 9 * sizeof *row);
-    for (int cell = 0; cell < 4; cell++) {
-        int dx = cell % 2 ? 1 : -1, dy = cell / 2 ? 1 : -1;
-        int material = plain_material(assembly->space, i - (dx < 0), j - (dy < 0));
-        if (material == TJ_ANY)
-            continue;
-        int reach = 1 << 4 | 1 << (4 + dx) | 1 << (4 + 3 * dy) | 1 << (4 + 3 * dy + dx);
-        const double *stencil = matrix->stencils[material].entry; /* zero if it varies */
-        mask |= reach;
-        from_planes |= varies(assembly, material) ? reach : 0;
-        row[4] += stencil[TJ_EXCESS] / 4;
-        row[4 + dx] += stencil[TJ_EAST] / 2;
-        row[4 + 3 * dy] += stencil[TJ_NORTH] / 2;
-        row[4 + 3 * dy + dx] += stencil[dx == dy ? TJ_NORTH_EAST : TJ_NORTH_WEST];
-    }
-    for (int k = 0; from_planes && k < 9; k++)
-        if (from_planes >> k & 1)
-            row[k] += stored(matrix, node, k % 3 - 1, k / 3 - 1);
-    return mask & ~(1 << 4);
 }

@@ -1,13 +1,13 @@
 /* The integrals over patches: beta grad u . grad v + q u v. */
 #include "assembly/assembly.h"
 
-static void add_mass(const tj_mesh *mesh, const tj_patch *patch, const tj_quadrature *rule,
-                     const double *mass, tj_draft *draft)
+static void add_mass(const tj_patch *patch, const tj_quadrature *rule, const double *mass,
+                     tj_draft *draft)
 {
     for (int q = 0; q < rule->count; q++) {
         double value[TJ_PATCH_DOFS] = {0}, weight = rule->weight[q] * mass[q];
         for (int k = 0; k < patch->total; k++)
-            value[k] = tj_patch_jet(mesh, patch, patch->polynomial[k], rule->unit[q]).value;
+            value[k] = tj_patch_jet(patch, patch->polynomial[k], rule->unit[q]).value;
         for (int i = 0; i < patch->count; i++) {
             draft->excess[i] += weight * value[i];
             for (int j = 0; j < patch->total; j++)
@@ -37,14 +37,13 @@ static void factor(double stiffness[4][4], tj_energy *energy)
 static tj_status patch_draft(const tj_assembly *assembly, const tj_patch *patch, double cell[4][4],
                              tj_draft *draft, tj_error *error)
 {
-    const tj_mesh *mesh = assembly->space->grid->mesh;
     double stiffness[4][TJ_PATCH_DOFS] = {0}, mass[TJ_PATCH_POINTS];
     tj_quadrature rule;
     tj_betas beta;
     tj_patch_quadrature(assembly->space, patch, TJ_FOR_FORMS, &rule);
     tj_points points = tj_quadrature_points(&rule, assembly->form.t);
     TJ_TRY(tj_model_beta(assembly->form.model, patch->material, &points, &beta, error));
-    tj_patch_stiffness(mesh, patch, &rule, &beta, stiffness);
+    tj_patch_stiffness(patch, &rule, &beta, stiffness);
     draft->count = patch->count;
     draft->total = patch->total;
     for (int j = 0; j < patch->total; j++)
@@ -58,7 +57,7 @@ static tj_status patch_draft(const tj_assembly *assembly, const tj_patch *patch,
     }
     if (tj_form_has_mass(&assembly->form, patch->material)) {
         TJ_TRY(tj_form_mass(&assembly->form, patch->material, &points, mass, error));
-        add_mass(mesh, patch, &rule, mass, draft);
+        add_mass(patch, &rule, mass, draft);
     }
     return TJ_OK;
 }

@@ -121,7 +121,7 @@ static unsigned callback_traits(const tj_callback *callback)
     if (!callback->thread_safe)
         traits |= HAS_SERIAL_CALL;
     if (!callback->steady)
-        traits |= HAS_UNSTEADY_CALL | HAS_T;
+        traits |= HAS_UNSTEADY_CALL | (callback->timeless ? 0 : HAS_T);
     if (!callback->bounds && (!callback->twin || callback->twin->tape.traits & HAS_UNBOUNDED_CALL))
         traits |= HAS_UNBOUNDED_CALL;
     return traits;

@@ -12,7 +12,8 @@ bool tj_field_is_constant(const tj_field *field, double *value);
 /* Whether threads may evaluate it. If not, only the thread that called the library may. */
 bool tj_field_is_thread_safe(const tj_field *field);
 
-/* Whether its values can depend on the variable. A callback may on all, unless steady on t. */
+/* Whether its values can depend on the variable. A callback may on all, but a timeless one not on
+ * t. */
 bool tj_field_uses(const tj_field *field, tj_variable variable);
 
 /* Whether the two surely give the same values at the same points and time. */

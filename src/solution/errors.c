@@ -159,7 +159,7 @@ static tj_status measure_patch(const measurer *m, const tj_patch *patch, sums *t
     tj_points points = tj_quadrature_points(&rule, m->solution->t);
     TJ_TRY(evaluate_exact(m, patch->material, &points, &exact, error));
     for (int q = 0; q < rule.count; q++) {
-        tj_jet u = tj_patch_jet(space->grid->mesh, patch, polynomial, rule.unit[q]);
+        tj_jet u = tj_patch_jet(patch, polynomial, rule.unit[q]);
         double e = u.value - exact.u[q];
         double ex = u.gradient.x - exact.dx[q], ey = u.gradient.y - exact.dy[q];
         total->l2 += rule.weight[q] * e * e;

@@ -115,8 +115,7 @@ static tj_status fill_locally(filler *f, const tj_task *task)
             continue;
         tj_patch_of_bank(space, &space->interface->facets.items[pin->facet].bank[0], &patch);
         tj_patch_combine(&patch, solution->values, polynomial);
-        solution->values[pin->dof] =
-            tj_patch_jet(space->grid->mesh, &patch, polynomial, site->unit).value;
+        solution->values[pin->dof] = tj_patch_jet(&patch, polynomial, site->unit).value;
     }
     return TJ_OK;
 }

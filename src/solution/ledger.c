@@ -179,8 +179,7 @@ static tj_status sample_flux(const ledger *l, const tj_bank *bank, tj_segment *s
     tj_patch_combine(&patch, l->solution->values, polynomial);
     for (int g = 0; g < TJ_GAUSS; g++) {
         tj_point unit = tj_bank_point(l->space->interface, bank, tj_gauss[g]);
-        tj_point q = tj_beta_times(
-            &beta, g, tj_patch_jet(l->space->grid->mesh, &patch, polynomial, unit).gradient);
+        tj_point q = tj_beta_times(&beta, g, tj_patch_jet(&patch, polynomial, unit).gradient);
         flux[g] = segment->weight[g] * (q.x * segment->nx[g] + q.y * segment->ny[g]);
     }
     return TJ_OK;

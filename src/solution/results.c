@@ -16,8 +16,7 @@ static void add_bank(const tj_solution *solution, const tj_bank *bank, bool in_p
         double weight = in_plane ? segment.length / TJ_GAUSS : segment.weight[g];
         tj_point unit = tj_bank_point(space->interface, bank, tj_gauss[g]);
         totals->volume += weight;
-        totals->integral +=
-            weight * tj_patch_jet(space->grid->mesh, &patch, polynomial, unit).value;
+        totals->integral += weight * tj_patch_jet(&patch, polynomial, unit).value;
     }
     for (int end = 0; end < 2; end++) {
         tj_point unit = tj_bank_point(space->interface, bank, end);
@@ -25,7 +24,7 @@ static void add_bank(const tj_solution *solution, const tj_bank *bank, bool in_p
                                    end ? bank->to : bank->from, bank->material);
         tj_range_add(&totals->range,
                      dof >= 0 ? solution->values[dof]
-                              : tj_patch_jet(space->grid->mesh, &patch, polynomial, unit).value,
+                              : tj_patch_jet(&patch, polynomial, unit).value,
                      tj_grid_point(space->grid, bank->cell, unit));
     }
 }

@@ -126,10 +126,9 @@ static void add_vertices(const adder *a, const tj_patch *patch, const double pol
             continue;
         int32_t vertex = triangle ? triangle->vertex[k % 3] : k;
         tj_point unit = tj_interface_vertex(space->interface, patch->cell, vertex);
-        double value = !immersed ? a->solution->values[patch->dof[k]]
-                       : vertex < 4
-                           ? a->solution->values[patch->dof[vertex]]
-                           : tj_patch_jet(space->grid->mesh, patch, polynomial, unit).value;
+        double value = !immersed    ? a->solution->values[patch->dof[k]]
+                       : vertex < 4 ? a->solution->values[patch->dof[vertex]]
+                                    : tj_patch_jet(patch, polynomial, unit).value;
         tj_range_add(range, value, tj_grid_point(space->grid, patch->cell, unit));
     }
 }
@@ -146,7 +145,7 @@ static tj_status add_patch(const adder *a, const tj_patch *patch, tj_totals *tot
     tj_points points = tj_quadrature_points(&rule, a->solution->t);
     TJ_TRY(read_beta(a, patch->material, &points, &beta, error));
     for (int q = 0; q < rule.count; q++) {
-        tj_jet u = tj_patch_jet(space->grid->mesh, patch, polynomial, rule.unit[q]);
+        tj_jet u = tj_patch_jet(patch, polynomial, rule.unit[q]);
         tj_point flux = tj_beta_times(&beta, (size_t)q, u.gradient);
         totals->volume += rule.weight[q];
         totals->integral += rule.weight[q] * u.value;

@@ -10,7 +10,7 @@ void tj_view_sample_in(const tj_solution *solution, int32_t cell, int32_t triang
     if (!tj_patch_of_triangle(space, cell, triangle, &patch))
         return;
     tj_patch_combine(&patch, solution->values, polynomial);
-    tj_jet jet = tj_patch_jet(space->grid->mesh, &patch, polynomial, unit);
+    tj_jet jet = tj_patch_jet(&patch, polynomial, unit);
     *sample = (tj_sample){sample->at, patch.material, jet.value, jet.gradient.x, jet.gradient.y};
 }
 

@@ -1,6 +1,7 @@
 engine_sources += files(
   'islands.c',
   'level.c',
+  'remainder.c',
   'review.c',
   'solve.c',
   'solver.c',

@@ -1,5 +1,4 @@
 /* Solving an assembled system for one set of data. */
-#include <float.h>
 #include <string.h>
 
 #include "base/machine.h"
@@ -88,67 +87,20 @@ static tj_status solve_linear(run *r)
                              "was solved, but the solution may be near a resonance");
 }
 
-/* Brings in the values that other ranks found, and those of tied dofs. */
-static tj_status complete(run *r, double *values, const double *offsets)
+tj_status tj_solver_complete(const tj_solver *solver, double *values, const double *offsets,
+                             const tj_task *task)
 {
-    const tj_space *space = r->solver->space;
-    bool several = tj_communicator_size(r->task.communicator) > 1;
+    const tj_space *space = solver->space;
+    bool several = tj_communicator_size(task->communicator) > 1;
     for (int32_t dof = 0; several && dof < space->unknown_count; dof++)
-        if (space->roles[dof] == TJ_ROLE_FREE && r->solver->matrix.slot[dof] == TJ_SLOT_FIXED)
+        if (space->roles[dof] == TJ_ROLE_FREE && solver->matrix.slot[dof] == TJ_SLOT_FIXED)
             values[dof] = -INFINITY;
-    TJ_TRY(tj_halo_fetch(space, values, &r->task));
+    TJ_TRY(tj_halo_fetch(space, values, task));
     for (size_t k = 0; k < space->ties.count; k++) {
         int32_t dof = space->ties.items[k].to;
         values[dof] = values[space->masters[dof]] + (offsets ? offsets[k] : 0);
     }
     return TJ_OK;
-}
-
-/* Whether the rounding of u would show in the flows through `value` and `transfer` outlines, as it
- * does where a very good conductor or a sliver meets one. */
-static bool rounding_shows(const run *r)
-{
-    const tj_solution *solution = r->solution;
-    const tj_assembly *assembly = solution->assembly;
-    const tj_space *space = solution->space;
-    double sums[2] = {0}; /* the flows, and the terms that cancel in them */
-    for (int32_t k = 0; k < assembly->block_count; k++) {
-        const tj_block *block = &assembly->blocks[k];
-        bool facet = k >= assembly->first_facet && k < assembly->first_edge, known = false;
-        double residual[TJ_BLOCK_ROWS];
-        for (int i = 0; block->entry && i < block->count; i++) {
-            const double *row = &block->entry[i * block->total];
-            if (facet ? row[i] == 0 : space->roles[block->dof[i]] != TJ_ROLE_FIXED)
-                continue;
-            if (!known)
-                tj_solution_residual(solution, k, residual);
-            known = true;
-            sums[0] += fabs(residual[i]);
-            for (int j = 0; j < block->count; j++)
-                sums[1] += fabs(row[j] * solution->values[block->dof[j]]);
-        }
-    }
-    tj_reduce(r->task.communicator, TJ_SUM, sums, 2);
-    double tolerance = r->solver->options.tolerance;
-    return DBL_EPSILON * sums[1] > (tolerance ? fmax(tolerance, 1e-9) : 1e-7) * sums[0];
-}
-
-/* One more solve finds what the stored values lack. */
-static tj_status find_remainder(run *r)
-{
-    tj_solver *solver = r->solver;
-    tj_solution *solution = r->solution;
-    double *applied = TJ_ARRAY(r->pool, double, solver->matrix.size);
-    double *remainder = TJ_ARRAY(&solution->pool, double, solution->space->dof_count);
-    TJ_NEED_ALL(applied && remainder, &r->task);
-    tj_matrix_apply(&solver->matrix, solution->values, applied, r->task.threads);
-    for (int32_t k = 0; k < solver->matrix.size; k++)
-        r->b[k] -= applied[k];
-    tj_free(r->pool, applied);
-    tj_linear_report report = {0};
-    TJ_TRY(tj_linear_solve(solver->linear, r->b, remainder, false, 1e-8, &r->task, &report));
-    solution->remainder = remainder;
-    return complete(r, remainder, NULL);
 }
 
 /* A callback may not give the same values later, so what depends on beta is taken now. */
@@ -166,9 +118,8 @@ static tj_status solve(run *r)
     TJ_TRY(load(r));
     double loaded = tj_clock();
     TJ_TRY(tj_agree(&r->task, solve_linear(r)));
-    TJ_TRY(complete(r, r->solution->values, r->offsets));
-    if (rounding_shows(r))
-        TJ_TRY(find_remainder(r));
+    TJ_TRY(tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task));
+    TJ_TRY(tj_find_remainder(r->solver, r->solution, r->b, r->pool, &r->task));
     TJ_TRY(tj_islands_centre(&r->solver->islands, r->solution, &r->task));
     tj_info *info = &r->solution->info;
     double seconds[3] = {info->seconds.geometry,

@@ -37,6 +37,15 @@ typedef struct {
 tj_status tj_solver_run(tj_solver *solver, const tj_request *request, tj_solution **solution,
                         tj_error *error);
 
+/* Collective. Brings in the values that other ranks found, and sets the tied dofs. `offsets` are
+ * by tie; NULL means zeroes. */
+tj_status tj_solver_complete(const tj_solver *solver, double *values, const double *offsets,
+                             const tj_task *task);
+
+/* Collective. Gives the solution its remainder by one more solve, if flows need it. Spoils `b`. */
+tj_status tj_find_remainder(tj_solver *solver, tj_solution *solution, double *b, tj_pool *pool,
+                            const tj_task *task);
+
 /* Builds the mesh and cuts it. */
 tj_status tj_cut_problem(tj_problem *problem, const tj_options *options, tj_interface **interface,
                          tj_error *error);

@@ -184,7 +184,7 @@ static tj_status add_stiffness(const source *s, const tj_patch *patch, record *r
     tj_patch_quadrature(s->space, patch, TJ_FOR_FORMS, &rule);
     tj_points points = tj_quadrature_points(&rule, s->space->time);
     TJ_TRY(tj_model_beta(s->space->model, patch->material, &points, &beta, error));
-    tj_patch_stiffness(s->space->grid->mesh, patch, &rule, &beta, local);
+    tj_patch_stiffness(patch, &rule, &beta, local);
     for (int i = 0; i < patch->count; i++)
         for (int j = 0; j < patch->count; j++)
             stiffness[function_of(s, patch->dof[i]) * r->cell.basis_count +
@@ -306,8 +306,8 @@ bool tj_cell_function(const tj_cell *cell, int k, int piece, tj_point point, dou
         return false;
     const record *r = (const record *)cell;
     const tj_box *box = &cell->box;
-    const tj_mesh scale = {.hx = box->x1 - box->x0, .hy = box->y1 - box->y0};
-    tj_point unit = {(point.x - box->x0) / scale.hx, (point.y - box->y0) / scale.hy};
+    tj_patch frame = {.scale = {1 / (box->x1 - box->x0), 1 / (box->y1 - box->y0)}};
+    tj_point unit = {(point.x - box->x0) * frame.scale.x, (point.y - box->y0) * frame.scale.y};
     const double slack = 1e-9;
     const triangle_terms *best = NULL;
     double least = piece == TJ_ANY ? slack : INFINITY;
@@ -325,8 +325,8 @@ bool tj_cell_function(const tj_cell *cell, int k, int piece, tj_point point, dou
     memset(result, 0, 3 * sizeof *result);
     for (int n = 0; best && n < best->count; n++)
         if (best->terms[n].function == k) {
-            tj_jet jet = tj_patch_jet(&scale, &(tj_patch){.origin = best->origin},
-                                      best->terms[n].polynomial, unit);
+            frame.origin = best->origin;
+            tj_jet jet = tj_patch_jet(&frame, best->terms[n].polynomial, unit);
             memcpy(result, (double[]){jet.value, jet.gradient.x, jet.gradient.y},
                    sizeof(double[3]));
         }

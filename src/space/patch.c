@@ -26,12 +26,6 @@ double tj_triangle_distance(const tj_point corners[3], tj_point p)
     return least == INFINITY ? 0 : sqrt(least);
 }
 
-int tj_patch_count(const tj_space *space, const tj_element *element)
-{
-    const tj_cut *cut = tj_interface_cut(space->interface, element->cell);
-    return !cut ? 1 : element->kind == TJ_CELL_IMMERSED ? cut->piece_count : cut->triangle_count;
-}
-
 static void fill_triangle(const tj_space *space, const tj_element *element, const tj_cut *cut,
                           tj_patch *patch)
 {
@@ -58,6 +52,7 @@ bool tj_patch_get(const tj_space *space, const tj_element *element, int32_t inde
     patch->cell = element->cell;
     patch->index = index;
     patch->kind = element->kind;
+    patch->scale = (tj_point){1 / space->grid->mesh->hx, 1 / space->grid->mesh->hy};
     patch->material = cut ? cut->materials[fitted ? cut->triangles[index].piece : index]
                           : space->interface->labels[element->cell];
     if (tj_is_hole(space->interface->problem, patch->material))
@@ -71,8 +66,10 @@ bool tj_patch_get(const tj_space *space, const tj_element *element, int32_t inde
     patch->origin = (tj_point){0, 0};
     for (int k = 0; k < patch->total; k++)
         patch->dof[k] = k < 4 ? element->corner_dof[k] : element->first_flux + k - 4;
-    memcpy(patch->polynomial, cut ? element->polynomials[index * patch->total] : bilinear[0],
-           patch->total * sizeof *patch->polynomial);
+    const double(*polynomials)[4] = cut ? &element->polynomials[index * patch->total] : bilinear;
+    for (int k = 0; k < patch->total; k++)
+        for (int c = 0; c < 4; c++)
+            patch->polynomial[k][c] = polynomials[k][c];
     return true;
 }
 
@@ -126,13 +123,13 @@ void tj_patch_combine(const tj_patch *patch, const double *values, double polyno
     polynomial[0] += first;
 }
 
-void tj_patch_stiffness(const tj_mesh *mesh, const tj_patch *patch, const tj_quadrature *rule,
-                        const tj_betas *beta, double stiffness[4][TJ_PATCH_DOFS])
+void tj_patch_stiffness(const tj_patch *patch, const tj_quadrature *rule, const tj_betas *beta,
+                        double stiffness[4][TJ_PATCH_DOFS])
 {
     for (int q = 0; q < rule->count; q++) {
         tj_point gradient[TJ_PATCH_DOFS];
         for (int k = 0; k < patch->total; k++)
-            gradient[k] = tj_patch_jet(mesh, patch, patch->polynomial[k], rule->unit[q]).gradient;
+            gradient[k] = tj_patch_jet(patch, patch->polynomial[k], rule->unit[q]).gradient;
         for (int i = 0; i < patch->count && i < patch->total; i++) {
             tj_point flux = tj_beta_times(beta, (size_t)q, gradient[i]);
             for (int j = i; j < patch->total; j++)

@@ -21,10 +21,15 @@ typedef struct {
     int total; /* with the flux functions after them */
     int32_t dof[TJ_PATCH_DOFS];
     tj_point origin; /* of the polynomials, in the unit square */
+    tj_point scale;  /* cells to a unit of length */
     double polynomial[TJ_PATCH_DOFS][4];
 } tj_patch;
 
-int tj_patch_count(const tj_space *space, const tj_element *element);
+static inline int tj_patch_count(const tj_space *space, const tj_element *element)
+{
+    const tj_cut *cut = tj_interface_cut(space->interface, element->cell);
+    return !cut ? 1 : element->kind == TJ_CELL_IMMERSED ? cut->piece_count : cut->triangle_count;
+}
 
 /* False in a hole. */
 bool tj_patch_get(const tj_space *space, const tj_element *element, int32_t index, tj_patch *patch);
@@ -43,12 +48,11 @@ typedef struct {
     tj_point gradient; /* in the problem's coordinates */
 } tj_jet;
 
-static inline tj_jet tj_patch_jet(const tj_mesh *mesh, const tj_patch *patch, const double c[4],
-                                  tj_point unit)
+static inline tj_jet tj_patch_jet(const tj_patch *patch, const double c[4], tj_point unit)
 {
     double x = unit.x - patch->origin.x, y = unit.y - patch->origin.y;
     return (tj_jet){c[0] + c[1] * x + (c[2] + c[3] * x) * y,
-                    {(c[1] + c[3] * y) / mesh->hx, (c[2] + c[3] * x) / mesh->hy}};
+                    {(c[1] + c[3] * y) * patch->scale.x, (c[2] + c[3] * x) * patch->scale.y}};
 }
 
 /* Quadrature */
@@ -84,8 +88,8 @@ static inline double tj_turn(const tj_space *space, double x)
 }
 
 /* Adds the integrals of beta grad(f_i) . grad(f_j), for nodal i and any j, to `stiffness`. */
-void tj_patch_stiffness(const tj_mesh *mesh, const tj_patch *patch, const tj_quadrature *rule,
-                        const tj_betas *beta, double stiffness[4][TJ_PATCH_DOFS]);
+void tj_patch_stiffness(const tj_patch *patch, const tj_quadrature *rule, const tj_betas *beta,
+                        double stiffness[4][TJ_PATCH_DOFS]);
 
 /* Twice the signed area, without the cancellation that would spoil a sliver's. */
 double tj_twice_area(tj_point a, tj_point b, tj_point c);
@@ -105,7 +109,15 @@ static inline void tj_eigenvalues(double xx, double yy, double xy, double *least
 double tj_measure(const tj_mesh *mesh, tj_point from, tj_point to, tj_point *normal);
 
 /* The point of the unit square at a fraction of a bank's length. */
-tj_point tj_bank_point(const tj_interface *interface, const tj_bank *bank, double along);
+static inline tj_point tj_bank_point(const tj_interface *interface, const tj_bank *bank,
+                                     double along)
+{
+    tj_point from = tj_interface_vertex(interface, bank->cell, bank->from);
+    tj_point to = tj_interface_vertex(interface, bank->cell, bank->to);
+    if (along == 1)
+        return to;
+    return (tj_point){from.x + along * (to.x - from.x), from.y + along * (to.y - from.y)};
+}
 
 /* 0 if a seam joins the right side to the left, 1 if the top to the bottom. */
 int tj_seam_axis(const tj_interface *interface, const tj_facet *facet);

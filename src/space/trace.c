@@ -9,15 +9,6 @@ double tj_measure(const tj_mesh *mesh, tj_point from, tj_point to, tj_point *nor
     return length;
 }
 
-tj_point tj_bank_point(const tj_interface *interface, const tj_bank *bank, double along)
-{
-    tj_point from = tj_interface_vertex(interface, bank->cell, bank->from);
-    tj_point to = tj_interface_vertex(interface, bank->cell, bank->to);
-    if (along == 1)
-        return to;
-    return (tj_point){from.x + along * (to.x - from.x), from.y + along * (to.y - from.y)};
-}
-
 int tj_seam_axis(const tj_interface *interface, const tj_facet *facet)
 {
     return tj_bank_side(interface, &facet->bank[0]) >= TJ_BOTTOM;
@@ -74,8 +65,7 @@ void tj_bank_trace(const tj_space *space, const tj_bank *bank, tj_trace *trace)
         tj_point unit = tj_bank_point(space->interface, bank, tj_gauss[g]);
         for (int k = 0; k < patch.total; k++) {
             trace->dof[k] = patch.dof[k];
-            trace->value[k][g] =
-                tj_patch_jet(space->grid->mesh, &patch, patch.polynomial[k], unit).value;
+            trace->value[k][g] = tj_patch_jet(&patch, patch.polynomial[k], unit).value;
         }
     }
 }

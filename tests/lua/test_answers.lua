@@ -152,7 +152,8 @@ check.case("refine does not assume second order at a singular junction", functio
     local middle, a, b = (k - 0.5) * turn, table.unpack(coefficients[k])
     materials[k] = { region = regions[k], beta = beta[k], source = 0, exact = function(x, y)
       local dx, dy = x - px, y - py
-      local theta = turn / 2 + math.atan(dy * math.cos(middle) - dx * math.sin(middle), dx * math.cos(middle) + dy * math.sin(middle))
+      local along, across = math.cos(middle), math.sin(middle)
+      local theta = turn / 2 + math.atan(dy * along - dx * across, dx * along + dy * across)
       return (dx^2 + dy^2)^(lambda / 2) * (a * math.cos(lambda * theta) + b * math.sin(lambda * theta))
     end }
   end
@@ -182,10 +183,13 @@ end)
 
 check.case("a three-phase image lies between its primal and dual bounds", function()
   if not tj.features.png then return check.skip "needs the png feature" end
-  local image = tj.image(os.getenv("TJSIM_SOURCE") .. "/scripts/examples/microstructure.png", { x = { 0, 1 }, y = { 0, 1 } })
+  local path = os.getenv("TJSIM_SOURCE") .. "/scripts/examples/microstructure.png"
+  local image = tj.image(path, { x = { 0, 1 }, y = { 0, 1 } })
   local function effective(power, n)
     local materials = {}
-    for k, grey in ipairs(image:values()) do materials[k] = { region = image:region(grey), beta = 10^((k - 1) * power) } end
+    for k, grey in ipairs(image:values()) do
+      materials[k] = { region = image:region(grey), beta = 10^((k - 1) * power) }
+    end
     return problem { materials = materials }:effective { n = n }
   end
   -- Keller: xx times the yy of the reciprocal conductivities is 1. A grid overestimates both.

@@ -87,7 +87,8 @@ end)
 
 check.case("a T junction inside a cell, on an edge, on a node and on the boundary", function()
   local function exact(x) return x end
-  for _, at in ipairs { { 0.51, 0.47 }, { 0.5, 0.47 }, { 0.51, 0.5 }, { 0.5, 0.5 }, { 0.51, 0 }, { 0, 0.47 }, { 0.51, 1 } } do
+  for _, at in ipairs { { 0.51, 0.47 }, { 0.5, 0.47 }, { 0.51, 0.5 }, { 0.5, 0.5 }, { 0.51, 0 }, { 0, 0.47 },
+    { 0.51, 1 } } do
     is_exact(problem { materials = {
       { region = function(x) return x - at[1] end, beta = 1, exact = exact },
       { region = function(_, y) return y - at[2] end, beta = 10, exact = exact },

@@ -136,7 +136,8 @@ check.case("flows through every kind of outline add up to minus the sources", fu
     physics.each_kind(physics.problem { axisymmetric = axisymmetric,
       materials = {
         { name = "pipe", region = tj.circle { center = { 0.3, 0.3 }, radius = 0.1 }, hole = { value = 3 } },
-        { name = "wire", region = tj.circle { center = { 0.7, 0.7 }, radius = 0.1 }, hole = { floating = true, flow = 2 } },
+        { name = "wire", region = tj.circle { center = { 0.7, 0.7 }, radius = 0.1 },
+          hole = { floating = true, flow = 2 } },
         { name = "lower", region = function(x, y) return y - 0.33 - x / 7 end, beta = 5, source = 2 },
         { name = "upper", beta = 1, reaction = 3 },
       },

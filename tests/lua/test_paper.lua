@@ -54,7 +54,8 @@ for _, scheme in ipairs { "incomplete", "nonsymmetric" } do
   check.case(scheme .. " scheme converges", function()
     for example = 1, 2 do
       for _, beta in ipairs { { 10, 1, 100 }, { 1e5, 100, 10 } } do
-        physics.is_second_order(physics.example(example, beta), { n = { 32, 256 }, cells = "immersed", scheme = scheme })
+        local options = { n = { 32, 256 }, cells = "immersed", scheme = scheme }
+        physics.is_second_order(physics.example(example, beta), options)
       end
     end
   end)
@@ -86,7 +87,8 @@ check.case("one thread and two agree, as do multigrid and direct", function()
 end)
 
 check.case("the automatic tolerance leaves the errors within 1%", function()
-  for _, problem in ipairs { physics.example(1), physics.example(2, { 1e5, 100, 10 }), physics.disc_in_field(1e-8, 0, 0) } do
+  for _, problem in ipairs { physics.example(1), physics.example(2, { 1e5, 100, 10 }),
+    physics.disc_in_field(1e-8, 0, 0) } do
     for _, n in ipairs { 64, 700 } do
       local tight = problem:solve { n = n, tolerance = 1e-13 }:errors()
       for norm, value in pairs(problem:solve { n = n }:errors()) do check.relative(value, tight[norm], 0.01, norm) end

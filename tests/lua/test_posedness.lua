@@ -79,7 +79,8 @@ check.case("likely mistakes draw warnings", function()
   warned({ materials = { { region = circle(0.3), beta = 1, exact = 1 }, { beta = 2, exact = 0 } } }, "disagree")
   warned({ materials = { { region = circle(0.3), beta = 1, exact = 1 }, { beta = 2 } } }, "nothing is derived")
   warned({ axisymmetric = true, materials = { { beta = 1 } }, boundary = { value = 1 } }, "axis")
-  warned({ materials = { { beta = 1 } }, boundary = { top = { { name = "inlet", flux = 1, where = circle(0.1) } } } }, "'inlet'")
+  warned({ materials = { { beta = 1 } },
+    boundary = { top = { { name = "inlet", flux = 1, where = circle(0.1) } } } }, "'inlet'")
   warned({ materials = { { beta = 1, reaction = -30, source = 1 } }, boundary = { value = 0 } }, "indefinite")
   local regions = physics.sectors(0.51, 0.52, { 0, 2, 4 })
   warned({ materials = { { region = regions[1], beta = 1 }, { region = regions[2], beta = 1 }, { beta = 1 } },

@@ -10,7 +10,8 @@ local function below(level) return function(_, y) return y - level end end
 
 check.case("layers give the means of their conductivities, however the box is closed", function()
   for _, periodic in ipairs { false, "x", "y", "xy" } do
-    local layers = problem { x = { 0, 2 }, periodic = periodic or nil, interfaces = { { resistance = 0.2, source = 5 } },
+    local layers = problem { x = { 0, 2 }, periodic = periodic or nil,
+      interfaces = { { resistance = 0.2, source = 5 } },
       materials = { { region = below(0.37), beta = 10, source = 1 }, { beta = 1, reaction = 2 } } }
     local contacts = periodic and periodic:find "y" and 2 or 1
     for _, cells in ipairs(physics.CELLS) do
@@ -23,7 +24,8 @@ check.case("layers give the means of their conductivities, however the box is cl
 end)
 
 check.case("a uniform tensor is its own effective conductivity", function()
-  local k = problem { x = { 0, 2 }, periodic = "xy", materials = { { beta = { xx = 3, yy = 2, xy = -1 } } } }:effective { n = 9 }
+  local beta = { xx = 3, yy = 2, xy = -1 }
+  local k = problem { x = { 0, 2 }, periodic = "xy", materials = { { beta = beta } } }:effective { n = 9 }
   check.near(k.xx, 3, 1e-7)
   check.near(k.yy, 2, 1e-7)
   check.near(k.xy, -1, 1e-7)
@@ -54,8 +56,8 @@ check.case("structures that have no effective conductivity are refused", functio
     return problem { periodic = "xy", materials = { { name = "rod", region = region, hole = hole }, { beta = 1 } } }
   end
   check.fails(function() with(circle(0.2, 0.5, 0.5), { value = 1 }):effective { n = 8 } end, "'rod'", "floating")
-  check.fails(function() with(tj.rectangle { x = { 0, 1 }, y = { 0.3, 0.6 } }, { floating = true }):effective { n = 8 } end,
-    "'rod'", "infinite")
+  local strip = tj.rectangle { x = { 0, 1 }, y = { 0.3, 0.6 } }
+  check.fails(function() with(strip, { floating = true }):effective { n = 8 } end, "'rod'", "infinite")
 end)
 
 check.case("refine warns when it cannot meet its bound", function()
@@ -126,6 +128,18 @@ check.case("what each changes takes effect from the next step", function()
   check.equal(u:info().unknowns > 17^2, true, "fitted cells take over when beta changes")
 end)
 
+check.case("the solver is set up once when only the data change", function()
+  local function calls_of_beta(steps)
+    local calls = 0
+    problem { boundary = { value = function(_, _, t) return t end }, materials = { { beta = function()
+      calls = calls + 1
+      return 1
+    end } } }:evolve { time = { 0, 1 }, dt = 1 / steps, n = 8 }
+    return calls
+  end
+  check.equal(calls_of_beta(20), calls_of_beta(2))
+end)
+
 check.case("a steady start stays, and a run may go on from an earlier one", function()
   local wall = problem { initial = "steady", interfaces = { { resistance = 0.5 } },
     materials = { { region = below(0.37), beta = 10 }, { beta = 1 } },
@@ -137,7 +151,8 @@ check.case("a steady start stays, and a run may go on from an earlier one", func
 end)
 
 check.case("outlines cannot move in time", function()
-  local moving = problem { materials = { { region = function(x, _, t) return x - 0.3 - t end, beta = 2 }, { beta = 1 } } }
+  local moving = problem { materials = { { region = function(x, _, t) return x - 0.3 - t end, beta = 2 },
+    { beta = 1 } } }
   check.fails(function() moving:evolve { time = { 0, 1 }, dt = 1, n = 4 } end, "cannot move")
 end)
 
@@ -180,7 +195,9 @@ check.case("a point on a curve takes the first material, and one beside it its o
 end)
 
 check.case("an earlier solution is a field, on another grid too", function()
-  local function plate(source) return problem { materials = { { beta = 1, source = source } }, boundary = { value = 0 } } end
+  local function plate(source)
+    return problem { materials = { { beta = 1, source = source } }, boundary = { value = 0 } }
+  end
   local first = plate(function(x, y) return 4 * pi^4 * sin(pi * x) * sin(pi * y) end):solve { n = 100 }
   check.relative(plate(first):solve { n = 64 }(0.5, 0.5), 1, 1e-3)
 end)

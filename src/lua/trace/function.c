@@ -111,6 +111,10 @@ tj_status tj_lua_function_field(lua_State *L, int index, int arity, int result, 
         return tj_fail(error, TJ_ERROR_MEMORY, "out of memory");
     *function = (tj_lua_function){.references = 1, .arity = arity, .result = result};
     index = lua_absindex(L, index);
+    lua_Debug parameters;
+    lua_pushvalue(L, index);
+    lua_getinfo(L, ">u", &parameters);
+    function->timeless = !parameters.isvararg && parameters.nparams < arity;
     lua_pushcfunction(L, register_function);
     lua_pushvalue(L, index);
     lua_pushlightuserdata(L, function);
@@ -238,6 +242,7 @@ tj_status tj_lua_plain_field(tj_lua_function *function, tj_field *twin, const ch
     tj_callback callback = {.evaluate = evaluate_plainly,
                             .release = release_function,
                             .user = function,
+                            .timeless = function->timeless,
                             .twin = twin,
                             .origin = function->origin,
                             .warning = warning};

@@ -19,6 +19,7 @@ typedef struct {
     atomic_int references;
     tj_lua_link *link;
     int arity, result;
+    bool timeless;       /* it has no parameter that would receive t */
     const char *runaway; /* why a trace ran out of budget: too slow to find out at every read */
     char origin[LUA_IDSIZE + 16];
 } tj_lua_function;
