@@ -5,4 +5,5 @@ engine_sources += files(
   'review.c',
   'solve.c',
   'solver.c',
+  'steps.c',
 )

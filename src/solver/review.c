@@ -1,30 +1,81 @@
 /* Likely mistakes in a problem, which show once it is discretised or solved. */
-#include "base/communicator.h"
 #include "solver/solver.h"
+#include "space/ranks.h"
 
-/* One `where` may serve several sides, and need hold points of only one. */
+static bool same_data(const tj_field *a, const tj_field *b)
+{
+    double first = 0, second = 0;
+    if (!a || !b)
+        return a == b;
+    /* Functions cannot be compared before they are read. */
+    return tj_field_is_constant(a, &first) == tj_field_is_constant(b, &second) && first == second;
+}
+
+/* One condition may serve several sides, and need hold points of only one. */
 static bool is_used_anywhere(const tj_problem *problem, const double *used, size_t part)
 {
     const tj_part *parts = problem->parts.items;
+    const tj_condition *own = &parts[part].condition;
     bool any = used[part] > 0;
     for (size_t k = 0; !any && parts[part].side != TJ_ANY && k < problem->parts.count; k++)
-        any = used[k] > 0 && parts[k].condition.where == parts[part].condition.where;
+        any = used[k] > 0 && parts[k].condition.where == own->where &&
+              (own->where || (parts[k].condition.kind == own->kind &&
+                              same_data(parts[k].condition.data, own->data)));
     return any;
 }
 
-static tj_status review_parts(const tj_interface *interface, double *used, const tj_task *task)
+static tj_status review_parts(const tj_problem *problem, const double *used, const tj_task *task)
+{
+    for (size_t k = 0; k < problem->parts.count; k++) {
+        const tj_part *part = &problem->parts.items[k];
+        bool whole_side = part->side != TJ_ANY && part->condition.data &&
+                          problem->spec.sides[part->side].count == 1;
+        if ((!part->condition.where && !whole_side) || is_used_anywhere(problem, used, k))
+            continue;
+        TJ_TRY(tj_warn(task,
+                       part->condition.where
+                           ? "a 'where' of %s holds none of it, so that condition is not used"
+                           : "holes cover %s, so its condition is not used; give it to a hole",
+                       tj_part_label(problem, (int)k).text));
+    }
+    return TJ_OK;
+}
+
+static tj_status review_contacts(const tj_problem *problem, const double *used, const tj_task *task)
+{
+    const tj_pair *first = NULL;
+    size_t unused = 0;
+    for (size_t k = 0; k < problem->pairs.count; k++)
+        if (used[problem->pairs.items[k].contact] == 0 && unused++ == 0)
+            first = &problem->pairs.items[k];
+    if (!first)
+        return TJ_OK;
+    return tj_warn(task, "%s and %s do not meet, so their entry in 'interfaces' is not used%s",
+                   tj_material_label(problem, first->low).text,
+                   tj_material_label(problem, first->high).text,
+                   unused > 1 ? "; nor are others" : "");
+}
+
+/* `used` has an entry for each part, then for each contact. */
+static tj_status review_conditions(const tj_interface *interface, double *used, const tj_task *task)
 {
     const tj_problem *problem = interface->problem;
     TJ_NEED_ALL(used, task);
-    for (size_t f = 0; f < interface->facets.count; f++)
-        if (interface->facets.items[f].kind == TJ_FACET_OUTLINE)
-            used[interface->facets.items[f].part] = 1;
-    tj_reduce(task->communicator, TJ_GREATEST, used, problem->parts.count);
-    for (size_t k = 0; k < problem->parts.count; k++)
-        if (problem->parts.items[k].condition.where && !is_used_anywhere(problem, used, k))
-            TJ_TRY(tj_warn(task, "a 'where' of %s holds none of it, so that condition is not used",
-                           tj_part_label(problem, (int)k).text));
-    return TJ_OK;
+    for (size_t f = 0; f < interface->facets.count; f++) {
+        const tj_facet *facet = &interface->facets.items[f];
+        int sign = 0, contact = facet->kind == TJ_FACET_OUTLINE
+                                    ? TJ_ANY
+                                    : tj_problem_contact(problem, facet->bank[0].material,
+                                                         facet->bank[1].material, &sign);
+        if (facet->kind == TJ_FACET_OUTLINE)
+            used[facet->part] = 1;
+        else if (contact != TJ_ANY)
+            used[problem->parts.count + contact] = 1;
+    }
+    tj_reduce(task->communicator, TJ_GREATEST, used,
+              problem->parts.count + problem->spec.contact_count);
+    TJ_TRY(review_parts(problem, used, task));
+    return review_contacts(problem, used + problem->parts.count, task);
 }
 
 /* The range of a sample of the values, and enough of their size to cover rounding. */
@@ -73,13 +124,13 @@ static tj_status find_disagreement(const tj_solution *solution, disagreement *wo
     return TJ_OK;
 }
 
-static tj_status review_exact(const tj_solution *solution, const tj_task *task)
+static tj_status review_exact(const tj_solution *solution, double spread, const tj_task *task)
 {
     disagreement worst = {0};
     TJ_TRY(tj_agree(task, find_disagreement(solution, &worst, task->error)));
     double largest = worst.gap;
     tj_reduce(task->communicator, TJ_GREATEST, &largest, 1);
-    if (largest <= 1e-6 * spread_of(solution) || worst.gap < largest)
+    if (largest <= 1e-6 * spread || worst.gap < largest)
         return TJ_OK;
     return tj_warn(
         task,
@@ -89,13 +140,46 @@ static tj_status review_exact(const tj_solution *solution, const tj_task *task)
         worst.gap, worst.at.x, worst.at.y);
 }
 
+/* Where two values meet, the flow between them grows without bound as the grid is refined. */
+static tj_status review_values(const tj_solution *solution, double spread, const tj_task *task)
+{
+    const tj_space *space = solution->space;
+    const tj_facet *facets = space->interface->facets.items;
+    const tj_data data = {.model = solution->model, .t = solution->t};
+    for (size_t k = 1; k < space->pins.count; k++) {
+        const tj_pin *pins = &space->pins.items[k - 1];
+        const int parts[2] = {facets[pins[0].facet].part, facets[pins[1].facet].part};
+        double values[2];
+        if (pins[0].dof != pins[1].dof || parts[0] == parts[1] ||
+            !tj_space_holds(space, pins[0].dof))
+            continue;
+        for (int p = 0; p < 2; p++)
+            TJ_TRY(tj_pin_value(space, &data, &pins[p], &values[p], task->error));
+        tj_point at = tj_space_point(space, pins[0].dof);
+        if (fabs(values[1] - values[0]) > 1e-2 * spread)
+            return tj_warn(
+                task,
+                "%s and %s meet at (%g, %g) with the values %g and %g; u takes their mean "
+                "there, and the flow between them has no finite limit",
+                tj_part_label(space->interface->problem, parts[0]).text,
+                tj_part_label(space->interface->problem, parts[1]).text, at.x, at.y, values[0],
+                values[1]);
+    }
+    return TJ_OK;
+}
+
 tj_status tj_review(const tj_solution *solution, const tj_task *task)
 {
     const tj_interface *interface = solution->space->interface;
+    const tj_problem *problem = interface->problem;
     tj_pool pool = {0};
-    tj_status status =
-        review_parts(interface, TJ_ARRAY(&pool, double, interface->problem->parts.count), task);
+    tj_status status = review_conditions(
+        interface, TJ_ARRAY(&pool, double, problem->parts.count + problem->spec.contact_count),
+        task);
     tj_pool_clear(&pool);
     TJ_TRY(tj_agree(task, status));
-    return interface->problem->has_exact ? tj_agree(task, review_exact(solution, task)) : TJ_OK;
+    double spread = spread_of(solution);
+    TJ_TRY(tj_agree(task, review_values(solution, spread, task)));
+    TJ_TRY(tj_review_steps(solution, task));
+    return problem->has_exact ? tj_agree(task, review_exact(solution, spread, task)) : TJ_OK;
 }

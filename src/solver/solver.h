@@ -57,4 +57,7 @@ tj_status tj_discretise(tj_problem *problem, const tj_options *options, tj_space
 /* Collective. Warns of what in the problem a solution shows to be a likely mistake. */
 tj_status tj_review(const tj_solution *solution, const tj_task *task);
 
+/* Collective. The part of that which looks for steps in beta or a source that the grid misses. */
+tj_status tj_review_steps(const tj_solution *solution, const tj_task *task);
+
 #endif

@@ -89,6 +89,16 @@ static bool is_needed(const tj_space *space, const tj_bank *bank, double along)
     return next >= 0 && tj_space_knows(space, next);
 }
 
+tj_status tj_pin_value(const tj_space *space, const tj_data *data, const tj_pin *pin, double *value,
+                       tj_error *error)
+{
+    const tj_facet *facet = &space->interface->facets.items[pin->facet];
+    spot s;
+    tj_points point = locate(space, &facet->bank[0], pin->along, data->t, &s);
+    return tj_model_part_data(data->model, facet->part, facet->bank[0].material, &point, value,
+                              error);
+}
+
 /* Whether two pins of one dof are sure to give the same value. */
 static bool repeats(const tj_facet *a, const tj_facet *b)
 {
@@ -106,12 +116,8 @@ tj_status tj_set_fixed_values(const tj_space *space, const tj_data *data, double
         if (!is_needed(space, &facet->bank[0], pins[k].along))
             continue;
         seen = k > 0 && pins[k].dof == pins[k - 1].dof ? seen + 1 : 0;
-        if (seen == 0 || !repeats(facet, &facets[pins[k - 1].facet])) {
-            spot s;
-            tj_points point = locate(space, &facet->bank[0], pins[k].along, data->t, &s);
-            TJ_TRY(tj_model_part_data(data->model, facet->part, facet->bank[0].material, &point,
-                                      &value, error));
-        }
+        if (seen == 0 || !repeats(facet, &facets[pins[k - 1].facet]))
+            TJ_TRY(tj_pin_value(space, data, &pins[k], &value, error));
         double *mean = &values[pins[k].dof];
         *mean = seen == 0 ? value : *mean + (value - *mean) / (double)(seen + 1);
     }

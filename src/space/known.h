@@ -15,6 +15,9 @@ typedef struct {
 tj_status tj_set_flux_values(const tj_space *space, const tj_data *data, double *values,
                              double (*jumps)[TJ_GAUSS], const tj_task *task);
 
+tj_status tj_pin_value(const tj_space *space, const tj_data *data, const tj_pin *pin, double *value,
+                       tj_error *error);
+
 tj_status tj_set_fixed_values(const tj_space *space, const tj_data *data, double *values,
                               tj_error *error);
 

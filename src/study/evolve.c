@@ -4,11 +4,12 @@
  *     c (u - w) / (d dt) - div(beta grad u) + q u = f
  *
  * for some history w, so one matrix serves them all. The scheme needs du/dt at the start of a step.
- * Where that is not known, at t0 or after the data were changed, a step of the two-stage SDIRK
- * scheme with the same d takes its place. */
+ * Where that is not known, at t0 or after the data switched or were changed, a step of the
+ * two-stage SDIRK scheme with the same d takes its place. */
 #include <tjsim/study.h>
 
 #include "solver/solver.h"
+#include "study/transient.h"
 
 static const double d = 1 - M_SQRT1_2;
 static const double most_steps = 1e9;
@@ -24,6 +25,8 @@ typedef struct {
     tj_warnings warnings;
     tj_pool pool;
     double dt;
+    double instant; /* far below dt, and just above the rounding of t */
+    tj_bounds bounds;
     tj_model *model;
     tj_space *space;
     tj_solver *solver; /* NULL when the matrix must be made anew */
@@ -152,10 +155,13 @@ static tj_status step(evolution *e, double end, tj_solution **stage)
         e->guess[k] = e->history[k] + tau * rate;
     }
     replace(stage, NULL);
-    TJ_TRY(solve_stage(e, end, stage));
+    /* A step sees the data as they are just before its end, so a switch there counts as one. */
+    bool switches = tj_data_switch(e->model, end - e->instant, end + e->instant);
+    TJ_TRY(solve_stage(e, switches ? end - e->instant : end, stage));
+    (*stage)->t = (*stage)->info.time = end;
     for (int32_t k = 0; k < count; k++)
         e->rate[k] = ((*stage)->values[k] - e->history[k]) / tau;
-    e->rate_known = true;
+    e->rate_known = !switches;
     replace(&e->u, tj_solution_retain(*stage));
     return TJ_OK;
 }
@@ -198,6 +204,7 @@ static tj_status report(evolution *e, bool *stop)
     tj_solution *u = e->u;
     u->info.seconds.assemble = e->space->seconds + e->assemble_seconds;
     u->info.seconds.solve = e->solve_seconds;
+    TJ_TRY(tj_agree(&e->task, tj_watch_bounds(&e->bounds, u, u->t == e->spec->t0, &e->task)));
     TJ_TRY(tj_agree(&e->task, tj_warnings_merge(&u->warnings, &e->warnings, e->task.error)));
     if (e->series)
         TJ_TRY(tj_series_add(e->series, u, e->task.error));
@@ -227,6 +234,7 @@ static tj_status run(evolution *e, int64_t steps)
     tj_interface_release(interface);
     TJ_TRY(status);
     bool stop = false;
+    TJ_TRY(tj_agree(&e->task, tj_review_transient(e->model, spec->t0, e->dt, steps, &e->task)));
     TJ_TRY(report(e, &stop));
     for (int64_t k = 1; k <= steps && !stop; k++) {
         double end =
@@ -274,6 +282,7 @@ tj_status tj_evolve(tj_problem *problem, const tj_evolve_spec *spec, const tj_op
                    .spec = spec,
                    .options = tj_options_or_defaults(options),
                    .dt = (spec->t1 - spec->t0) / steps};
+    e.instant = 1e-9 * e.dt + 1e-14 * fmax(fabs(spec->t0), fabs(spec->t1));
     e.task = tj_task_make(options, e.options.communicator, &e.warnings, error);
     tj_status status = run(&e, (int64_t)steps);
     if (status == TJ_OK)

@@ -3,4 +3,5 @@ engine_sources += files(
   'effective.c',
   'evolve.c',
   'refine.c',
+  'transient.c',
 )

@@ -87,6 +87,29 @@ check.case("likely mistakes draw warnings", function()
     interfaces = { { 1, 2, jump = 1 } } }, "add up to 1")
 end)
 
+check.case("conditions that touch nothing, and values that clash, draw warnings", function()
+  local function solve(spec) return problem(spec):solve { n = 16 } end
+  physics.warns(solve { interfaces = { { "a", "b", resistance = 1 } }, materials = {
+    { name = "a", region = circle(0.2, 0.25), beta = 1 }, { name = "b", region = circle(0.2, 0.75), beta = 1 },
+    { beta = 1 } } }, "do not meet")
+  local covered = { { region = function(_, y) return 0.8 - y end, hole = "insulated" }, { beta = 1 } }
+  physics.warns(solve { materials = covered, boundary = { top = { value = 1 }, bottom = { value = 0 } } }, "top side")
+  physics.is_quiet(solve { materials = covered, boundary = { value = 1 } })
+  physics.warns(solve { boundary = { bottom = { value = 0 } }, materials = {
+    { name = "rod", region = circle(0.3, 0.5, 0.1), hole = { value = 1 } }, { beta = 1 } } }, "no finite limit")
+end)
+
+check.case("a step in a field draws a warning only where the grid samples it badly", function()
+  local function solve(material)
+    return problem { materials = { material }, boundary = { left = { value = 0 }, right = { value = 1 } } }:solve()
+  end
+  local function spot(x, y) return math.max(math.abs(x - 0.5), math.abs(y - 0.5)) < 0.005 and 1e4 or 0 end
+  physics.warns(solve { beta = 1, source = spot }, "'source' of material 1 has steps")
+  physics.warns(solve { beta = function(x) return x > 0.3 and x < 0.301 and 1e-3 or 1 end }, "inverse")
+  physics.is_quiet(solve { beta = function(x) return x < 0.31 and 1e-3 or 1 end,
+    source = function(x, y) return x + y < 0.77 and 1 or 0 end })
+end)
+
 check.case("jumps and sources have the stated signs, whichever material is named first", function()
   for _, entry in ipairs { { "a", "b", jump = 2, source = 4 }, { "b", "a", jump = -2, flux_jump = -4 },
     { "b", "a", jump = -2, flux_jump = function(_, _, nx) return 4 * nx end } } do

@@ -128,6 +128,27 @@ check.case("what each changes takes effect from the next step", function()
   check.equal(u:info().unknowns > 17^2, true, "fitted cells take over when beta changes")
 end)
 
+check.case("a pulse that ends with a step delivers its heat, and one between steps draws a warning", function()
+  for _, pulse in ipairs { function(_, _, t) return t < 0.3 and 10 or 0 end,
+    function(_, _, t) return t > 0.1 and t <= 0.4 and 10 or 0 end } do
+    local block = problem { materials = { { beta = 1, source = pulse } } }
+    local u = block:evolve { time = { 0, 1 }, dt = 0.1, n = 4 }
+    check.relative(u:mean(), 3, 1e-6)
+    physics.is_quiet(u)
+    physics.warns(block:evolve { time = { 0, 1 }, dt = 1, n = 4 }, "switches between")
+  end
+end)
+
+check.case("a ripple from a sudden change, and a forgotten capacity, draw warnings", function()
+  local slab = problem { initial = 20, boundary = { top = { value = 100 } },
+    materials = { { region = below(0.3), name = "base", beta = 1 }, { beta = 1, capacity = 2e6 } } }
+  local u = slab:evolve { time = { 0, 1 }, dt = 1, n = 32 }
+  physics.warns(u, "ripple")
+  physics.warns(u, "'capacity' of material 'base'")
+  local bar = problem { initial = 20, boundary = { top = { value = 100 } }, materials = { { beta = 1 } } }
+  physics.is_quiet(bar:evolve { time = { 0, 0.1 }, dt = 0.002, n = 32 })
+end)
+
 check.case("the solver is set up once when only the data change", function()
   local function calls_of_beta(steps)
     local calls = 0
