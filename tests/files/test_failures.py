@@ -1,7 +1,9 @@
 """A write that fails says why, leaves an older file whole, and leaves nothing else."""
 import os
 import resource
+import shutil
 import stat
+import subprocess
 import unittest
 from pathlib import Path
 
@@ -70,6 +72,19 @@ class Failures(Case):
             print("before", file=log, flush=True)
             self.lua(code, stdout=log)
         self.assertTrue(Path("log").read_text().startswith("before\nx,y,u"))
+
+    def test_a_decimal_comma_changes_no_file(self):
+        if not shutil.which("localedef") or subprocess.run(
+                ["localedef", "-i", "de_DE", "-f", "ISO-8859-1", "./de"], check=False).returncode:
+            self.skipTest("no German locale can be made")
+        code = "".join(f"{call}('{name}') " for name, call in WRITES.items())
+        for folder, locale in ("point", "C"), ("comma", "de"):
+            os.mkdir(folder)
+            printed = self.lua(f"assert(os.setlocale('{locale}')) {code} print(0.5)", cwd=folder,
+                               env={**os.environ, "LOCPATH": os.getcwd()})
+        self.assertEqual(printed, "0,5\n")
+        for name in set(os.listdir("point")) - {"u.pdf"}:  # which holds the time of day
+            self.assertEqual(Path("comma", name).read_bytes(), Path("point", name).read_bytes(), name)
 
 
 unittest.main()

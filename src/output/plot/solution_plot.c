@@ -45,6 +45,8 @@ static tj_status interpolate_error(const void *context, tj_sample *samples, size
         tj_point unit = tj_box_unit(from->box, samples[k].at);
         values[k] =
             tj_raster_interpolate(&from->errors, tj_lattice_place(&from->errors.lattice, unit));
+        if (isnan(values[k]) && samples[k].material != TJ_ANY) /* all four nodes are in holes */
+            TJ_TRY(tj_view_error(from->solution, &samples[k], 1, &values[k], error));
     }
     return TJ_OK;
 }
