@@ -65,13 +65,22 @@ static tj_status fill_vertex(const filler *f, const tj_element *element, int32_t
         f->solution->values[dof] = sample.u;
         return TJ_OK;
     }
-    /* One field for all materials shows which side of a jump is meant only from within. */
-    double step = f->datum && space->twin_count > 0 ? 1e-6 : 0;
-    tj_point at = tj_grid_point(
-        space->grid, element->cell,
-        (tj_point){unit.x + step * (inward.x - unit.x), unit.y + step * (inward.y - unit.y)});
-    tj_points point = {.count = 1, .x = &at.x, .y = &at.y, .t = f->solution->t};
-    return tj_datum_evaluate(datum_of(f, material), &point, &f->solution->values[dof], error);
+    /* One field for all materials shows which side of a jump is meant only from within, so it is
+     * extrapolated from two points just inside the piece. */
+    bool within = f->datum && space->twin_count > 0;
+    double x[2], y[2], values[2] = {0};
+    for (int k = 0; k < 2; k++) {
+        double step = within ? 1e-5 * (k + 1) : 0;
+        tj_point at = tj_grid_point(
+            space->grid, element->cell,
+            (tj_point){unit.x + step * (inward.x - unit.x), unit.y + step * (inward.y - unit.y)});
+        x[k] = at.x;
+        y[k] = at.y;
+    }
+    tj_points points = {.count = within ? 2 : 1, .x = x, .y = y, .t = f->solution->t};
+    TJ_TRY(tj_datum_evaluate(datum_of(f, material), &points, values, error));
+    f->solution->values[dof] = within ? values[0] + (values[0] - values[1]) : values[0];
+    return TJ_OK;
 }
 
 static tj_status fill_element(const filler *f, const tj_element *element, tj_error *error)

@@ -337,10 +337,23 @@ static tj_status settle(ledger *l, const tj_task *task)
     return TJ_OK;
 }
 
+/* Within one material, what leaves by one side of a seam enters by the other. The two banks' values
+ * differ only where an interface crosses the seam, and by O(h^2). */
+static void match_seams(const tj_interface *interface, tj_inflow *inflows)
+{
+    for (size_t f = 0; f < interface->facets.count; f++) {
+        const tj_facet *facet = &interface->facets.items[f];
+        double mean = (inflows[f].into[0] - inflows[f].into[1]) / 2;
+        if (facet->kind == TJ_FACET_SEAM && facet->bank[0].material == facet->bank[1].material)
+            inflows[f] = (tj_inflow){{mean, -mean}};
+    }
+}
+
 tj_status tj_find_inflows(const tj_solution *solution, tj_inflow *inflows, const tj_task *task)
 {
     ledger l = {.solution = solution, .space = solution->space, .inflows = inflows};
     tj_status status = settle(&l, task);
     tj_pool_clear(&l.pool);
+    match_seams(solution->space->interface, inflows);
     return status;
 }

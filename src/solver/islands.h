@@ -26,7 +26,7 @@ tj_status tj_islands_find(const tj_space *space, tj_matrix *matrix, const tj_sha
 /* Collective. Takes out of `b` the small net source that discretisation leaves, and fails on a
  * larger one. With `tell`, warns of the choices made. */
 tj_status tj_islands_balance(const tj_islands *islands, const tj_space *space,
-                             const tj_matrix *matrix, double *b, bool tell, const tj_task *task);
+                             const tj_sharing *sharing, double *b, bool tell, const tj_task *task);
 
 /* Collective. Shifts each island's values to a mean of zero. */
 tj_status tj_islands_centre(const tj_islands *islands, tj_solution *solution, const tj_task *task);

@@ -46,11 +46,16 @@ static tj_status judge(const tj_islands *islands, const tj_space *space, int isl
                    name.text, sum.net, 100 * share);
 }
 
-static tj_status balance(const tj_islands *islands, const tj_space *space, const tj_matrix *matrix,
-                         double *b, bool tell, sources *sums, const tj_task *task)
+static tj_status balance(const tj_islands *islands, const tj_space *space,
+                         const tj_sharing *sharing, double *b, bool tell, sources *sums,
+                         const tj_task *task)
 {
     TJ_NEED_ALL(sums, task);
-    for (int32_t k = 0; k < matrix->size; k++)
+    /* Sizes do not add up, so a shared unknown's whole load goes to one rank. */
+    TJ_TRY(tj_combine_shared(sharing, TJ_SUM, b, 1, task));
+    for (int32_t k = 0; k < sharing->count; k++)
+        b[sharing->unknown[k]] *= sharing->owned[k];
+    for (int32_t k = 0; k < space->unknown_count; k++)
         if (islands->of[k] >= 0) {
             sums[islands->of[k]].net += b[k];
             sums[islands->of[k]].gross += fabs(b[k]);
@@ -58,7 +63,7 @@ static tj_status balance(const tj_islands *islands, const tj_space *space, const
     tj_reduce(task->communicator, TJ_SUM, &sums->net, 2 * (size_t)islands->count);
     for (int k = 0; k < islands->count; k++)
         TJ_TRY(judge(islands, space, k, sums[k], tell, task));
-    for (int32_t k = 0; k < matrix->size; k++)
+    for (int32_t k = 0; k < space->unknown_count; k++)
         if (islands->of[k] >= 0 && b[k] != 0)
             b[k] -= fabs(b[k]) * (sums[islands->of[k]].net / sums[islands->of[k]].gross);
     if (!tell || islands->whole)
@@ -71,13 +76,13 @@ static tj_status balance(const tj_islands *islands, const tj_space *space, const
 }
 
 tj_status tj_islands_balance(const tj_islands *islands, const tj_space *space,
-                             const tj_matrix *matrix, double *b, bool tell, const tj_task *task)
+                             const tj_sharing *sharing, double *b, bool tell, const tj_task *task)
 {
     if (islands->count == 0)
         return TJ_OK;
     tj_pool pool = {0};
     tj_status status =
-        balance(islands, space, matrix, b, tell, TJ_ARRAY(&pool, sources, islands->count), task);
+        balance(islands, space, sharing, b, tell, TJ_ARRAY(&pool, sources, islands->count), task);
     tj_pool_clear(&pool);
     return tj_agree(task, status);
 }

@@ -60,7 +60,7 @@ static tj_status load(run *r)
 {
     const tj_solver *solver = r->solver;
     TJ_TRY(tj_agree(&r->task, load_locally(r)));
-    TJ_TRY(tj_islands_balance(&solver->islands, solver->space, &solver->matrix, r->b,
+    TJ_TRY(tj_islands_balance(&solver->islands, solver->space, &solver->sharing, r->b,
                               !r->request->routine, &r->task));
     tj_load_lift(solver->assembly, r->solution->values, r->b);
     return TJ_OK;

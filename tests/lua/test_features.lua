@@ -156,6 +156,14 @@ check.case("flows through every kind of outline add up to minus the sources", fu
   end
 end)
 
+check.case("what leaves through a periodic side enters through the opposite one", function()
+  local u = physics.problem { periodic = "y", boundary = { left = { value = 0 } }, materials = {
+    { region = tj.circle { center = { 0.5, 0.1 }, radius = 0.3 }:tile(1, 1), beta = 7, source = 1 }, { beta = 1 },
+  } }:solve { n = 37 }
+  check.at_least(math.abs(u:flow "top"), 0.01)
+  check.near(u:flow "top" + u:flow "bottom", 0, 1e-12)
+end)
+
 check.case("flows through sides and interfaces that meet converge at second order", function()
   -- u = exp(x) sin(y) / beta across y = 0, with a third material of the upper one's beta.
   local function exact(beta) return function(x, y) return exp(x) * sin(y) / beta end end
