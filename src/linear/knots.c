@@ -8,7 +8,7 @@
 static bool is_knotted(const tj_matrix *matrix, int32_t k, double lopsidedness)
 {
     const tj_band *band = &matrix->band;
-    double positive = 0, negative = 0, lopsided_x = 0, lopsided_y = 0;
+    double strongest = 0, positive = 0, negative = 0, lopsided_x = 0, lopsided_y = 0;
     bool compact = true;
     for (int64_t at = band->start[k]; at < band->start[k + 1]; at++) {
         int64_t step = (int64_t)band->column[at] - band->unknown[k];
@@ -16,10 +16,12 @@ static bool is_knotted(const tj_matrix *matrix, int32_t k, double lopsidedness)
         compact &= x >= -1 && x <= 1;
         positive += tj_greater(band->value[at], 0);
         negative -= tj_lesser(band->value[at], 0);
+        strongest = tj_greater(strongest, -band->value[at]);
         lopsided_x += (double)x * band->value[at];
         lopsided_y += (double)y * band->value[at];
     }
-    return positive > 0.25 * negative &&
+    /* The strongest is left out, because a sliver's would hide all the rest. */
+    return positive > 0.25 * (negative - strongest) &&
            (!compact || fabs(lopsided_x) + fabs(lopsided_y) > lopsidedness * negative);
 }
 

@@ -63,6 +63,14 @@ static tj_status fail_to_converge(const tj_krylov *k, int iterations, double fal
                    iterations, fall);
 }
 
+/* That of M A, as the mean rate of convergence suggests. By so much may M r understate the error.
+ */
+static double condition_number(double fall, int steps)
+{
+    double rate = steps > 0 ? fmin(0.99, pow(fall, 1.0 / steps)) : 0;
+    return pow((1 + rate) / (1 - rate), 2);
+}
+
 /* Whether the step just taken has surely done enough, if it gained even half as much as the one
  * before. That spares the last application of M. A tolerance that was given is always measured. */
 static bool foresee_convergence(const tj_krylov *k, tj_standing standing, double previous_error)
@@ -76,16 +84,16 @@ static bool foresee_convergence(const tj_krylov *k, tj_standing standing, double
 tj_status tj_conjugate_gradients(tj_krylov *k)
 {
     tj_standing standing = {.fall = 1};
-    double first = 0, previous = INFINITY, longest_step = 1;
+    double first = 0, previous = INFINITY;
     find_residual(k);
     for (int step = 0;; step++) {
         tj_totals z;
         double previous_error = standing.error;
         TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
         first = step == 0 ? z.sum : first;
-        /* Steps longer than 1 show by how much the preconditioner falls short. */
-        standing.error = longest_step * tj_totals_size(z);
-        standing.fall = sqrt(fabs(z.sum / (first + k->gain / longest_step)));
+        double condition = condition_number(sqrt(fabs(z.sum / first)), step);
+        standing.error = condition * tj_totals_size(z);
+        standing.fall = sqrt(fabs(z.sum / (first + k->gain / condition)));
         standing.energy = fabs(z.sum);
         if (standing.error == 0 ||
             (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance)))
@@ -98,7 +106,6 @@ tj_status tj_conjugate_gradients(tj_krylov *k)
         standing.advance = advance(k, z.sum / energy, k->p);
         if (foresee_convergence(k, standing, previous_error))
             return TJ_OK;
-        longest_step = fmax(longest_step, z.sum / energy);
         previous = z.sum;
     }
 }
@@ -169,7 +176,7 @@ static tj_status minimise(tj_krylov *k, basis *b)
         z = dot(k, k->z, k->z);
         first = step == 0 ? z.sum : first;
         standing.fall = sqrt(z.sum / first);
-        standing.error = tj_totals_size(z);
+        standing.error = condition_number(standing.fall, step) * tj_totals_size(z);
         if (standing.error == 0 ||
             (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance))) {
             if (at == 0)

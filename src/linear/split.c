@@ -1,9 +1,9 @@
 /* Choosing the coarse points of the band, so that every other row depends strongly on one. */
 #include "linear/coarsening.h"
 
-/* The corner couplings of stretched bilinear cells tend to a quarter of the largest, and must
- * count as weak. */
-#define STRENGTH 0.3
+/* The corner couplings of stretched bilinear cells must count as weak. They fall to a quarter of
+ * the largest only in the limit, and the usual threshold near that fails at an aspect of 3 or 4. */
+#define STRENGTH 0.45
 
 enum {
     CHOSEN = INT32_MAX, /* coarse, and not yet numbered */

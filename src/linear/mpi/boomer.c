@@ -99,7 +99,7 @@ static bool set_up(tj_boomer_state *s)
     HYPRE_BoomerAMGCreate(&s->amg);
     HYPRE_BoomerAMGSetTol(s->amg, 0);
     HYPRE_BoomerAMGSetMaxIter(s->amg, 1);
-    HYPRE_BoomerAMGSetStrongThreshold(s->amg, 0.3); /* as stretched bilinear cells need */
+    HYPRE_BoomerAMGSetStrongThreshold(s->amg, 0.45); /* as stretched bilinear cells need */
     run(s, HYPRE_BoomerAMGSetup);
     return finish_turn();
 }
