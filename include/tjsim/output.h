@@ -42,6 +42,9 @@ typedef struct {
     tj_plot_view view;   /* solutions only */
     const char *title;
     int width; /* in pixels */
+    /* Solutions and interfaces only: the part of the box to show. A direction whose ends are both
+     * zero is shown whole. */
+    tj_box window;
 } tj_plot_options;
 
 TJ_API tj_status tj_solution_plot(const tj_solution *solution, const char *path,

@@ -79,7 +79,7 @@ static int plot(lua_State *L)
 {
     tj_lua_method(L, kind, 3);
     const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
-    tj_plot_options options = tj_lua_plot_options(tj_lua_argument(L, 3, NULL), NULL);
+    tj_plot_options options = tj_lua_plot_options(tj_lua_argument(L, 3, NULL), TJ_WORDS("x", "y"));
     tj_lua_call call;
     const tj_interface *interface = tj_lua_enter(L, kind, &call);
     tj_lua_leave(&call, tj_interface_plot(interface, path, &options, &call.error));

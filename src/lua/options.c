@@ -217,5 +217,9 @@ tj_plot_options tj_lua_plot_options(tj_lua_value table, const char *const *own_k
         options.title = tj_lua_string(tj_lua_get(&table, "title"));
     if (tj_lua_has(table, "width"))
         options.width = (int)tj_lua_count(tj_lua_get(&table, "width"), INT_MAX);
+    if (tj_lua_has(table, "x"))
+        tj_lua_span(tj_lua_get(&table, "x"), &options.window.x0, &options.window.x1);
+    if (tj_lua_has(table, "y"))
+        tj_lua_span(tj_lua_get(&table, "y"), &options.window.y0, &options.window.y1);
     return options;
 }

@@ -261,7 +261,7 @@ tj_point tj_lua_point(tj_lua_value value)
     return point;
 }
 
-static void read_span(tj_lua_value value, double *from, double *to)
+void tj_lua_span(tj_lua_value value, double *from, double *to)
 {
     tj_lua_pair(value, "{ from, to }", from, to);
     if (*from >= *to)
@@ -272,8 +272,8 @@ static void read_span(tj_lua_value value, double *from, double *to)
 tj_box tj_lua_box(const tj_lua_value *table)
 {
     tj_box box;
-    read_span(tj_lua_get(table, "x"), &box.x0, &box.x1);
-    read_span(tj_lua_get(table, "y"), &box.y0, &box.y1);
+    tj_lua_span(tj_lua_get(table, "x"), &box.x0, &box.x1);
+    tj_lua_span(tj_lua_get(table, "y"), &box.y0, &box.y1);
     lua_pop(table->L, 2);
     return box;
 }

@@ -67,6 +67,9 @@ void tj_lua_pair(tj_lua_value value, const char *form, double *first, double *se
 /* { 1, 2 } or { x = 1, y = 2 }. */
 tj_point tj_lua_point(tj_lua_value value);
 
+/* A pair { from, to } that rises. */
+void tj_lua_span(tj_lua_value value, double *from, double *to);
+
 /* From a table's keys `x` and `y`. */
 tj_box tj_lua_box(const tj_lua_value *table);
 

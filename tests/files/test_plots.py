@@ -56,6 +56,18 @@ class Maps(Case):
         assert_close(picture.colour(0.5, 0.3), GREY, 0)
         assert_close(picture.colour(0.5, 0.8) != GREY, True, 0)
 
+    def test_a_window_fills_the_frame_and_the_scale(self):
+        self.lua("""local problem = plate()
+            problem:solve():plot('u.png', { x = { 0.5, 7 }, y = { 0.45, 0.95 } })
+            tj.interface(tj.mesh(problem, { n = 1000 }), problem)
+              :plot('cells.png', { x = { 0.617, 0.627 }, y = { 0.4, 0.41 } })""")
+        picture = Map("u.png")
+        assert_close(picture.colour(0.1, 0.3), GREY, 0)
+        for s, t in (0.5, 0.1), (0.1, 0.9), (0.9, 0.77):
+            assert_close(picture.level(s, t), (0.5 * s + t - 0.12) / 1.38, 0.015)
+        cells = Map("cells.png")
+        assert_close([cells.colour(s, 0.55) for s in (0.15, 0.35, 0.45)], [GREY, GREEN, (255,) * 3], 0)
+
     def test_the_scale_brightens_evenly(self):
         self.lua("plate():solve():plot('u.png')")
         luminance = ((Map("u.png").bar[::-40] / 255 + 0.055) / 1.055) ** 2.4 @ [0.2126, 0.7152, 0.0722]
@@ -88,13 +100,16 @@ class Maps(Case):
                 self.assertEqual(len(np.unique(patch.reshape(-1, 3), axis=0)), 1)
 
     def test_the_error_is_red_above_zero_and_blue_below(self):
-        for n in 8, 100:
-            self.lua(square("{ beta = 1, exact = function(x) return x end }",
+        for n in 8, 200:
+            self.lua("local u = " + square("{ beta = 1, exact = function(x) return x end }",
                             "boundary = { left = { value = 1 }, right = { value = 0 }, all = 'insulated' }")
-                     + f":solve {{ n = {n} }}:plot('e.png', {{ field = 'error' }})")
+                     + f":solve {{ n = {n} }} u:plot('e.png', {{ field = 'error' }}) "
+                     "u:plot('window.png', { field = 'error', x = { 0.5, 1 }, y = { 0.25, 0.75 } })")
             picture = Map("e.png")
             assert_close([picture.level(0.13, 0.3), picture.level(0.8, 0.6)], [0.87, 0.2], 0.015)
             self.assertEqual([np.argmax(picture.colour(s, 0.5)) for s in (0.1, 0.9)], [0, 2])
+            window = Map("window.png")
+            assert_close([window.level(0.2, 0.3), window.level(0.8, 0.6)], [0.4, 0.1], 0.015)
 
     def test_the_flux_has_its_magnitude_and_its_lines(self):
         self.lua(square("{ region = function(_, y) return y - 0.5 end, beta = 1 }, { beta = 4 }")
@@ -129,6 +144,13 @@ class Surfaces(Case):
         wall = column[yellow.max() + 5:violet.min() - 5]
         self.assertGreater(len(wall), 280)
         self.assertEqual(len(np.unique(wall)), 1)
+
+    def test_a_steep_thin_layer_takes_no_ink_from_its_outlines(self):
+        self.lua(square("{ region = function(_, y) return math.abs(y - 0.52) - 0.002 end, beta = 1e-4 },"
+                        "{ beta = 1 }", "boundary = { bottom = { value = 0 }, top = { value = 1 } }")
+                 + ":solve { n = 60 }:plot('s.png', { view = 'surface' })")
+        face = read_png("s.png")[200:600, 400:650]
+        self.assertLess((face.max(axis=2) < 70).sum(axis=0).max(), 4)
 
 
 class Formats(Case):
@@ -170,6 +192,7 @@ class Formats(Case):
 
     def test_what_cannot_be_drawn_is_refused(self):
         self.refused("layers(0.5):solve():plot('e.png', { field = 'error' })", "exact")
+        self.refused("plate():solve():plot('u.png', { y = { 1, 2 } })", "'y'", "from 0 to 1")
         self.refused("plate():solve():plot('u.jpg')", ".png, .svg or .pdf")
         self.refused("plate():solve():plot('u.png', { width = 50 })", "width", "100")
         self.assert_files()

@@ -111,7 +111,11 @@
 ---@field title string?
 ---@field width number? in pixels
 
----@class (exact) tjsim.solution_plot_options: tjsim.plot_options
+---@class (exact) tjsim.window_plot_options: tjsim.plot_options
+---@field x number[]? { from, to }: the part of the box to show
+---@field y number[]? { from, to }
+
+---@class (exact) tjsim.solution_plot_options: tjsim.window_plot_options
 ---@field field "u"|"error"|"flux"|nil
 ---@field view "map"|"surface"|nil
 
@@ -261,7 +265,7 @@ function Interface:length(a, b) end
 
 ---Draws the cells' classes.
 ---@param path string .png, .svg or .pdf
----@param options tjsim.plot_options?
+---@param options tjsim.window_plot_options?
 function Interface:plot(path, options) end
 
 ---@alias tjsim.local_function fun(x: number, y: number, piece: integer?): number?

@@ -68,7 +68,9 @@ static void mark_small_cells(class_map *plot)
         if (!tj_grid_owns(&interface->grid, cell))
             continue;
         tj_point centre = tj_grid_point(&interface->grid, cell, (tj_point){0.5, 0.5});
-        tj_point place = tj_lattice_place(lattice, tj_box_unit(interface->mesh->box, centre));
+        if (!tj_box_holds(plot->frame.box, centre))
+            continue;
+        tj_point place = tj_lattice_place(lattice, tj_box_unit(plot->frame.box, centre));
         int shade = shade_of(interface, cell), left = (int)place.x, top = (int)place.y;
         for (int r = top; r <= top + 1 && r < lattice->rows; r++)
             for (int c = left; c <= left + 1 && c < lattice->columns; c++) {
@@ -88,7 +90,8 @@ static void ring_junctions(tj_canvas *canvas, const class_map *plot)
         tj_point unit = tj_box_unit(plot->frame.box, interface->junctions.items[k]);
         tj_point at = {place.x0 + unit.x * (place.x1 - place.x0),
                        place.y1 - unit.y * (place.y1 - place.y0)};
-        tj_draw_circle(canvas, at, 5, 0, (tj_pen){colours[JUNCTION], 1.2, false});
+        if (tj_box_holds(plot->frame.box, interface->junctions.items[k]))
+            tj_draw_circle(canvas, at, 5, 0, (tj_pen){colours[JUNCTION], 1.2, false});
     }
 }
 
@@ -127,8 +130,8 @@ static tj_status paint(tj_canvas *canvas, void *context)
     if (plot->clear) {
         TJ_TRY(tj_lines_init(&plot->layers[GRID], lattice, 0xFFA8A8A8U, 0.45 * figure->scale,
                              figure->pool, figure->task->error));
-        tj_lines_add_grid(&plot->layers[GRID], plot->interface->mesh->nx,
-                          plot->interface->mesh->ny);
+        tj_lines_add_grid(&plot->layers[GRID],
+                          tj_box_in_cells(plot->interface->mesh, plot->frame.box));
     }
     tj_draw_layers(canvas, plot->frame.place, lattice, pixels, plot->layers, LAYERS);
     if (!plot->clear && plot->interface->junctions.count <= MAX_MARKED_JUNCTIONS)
@@ -143,15 +146,18 @@ static tj_status compose(const tj_figure *figure, const void *subject)
     const tj_interface *interface = subject;
     const tj_mesh *mesh = interface->mesh;
     class_map plot = {.figure = figure, .interface = interface};
-    plot.frame = tj_frame_make(figure, mesh->box, RIGHT_ROOM);
-    tj_box place = plot.frame.place;
-    double cell = fmin((place.x1 - place.x0) / mesh->nx, (place.y1 - place.y0) / mesh->ny);
+    tj_box window;
+    TJ_TRY(tj_figure_window(figure, mesh->box, &window));
+    plot.frame = tj_frame_make(figure, window, RIGHT_ROOM);
+    tj_box place = plot.frame.place, cells = tj_box_in_cells(mesh, window);
+    double cell = fmin((place.x1 - place.x0) / (cells.x1 - cells.x0),
+                       (place.y1 - place.y0) / (cells.y1 - cells.y0));
     plot.clear = cell >= CLEAR_CELL && cell * figure->scale >= 2;
-    tj_sampler sampler = {sample_shade, interface, mesh->box, true};
+    tj_sampler sampler = {sample_shade, interface, window, true};
     TJ_TRY(tj_raster_sample(&plot.shades, plot.frame.pixels, &sampler, false, figure->task,
                             figure->pool));
     if (plot.clear)
-        TJ_TRY(tj_lines_of_interface(&plot.layers[INTERFACES], interface, plot.frame.pixels,
+        TJ_TRY(tj_lines_of_interface(&plot.layers[INTERFACES], interface, window, plot.frame.pixels,
                                      fmin(1.4, cell / 5) * figure->scale, figure->task,
                                      figure->pool));
     else
@@ -165,7 +171,7 @@ tj_status tj_interface_plot(const tj_interface *interface, const char *path,
 {
     if (!interface)
         return tj_fail(error, TJ_ERROR_INPUT, "there is no interface to plot");
-    TJ_TRY(tj_check_plain_options(options, error));
+    TJ_TRY(tj_check_plain_options(options, true, error));
     tj_task task = tj_task_make(NULL, interface->mesh->communicator, NULL, error);
     task.threads = 1;
     return tj_figure_write(task, path, options, compose, interface);

@@ -6,6 +6,8 @@
 
 enum { TITLE_HEIGHT = 28, TITLE_SIZE = 16, TITLE_MARGIN = 12 };
 
+static const double narrowest = 1e-11; /* window, relative to its coordinates, that has pixels */
+
 static tj_status check_options(tj_plot_options *options, tj_error *error)
 {
     if ((unsigned)options->field > TJ_PLOT_FLUX || (unsigned)options->view > TJ_VIEW_SURFACE)
@@ -18,11 +20,42 @@ static tj_status check_options(tj_plot_options *options, tj_error *error)
     return TJ_OK;
 }
 
-tj_status tj_check_plain_options(const tj_plot_options *options, tj_error *error)
+tj_status tj_check_plain_options(const tj_plot_options *options, bool windowed, tj_error *error)
 {
-    if (options && (options->field != TJ_PLOT_U || options->view != TJ_VIEW_MAP))
+    if (!options)
+        return TJ_OK;
+    if (options->field != TJ_PLOT_U || options->view != TJ_VIEW_MAP)
         return tj_fail(error, TJ_ERROR_INPUT, "only a solution's plot has a 'field' or a 'view'");
+    tj_box window = options->window;
+    if (!windowed && (window.x0 != 0 || window.x1 != 0 || window.y0 != 0 || window.y1 != 0))
+        return tj_fail(error, TJ_ERROR_INPUT, "only a solution or an interface has a 'window'");
     return TJ_OK;
+}
+
+/* Narrows the box's extent in one direction to the window's. */
+static tj_status narrow(const char *name, double from, double to, double *low, double *high,
+                        tj_error *error)
+{
+    if (from == 0 && to == 0)
+        return TJ_OK;
+    double least = narrowest * fmax(fabs(*low), fabs(*high));
+    if (!(from < to && fmin(to, *high) - fmax(from, *low) > least))
+        return tj_fail(
+            error, TJ_ERROR_INPUT,
+            "the plot's '%s' runs from %.14g to %.14g; it must rise, and cover a stretch "
+            "of the box, which runs from %g to %g",
+            name, from, to, *low, *high);
+    *low = fmax(from, *low);
+    *high = fmin(to, *high);
+    return TJ_OK;
+}
+
+tj_status tj_figure_window(const tj_figure *figure, tj_box box, tj_box *window)
+{
+    tj_box asked = figure->options.window;
+    *window = box;
+    TJ_TRY(narrow("x", asked.x0, asked.x1, &window->x0, &window->x1, figure->task->error));
+    return narrow("y", asked.y0, asked.y1, &window->y0, &window->y1, figure->task->error);
 }
 
 tj_status tj_figure_write(tj_task task, const char *path, const tj_plot_options *options,

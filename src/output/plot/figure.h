@@ -23,8 +23,11 @@ typedef tj_status tj_compose_function(const tj_figure *figure, const void *subje
 tj_status tj_figure_write(tj_task task, const char *path, const tj_plot_options *options,
                           tj_compose_function *compose, const void *subject);
 
-/* Refuses the options that only a solution's plot has. */
-tj_status tj_check_plain_options(const tj_plot_options *options, tj_error *error);
+/* Refuses the options that only a solution's plot has, and a window unless `windowed`. */
+tj_status tj_check_plain_options(const tj_plot_options *options, bool windowed, tj_error *error);
+
+/* The part of a problem's box that the options ask for. */
+tj_status tj_figure_window(const tj_figure *figure, tj_box box, tj_box *window);
 
 /* The last step of composing: on the first rank, `paint` draws on a sheet below the title. */
 typedef tj_status tj_paint_function(tj_canvas *canvas, void *context);

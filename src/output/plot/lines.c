@@ -62,18 +62,49 @@ void tj_lines_add(tj_lines *lines, tj_point from, tj_point to)
               tj_between(from, to, (k + 1.0) / parts));
 }
 
-void tj_lines_add_unit(tj_lines *lines, tj_point from, tj_point to)
+/* Narrows `part`, a stretch of the way from a to b, to where the way is between 0 and 1. */
+static void clip(double a, double b, double part[2])
 {
-    tj_lines_add(lines, tj_lattice_place(&lines->lattice, from),
-                 tj_lattice_place(&lines->lattice, to));
+    if (a >= 0 && a <= 1 && b >= 0 && b <= 1)
+        return;
+    if (a == b) {
+        part[1] = -1;
+        return;
+    }
+    double at_zero = a / (a - b), at_one = (a - 1) / (a - b);
+    part[0] = fmax(part[0], fmin(at_zero, at_one));
+    part[1] = fmin(part[1], fmax(at_zero, at_one));
 }
 
-void tj_lines_add_grid(tj_lines *lines, int nx, int ny)
+/* From the unit square to the lattice. False if none of it is in the square. */
+static bool place_segment(const tj_lattice *lattice, tj_segment *segment)
 {
-    for (int i = 1; i < nx; i++)
-        tj_lines_add_unit(lines, (tj_point){(double)i / nx, 0}, (tj_point){(double)i / nx, 1});
-    for (int j = 1; j < ny; j++)
-        tj_lines_add_unit(lines, (tj_point){0, (double)j / ny}, (tj_point){1, (double)j / ny});
+    tj_point from = segment->from, to = segment->to;
+    double part[] = {0, 1};
+    clip(from.x, to.x, part);
+    clip(from.y, to.y, part);
+    segment->from = tj_lattice_place(lattice, tj_between(from, to, part[0]));
+    segment->to = tj_lattice_place(lattice, tj_between(from, to, part[1]));
+    return part[0] < part[1];
+}
+
+void tj_lines_add_unit(tj_lines *lines, tj_point from, tj_point to)
+{
+    tj_segment segment = {from, to};
+    if (place_segment(&lines->lattice, &segment))
+        tj_lines_add(lines, segment.from, segment.to);
+}
+
+void tj_lines_add_grid(tj_lines *lines, tj_box cells)
+{
+    for (int i = (int)cells.x0 + 1; i < cells.x1; i++) {
+        double s = tj_box_unit(cells, (tj_point){i, 0}).x;
+        tj_lines_add_unit(lines, (tj_point){s, 0}, (tj_point){s, 1});
+    }
+    for (int j = (int)cells.y0 + 1; j < cells.y1; j++) {
+        double t = tj_box_unit(cells, (tj_point){0, j}).y;
+        tj_lines_add_unit(lines, (tj_point){0, t}, (tj_point){1, t});
+    }
 }
 
 static bool is_drawn(const tj_interface *interface, const tj_facet *facet)
@@ -85,21 +116,31 @@ static bool is_drawn(const tj_interface *interface, const tj_facet *facet)
     return facet->kind == TJ_FACET_INTERFACE;
 }
 
-static tj_point vertex_in_unit_square(const tj_interface *interface, int32_t cell, int32_t vertex)
+/* Facet k on the lattice. False if it is not drawn, or not in the window. */
+static bool place_facet(const tj_interface *interface, size_t k, tj_box window,
+                        const tj_lattice *lattice, tj_segment *segment)
 {
-    tj_point unit = tj_interface_vertex(interface, cell, vertex);
-    return tj_box_unit(interface->mesh->box, tj_grid_point(&interface->grid, cell, unit));
+    if (!is_drawn(interface, &interface->facets.items[k]))
+        return false;
+    const tj_bank *bank = &interface->facets.items[k].bank[0];
+    tj_point from = tj_interface_vertex(interface, bank->cell, bank->from);
+    tj_point to = tj_interface_vertex(interface, bank->cell, bank->to);
+    segment->from = tj_box_unit(window, tj_grid_point(&interface->grid, bank->cell, from));
+    segment->to = tj_box_unit(window, tj_grid_point(&interface->grid, bank->cell, to));
+    return place_segment(lattice, segment);
 }
 
-/* An estimate, in samples, that takes a facet to be three quarters of a cell long. */
-static double interface_length(const tj_interface *interface, const tj_lattice *lattice)
+/* In samples, over all ranks. */
+static double interface_length(const tj_interface *interface, tj_box window,
+                               const tj_lattice *lattice)
 {
-    const tj_mesh *mesh = interface->mesh;
-    double facets = 0;
+    double length = 0;
+    tj_segment segment;
     for (size_t k = 0; k < interface->facets.count; k++)
-        facets += is_drawn(interface, &interface->facets.items[k]);
-    tj_reduce(mesh->communicator, TJ_SUM, &facets, 1);
-    return 0.75 * facets * sqrt((double)tj_lattice_size(lattice) / mesh->nx / mesh->ny);
+        if (place_facet(interface, k, window, lattice, &segment))
+            length += hypot(segment.to.x - segment.from.x, segment.to.y - segment.from.y);
+    tj_reduce(interface->mesh->communicator, TJ_SUM, &length, 1);
+    return length;
 }
 
 static tj_status merge_ranks(tj_lines *lines, const tj_task *task, tj_pool *pool)
@@ -118,18 +159,18 @@ static tj_status merge_ranks(tj_lines *lines, const tj_task *task, tj_pool *pool
     return TJ_OK;
 }
 
-tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, tj_lattice lattice,
-                                double width, const tj_task *task, tj_pool *pool)
+tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, tj_box window,
+                                tj_lattice lattice, double width, const tj_task *task,
+                                tj_pool *pool)
 {
-    double ink = width * interface_length(interface, &lattice) / (double)tj_lattice_size(&lattice);
+    double ink =
+        width * interface_length(interface, window, &lattice) / (double)tj_lattice_size(&lattice);
     width /= 1 + ink / most_ink;
     TJ_TRY(tj_agree(task, tj_lines_init(lines, lattice, TJ_INK, width, pool, task->error)));
-    for (size_t k = 0; lines->coverage && lines->segments && k < interface->facets.count; k++) {
-        const tj_bank *bank = &interface->facets.items[k].bank[0];
-        if (is_drawn(interface, &interface->facets.items[k]))
-            tj_lines_add_unit(lines, vertex_in_unit_square(interface, bank->cell, bank->from),
-                              vertex_in_unit_square(interface, bank->cell, bank->to));
-    }
+    tj_segment segment;
+    for (size_t k = 0; lines->coverage && lines->segments && k < interface->facets.count; k++)
+        if (place_facet(interface, k, window, &lattice, &segment))
+            tj_lines_add(lines, segment.from, segment.to);
     return merge_ranks(lines, task, pool);
 }
 

@@ -25,16 +25,17 @@ tj_status tj_lines_init(tj_lines *lines, tj_lattice lattice, tj_colour colour, d
 /* Between places on the lattice. */
 void tj_lines_add(tj_lines *lines, tj_point from, tj_point to);
 
-/* Between points of the unit square. */
+/* The part of a segment that lies in the unit square. */
 void tj_lines_add_unit(tj_lines *lines, tj_point from, tj_point to);
 
-/* The inner lines of a grid over the unit square. */
-void tj_lines_add_grid(tj_lines *lines, int nx, int ny);
+/* The lines on which a coordinate is whole, if the unit square stands for `cells`. */
+void tj_lines_add_grid(tj_lines *lines, tj_box cells);
 
-/* The interfaces and holes' outlines of all ranks, thinned where they would hide the picture.
+/* The interfaces and holes' outlines in a window, thinned where they would hide the picture.
  * `width` is that of a few. Collective. */
-tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, tj_lattice lattice,
-                                double width, const tj_task *task, tj_pool *pool);
+tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, tj_box window,
+                                tj_lattice lattice, double width, const tj_task *task,
+                                tj_pool *pool);
 
 /* Draws pixels that fill `frame`, and on them layers of lines: as paths where the format has
  * paths and the lines are few, and otherwise into the pixels. Zero is an empty layer. */

@@ -101,7 +101,8 @@ tj_status tj_compose_map(const tj_figure *figure, const tj_subject *subject)
                             figure->pool));
     if (subject->directions.sample)
         TJ_TRY(sample_directions(&plot));
-    TJ_TRY(tj_lines_of_interface(&plot.layers[INTERFACES], subject->interface, plot.frame.pixels,
-                                 1.4 * figure->scale, figure->task, figure->pool));
+    TJ_TRY(tj_lines_of_interface(&plot.layers[INTERFACES], subject->interface, plot.frame.box,
+                                 plot.frame.pixels, 1.4 * figure->scale, figure->task,
+                                 figure->pool));
     return tj_figure_paint(figure, height, paint, &plot);
 }

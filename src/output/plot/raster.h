@@ -27,6 +27,24 @@ static inline tj_point tj_box_unit(tj_box box, tj_point point)
                       (point.y - box.y0) / (box.y1 - box.y0)};
 }
 
+static inline bool tj_box_holds(tj_box box, tj_point point)
+{
+    return point.x >= box.x0 && point.x <= box.x1 && point.y >= box.y0 && point.y <= box.y1;
+}
+
+/* A box in the mesh's own coordinates, in which node (i, j) is at (i, j). */
+static inline tj_box tj_box_in_cells(const tj_mesh *mesh, tj_box box)
+{
+    tj_point low = tj_box_unit(mesh->box, (tj_point){box.x0, box.y0});
+    tj_point high = tj_box_unit(mesh->box, (tj_point){box.x1, box.y1});
+    return (tj_box){low.x * mesh->nx, high.x * mesh->nx, low.y * mesh->ny, high.y * mesh->ny};
+}
+
+static inline double tj_longer_side(tj_box box)
+{
+    return box.x1 - box.x0 > box.y1 - box.y0 ? box.x1 - box.x0 : box.y1 - box.y0;
+}
+
 enum { TJ_SAMPLE_BATCH = 512 };
 
 /* Takes at most TJ_SAMPLE_BATCH samples that have their `at`, and gives each its material and a

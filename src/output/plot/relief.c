@@ -1,6 +1,7 @@
 #include "output/plot/relief.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 static const tj_colour wall_colour = 0xFFD4D4D4U, shadow = 0xFF000000U;
 
@@ -21,29 +22,36 @@ static double slope(const tj_raster *heights, size_t k, size_t stride)
     return 0;
 }
 
-static tj_colour lit_colour(const tj_relief *relief, size_t k, const double per_height[2])
+/* How the surface looks at a sample. */
+typedef struct {
+    size_t k;
+    double shade;
+    double stretch; /* the rows of the picture that one row of samples takes */
+} face;
+
+static face face_at(const tj_relief *relief, size_t k, const double per_height[2])
 {
     double right = per_height[0] * slope(relief->heights, k, 1);
     double nearer = slope(relief->heights, k, (size_t)relief->heights->lattice.columns);
     double away = -per_height[1] * nearer;
     double light =
         (lamp[2] - right * lamp[0] - away * lamp[1]) / sqrt(1 + right * right + away * away);
-    double stretch = 1 - nearer * relief->rise; /* negative where the underside shows */
-    tj_colour colour = tj_palette_colour(relief->palette, relief->heights->values[k]);
-    colour = tj_blend(colour, shadow, stretch < 0 ? 0.4 : 0.25 * (1 - light));
-    /* A steep face widens its lines, which are made fainter to make up for it. */
-    for (const tj_lines *lines = relief->layers; lines < relief->layers + relief->layer_count;
-         lines++)
-        if (lines->coverage[k] > 0)
-            colour =
-                tj_blend(colour, lines->colour, lines->coverage[k] / fmax(1, fabs(stretch) / 1.5));
-    return colour;
+    double stretch = 1 - nearer * relief->rise;
+    bool underside = stretch < 0;
+    return (face){k, underside ? 0.4 : 0.25 * (1 - light), fabs(stretch)};
 }
 
-static void fill_span(tj_colour *column, int stride, int from, int to, tj_colour colour)
+/* A steep face widens its lines, which are made fainter to make up for it. */
+static tj_colour colour_of(const tj_relief *relief, face seen, double height)
 {
-    for (int y = from < to ? from : to; y <= (from < to ? to : from); y++)
-        column[(size_t)y * stride] = colour;
+    tj_colour colour = tj_blend(tj_palette_colour(relief->palette, height), shadow, seen.shade);
+    for (int k = 0; k < relief->layer_count; k++) {
+        double coverage = relief->layers[k].coverage[seen.k];
+        if (coverage > 0)
+            colour =
+                tj_blend(colour, relief->layers[k].colour, coverage / fmax(1, seen.stretch / 1.5));
+    }
+    return colour;
 }
 
 static int picture_row(const tj_relief *relief, int r, double height)
@@ -62,23 +70,42 @@ static bool is_jump(const tj_relief *relief, size_t k, int rows)
     return rows > 2 * relief->fineness + slopes * relief->rise;
 }
 
-/* Each sample reaches to where the one behind it was drawn. */
-static void paint_row(const tj_relief *relief, int r, tj_colour *picture)
+/* Fills the picture between the rows of a sample and of the one behind it. Across a kink that
+ * stretch belongs to the steeper face. */
+static void join_behind(const tj_relief *relief, face seen, const double per_height[2], int from,
+                        int to, tj_colour *column)
 {
     const double *z = relief->heights->values, *material = relief->heights->materials;
-    int columns = relief->heights->lattice.columns;
+    size_t stride = (size_t)relief->heights->lattice.columns, k = seen.k, behind = k - stride;
+    int rows = abs(to - from);
+    bool border = material[behind] != material[k], wall = border && is_jump(relief, k, rows);
+    if (border) {
+        face other = face_at(relief, behind, per_height);
+        seen = other.stretch > seen.stretch ? other : seen;
+        seen.stretch = fmax(seen.stretch, rows);
+    }
+    for (int step = 1; step < rows; step++) {
+        double height = z[behind] + (z[k] - z[behind]) * step / rows;
+        column[(size_t)(to > from ? from + step : from - step) * stride] =
+            wall ? wall_colour : colour_of(relief, seen, height);
+    }
+}
+
+static void paint_row(const tj_relief *relief, int r, tj_colour *picture)
+{
+    const double *z = relief->heights->values;
+    size_t columns = (size_t)relief->heights->lattice.columns;
     double tall = relief->rise / cos(relief->elevation);
     const double per_height[] = {tall, tall * sin(relief->elevation)};
-    for (int c = 0; c < columns; c++) {
-        size_t k = (size_t)r * columns + c, behind = k - (r > 0 ? columns : 0);
+    for (size_t c = 0, k = r * columns; c < columns; c++, k++) {
         if (isnan(z[k]))
             continue;
+        face seen = face_at(relief, k, per_height);
         int y = picture_row(relief, r, z[k]);
-        int reached = r > 0 && !isnan(z[behind]) ? picture_row(relief, r - 1, z[behind]) : y;
-        int towards = y > reached ? 1 : y < reached ? -1 : 0;
-        fill_span(picture + c, columns, reached + towards, y, lit_colour(relief, k, per_height));
-        if (material[behind] != material[k] && is_jump(relief, k, (y - reached) * towards))
-            fill_span(picture + c, columns, reached + towards, y - towards, wall_colour);
+        if (r > 0 && !isnan(z[k - columns]))
+            join_behind(relief, seen, per_height, picture_row(relief, r - 1, z[k - columns]), y,
+                        picture + c);
+        picture[y * columns + c] = colour_of(relief, seen, z[k]);
     }
 }
 

@@ -13,7 +13,7 @@ static const double rounding = 1e3 * DBL_EPSILON;
 
 typedef struct {
     const tj_solution *solution;
-    tj_box box;
+    tj_box box;       /* the problem's */
     tj_raster errors; /* on a fine grid: at its nodes, or at its cells' centres */
     bool constant;    /* so its gradient is only rounding */
 } source;
@@ -79,14 +79,15 @@ static tj_status sample_direction(const void *context, tj_sample *samples, size_
     return TJ_OK;
 }
 
-/* Every node, or every few of a very fine grid; moved by `shift` cells in both directions. */
-static tj_lattice node_lattice(const tj_mesh *mesh, double shift)
+/* Every node of the cells in a window, or every few of very many; moved by `shift` cells. */
+static tj_lattice node_lattice(const tj_mesh *mesh, tj_box window, double shift)
 {
-    int across = (mesh->nx + MAX_LATTICE - 1) / MAX_LATTICE;
-    int up = (mesh->ny + MAX_LATTICE - 1) / MAX_LATTICE;
-    return (tj_lattice){mesh->nx / across + 1,
-                        mesh->ny / up + 1,
-                        {shift / mesh->nx, shift / mesh->ny},
+    tj_box cells = tj_box_in_cells(mesh, window);
+    int i = (int)cells.x0, nx = (int)ceil(cells.x1) - i, across = 1 + (nx - 1) / MAX_LATTICE;
+    int j = (int)cells.y0, ny = (int)ceil(cells.y1) - j, up = 1 + (ny - 1) / MAX_LATTICE;
+    return (tj_lattice){nx / across + 1,
+                        ny / up + 1,
+                        {(i + shift) / mesh->nx, (j + shift) / mesh->ny},
                         {(double)across / mesh->nx, 0},
                         {0, (double)up / mesh->ny}};
 }
@@ -95,8 +96,10 @@ static tj_status sample_error_lattice(const tj_figure *figure, tj_subject *subje
                                       double shift)
 {
     tj_free(figure->pool, from->errors.values);
-    TJ_TRY(tj_raster_sample(&from->errors, node_lattice(subject->interface->mesh, shift),
-                            &subject->values, false, figure->task, figure->pool));
+    tj_sampler sampler = subject->values;
+    tj_lattice lattice = node_lattice(subject->interface->mesh, sampler.box, shift);
+    sampler.box = from->box;
+    TJ_TRY(tj_raster_sample(&from->errors, lattice, &sampler, false, figure->task, figure->pool));
     subject->scale.least = subject->scale.greatest = 0;
     tj_raster_range(&from->errors, &subject->scale.least, &subject->scale.greatest);
     return TJ_OK;
@@ -108,7 +111,7 @@ static tj_status show_error(const tj_figure *figure, tj_subject *subject, source
     int resolved = figure->options.view == TJ_VIEW_MAP ? RESOLVED_IN_MAP : RESOLVED_IN_SURFACE;
     subject->values.sample = sample_error;
     subject->scale = (tj_scale_spec){ERROR_NAME, TJ_SCALE_SIGNED, 0, 0};
-    if (mesh->nx <= resolved && mesh->ny <= resolved)
+    if (tj_longer_side(tj_box_in_cells(mesh, subject->values.box)) <= resolved)
         return TJ_OK;
     subject->scale.name = ERROR_NAME " at nodes";
     TJ_TRY(sample_error_lattice(figure, subject, from, 0));
@@ -136,15 +139,21 @@ static tj_status compose(const tj_figure *figure, const void *solution)
     if (field == TJ_PLOT_ERROR && !tj_problem_has_exact(interface->problem))
         return tj_fail(figure->task->error, TJ_ERROR_INPUT,
                        "a plot of the error needs 'exact' in every material");
+    tj_box window;
     tj_range range;
+    TJ_TRY(tj_figure_window(figure, interface->mesh->box, &window));
     TJ_TRY(tj_solution_range(solution, (tj_place){0}, &range, figure->task->error));
     source from = {.solution = solution, .box = interface->mesh->box};
     from.constant = tj_is_flat(range.least, range.greatest);
-    tj_subject subject = {.values = {sample_u, &from, from.box, tj_view_is_thread_safe(solution)},
-                          .scale = {TJ_ITALIC("u"), TJ_SCALE_PLAIN, range.least, range.greatest},
+    tj_subject subject = {.values = {sample_u, &from, window, tj_view_is_thread_safe(solution)},
+                          .scale = {TJ_ITALIC("u"), TJ_SCALE_PLAIN, INFINITY, -INFINITY},
                           .contours = field == TJ_PLOT_U,
                           .continuous = field != TJ_PLOT_FLUX && !interface->problem->has_splits,
                           .interface = interface};
+    if (tj_box_holds(window, range.least_at))
+        subject.scale.least = range.least;
+    if (tj_box_holds(window, range.greatest_at))
+        subject.scale.greatest = range.greatest;
     if (field == TJ_PLOT_ERROR)
         TJ_TRY(show_error(figure, &subject, &from, fmax(-range.least, range.greatest)));
     if (field == TJ_PLOT_FLUX)

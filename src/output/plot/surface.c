@@ -114,8 +114,8 @@ static tj_status find_outlines(surface *plot)
     tj_lines *lines = &plot->layers[OUTLINES];
     double width = 1.1 * figure->scale * plot->fineness;
     if (!cell)
-        return tj_lines_of_interface(lines, plot->subject->interface, plot->raster.lattice, width,
-                                     figure->task, figure->pool);
+        return tj_lines_of_interface(lines, plot->subject->interface, plot->subject->values.box,
+                                     plot->raster.lattice, width, figure->task, figure->pool);
     TJ_TRY(tj_agree(figure->task, tj_lines_init(lines, plot->raster.lattice, TJ_INK, width,
                                                 figure->pool, figure->task->error)));
     for (int k = 0; k < cell->chord_count; k++)
@@ -130,12 +130,12 @@ static tj_status add_guides(surface *plot)
     const tj_figure *figure = plot->figure;
     const tj_interface *interface = plot->subject->interface;
     tj_lines *guides = &plot->layers[GUIDES];
-    int nx = interface ? interface->mesh->nx : CELL_RULINGS;
-    int ny = interface ? interface->mesh->ny : CELL_RULINGS;
+    tj_box cells = interface ? tj_box_in_cells(interface->mesh, plot->subject->values.box)
+                             : (tj_box){0, CELL_RULINGS, 0, CELL_RULINGS};
     TJ_TRY(tj_lines_init(guides, plot->raster.lattice, 0x58000000U,
                          0.45 * figure->scale * plot->fineness, figure->pool, figure->task->error));
-    if (nx <= MAX_GRID_LINES && ny <= MAX_GRID_LINES)
-        tj_lines_add_grid(guides, nx, ny);
+    if (tj_longer_side(cells) <= MAX_GRID_LINES)
+        tj_lines_add_grid(guides, cells);
     else if (plot->subject->contours)
         tj_add_contours(guides, &plot->raster, &plot->scale);
     return TJ_OK;
