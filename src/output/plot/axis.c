@@ -118,7 +118,7 @@ void tj_draw_axis(tj_canvas *canvas, const tj_axis *axis, tj_point from, tj_poin
         label.anchor = (tj_point){0.5, label.anchor.x};
     } else if (width > 1.5 * TJ_TEXT_SIZE) {
         label.anchor = (tj_point){0.5, 0};
-        label.at.y += fabs((to.y - from.y) / (to.x - from.x)) * width / 3; /* clear of a slope */
+        label.at.y += fabs((to.y - from.y) / (to.x - from.x)) * width * 0.6; /* clear of a slope */
     }
     tj_draw_text(canvas, axis->title, label);
 }
