@@ -71,6 +71,9 @@ outcome job_run(assignment job)
 {
     outcome result = {0};
     lua_State *L = open_jobs(job.allocate);
+    /* Lua drops a finaliser that it lacks the memory to call, so they all wait for lua_close. */
+    if (job.allocate)
+        lua_gc(L, LUA_GCSTOP);
     lua_geti(L, -1, job.index);
     lua_getfield(L, -1, "name");
     snprintf(result.name, sizeof result.name, "%s", lua_tostring(L, -1));
