@@ -28,6 +28,7 @@ add_project_arguments(
 subdir('src')
 
 install_subdir('include/tjsim', install_dir: get_option('includedir'))
+install_man('docs/tjsim.1')
 subdir('scripts')
 
 if not get_option('tests').disabled() and not meson.is_subproject()

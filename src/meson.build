@@ -46,12 +46,31 @@ engine_dep = declare_dependency(
   dependencies: engine_deps,
 )
 
-exports = '-Wl,--version-script=' + meson.current_source_dir() / 'exports.map'
+# The library exports the functions that its headers mark, and nothing else.
+fs = import('fs')
+public_names = ''
+foreach inclusion : fs.read('../include/tjsim/tjsim.h').split('\n#include <')
+  if inclusion.startswith('tjsim/')
+    foreach line : fs.read('../include' / inclusion.split('>')[0]).split('\n')
+      if line.startswith('TJ_API ')
+        public_names += line.split('(')[0].split(' ')[-1].strip('*') + '; '
+      endif
+    endforeach
+  endif
+endforeach
+exports = configure_file(
+  input: 'exports.map.in',
+  output: 'exports.map',
+  configuration: {'NAMES': public_names},
+)
+
 libtjsim = library(
   'tjsim',
   link_whole: engine,
-  link_args: cc.get_supported_link_arguments(exports),
-  link_depends: 'exports.map',
+  link_args: cc.get_supported_link_arguments(
+    '-Wl,--version-script=' + meson.current_build_dir() / 'exports.map',
+  ),
+  link_depends: exports,
   dependencies: engine_deps,
   version: meson.project_version(),
   install: true,

@@ -11,3 +11,5 @@ subdir('files')
 if cmocka.found()
   subdir('robust')
 endif
+subdir('project')
+subdir('install')

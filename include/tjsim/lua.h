@@ -21,6 +21,9 @@ TJ_API void tj_lua_set_communicator(struct lua_State *L, tj_communicator *commun
  * hears each warning once; without it, warnings go to standard error. */
 TJ_API void tj_lua_set_monitor(struct lua_State *L, const tj_monitor *monitor);
 
+/* Whether the state's scripts may read and write files through the module, as they may at first. */
+TJ_API void tj_lua_allow_files(struct lua_State *L, bool allowed);
+
 /* Each pushes a Lua object that holds a reference of its own, or nil for NULL. A script can use a
  * field wherever it can use a function. */
 TJ_API void tj_lua_push_field(struct lua_State *L, tj_field *field);

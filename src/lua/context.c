@@ -41,6 +41,11 @@ void tj_lua_set_monitor(lua_State *L, const tj_monitor *monitor)
     tj_lua_get_context(L)->host = monitor ? *monitor : (tj_monitor){0};
 }
 
+void tj_lua_allow_files(lua_State *L, bool allowed)
+{
+    tj_lua_get_context(L)->files_denied = !allowed;
+}
+
 static bool progress(void *user, const char *stage, double done)
 {
     tj_lua_context *context = user;

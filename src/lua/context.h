@@ -9,6 +9,7 @@ enum { TJ_LUA_REMEMBERED_WARNINGS = 256 };
 typedef struct {
     tj_communicator *communicator;
     tj_monitor host;
+    bool files_denied;
     bool progress_shown;
     int depth;          /* engine calls in progress */
     bool in_field;      /* whether Lua that runs now was called as a field */

@@ -11,7 +11,7 @@ static const tj_lua_kind kind;
 int tj_lua_image(lua_State *L)
 {
     tj_lua_arguments(L, 2);
-    const char *path = tj_lua_string(tj_lua_argument(L, 1, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 1, "path"));
     tj_lua_value table = tj_lua_argument(L, 2, NULL);
     if (tj_lua_given(table))
         tj_lua_record(table, TJ_WORDS("x", "y", "page"), NULL, 0);

@@ -78,7 +78,7 @@ static int length(lua_State *L)
 static int plot(lua_State *L)
 {
     tj_lua_method(L, kind, 3);
-    const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_plot_options options = tj_lua_plot_options(tj_lua_argument(L, 3, NULL), TJ_WORDS("x", "y"));
     tj_lua_call call;
     const tj_interface *interface = tj_lua_enter(L, kind, &call);

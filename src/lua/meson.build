@@ -5,7 +5,6 @@ endif
 lua_headers = lua.partial_dependency(compile_args: true, includes: true)
 
 # The Lua parts become C strings. Meson configures again whenever a file that it has read changes.
-fs = import('fs')
 c_string_escapes = [['\\', '\\\\'], ['"', '\\"'], ['?', '\\?'], ['\n', '\\n']]
 part_texts = ''
 foreach name : ['arguments', 'parameters', 'source']

@@ -14,7 +14,7 @@ static int param(lua_State *L)
 static int load(lua_State *L)
 {
     tj_lua_arguments(L, 2);
-    tj_lua_string(tj_lua_argument(L, 1, "path"));
+    tj_lua_path(tj_lua_argument(L, 1, "path"));
     return tj_lua_run_part(L, "parameters", "load");
 }
 

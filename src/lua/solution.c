@@ -186,7 +186,7 @@ static int info(lua_State *L)
 static int write_values(lua_State *L)
 {
     tj_lua_method(L, kind, 2);
-    const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_lua_call call;
     const tj_solution *solution = tj_lua_enter(L, kind, &call);
     tj_lua_leave(&call, tj_solution_write(solution, path, &call.error));
@@ -196,7 +196,7 @@ static int write_values(lua_State *L)
 static int plot(lua_State *L)
 {
     tj_lua_method(L, kind, 3);
-    const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_plot_options options =
         tj_lua_plot_options(tj_lua_argument(L, 3, NULL), TJ_WORDS("field", "view", "x", "y"));
     tj_lua_call call;

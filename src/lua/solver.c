@@ -33,7 +33,7 @@ static int solve(lua_State *L)
 static int write_system(lua_State *L)
 {
     tj_lua_method(L, kind, 2);
-    const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_lua_call call;
     tj_solver *solver = tj_lua_enter(L, kind, &call);
     tj_lua_leave(&call, tj_solver_write(solver, path, &call.error));

@@ -96,7 +96,7 @@ static int read_function(const tj_lua_value *table, const tj_cell *chosen)
 static int plot(lua_State *L)
 {
     tj_lua_method(L, kind, 3);
-    const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_lua_value table = tj_lua_argument(L, 3, NULL);
     tj_plot_options options = tj_lua_plot_options(table, TJ_WORDS("cell", "basis", "flux"));
     tj_lua_value pair = tj_lua_get(&table, "cell");

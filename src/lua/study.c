@@ -210,7 +210,10 @@ int tj_lua_evolve(lua_State *L)
     spec.dt = tj_lua_number(tj_lua_get(&table, "dt"));
     spec.initial = tj_lua_store_field_or(&store, tj_lua_get(&table, "initial"), "steady",
                                          &spec.steady_initial);
-    spec.write = tj_lua_store_string(&store, tj_lua_get(&table, "write"));
+    tj_lua_value write = tj_lua_get(&table, "write");
+    if (tj_lua_given(write))
+        tj_lua_path(write);
+    spec.write = tj_lua_store_string(&store, write);
     if (tj_lua_has(table, "each")) {
         callback = read_callback(&call, tj_lua_get(&table, "each"), store.keep);
         spec.each = each;

@@ -77,7 +77,7 @@ static int write_rows(lua_State *L)
 {
     size_t count;
     const tj_table_row *rows = read_rows(L, 2, &count);
-    const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_lua_call call;
     tj_lua_enter(L, NULL, &call);
     tj_lua_leave(&call, tj_table_write(rows, count, path, call.context->communicator, &call.error));
@@ -88,7 +88,7 @@ static int plot(lua_State *L)
 {
     size_t count;
     const tj_table_row *rows = read_rows(L, 3, &count);
-    const char *path = tj_lua_string(tj_lua_argument(L, 2, "path"));
+    const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_plot_options options = tj_lua_plot_options(tj_lua_argument(L, 3, NULL), NULL);
     tj_lua_call call;
     tj_lua_enter(L, NULL, &call);

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "lua/context.h"
 #include "lua/parts.h"
 
 /* Every value is followed by this many free slots, so that its reader need not ask for any. */
@@ -215,6 +216,13 @@ const char *tj_lua_string(tj_lua_value value)
     if (strlen(string) != lua_rawlen(value.L, value.index))
         tj_lua_reject(value, "must not hold a zero byte");
     return string;
+}
+
+const char *tj_lua_path(tj_lua_value value)
+{
+    if (tj_lua_get_context(value.L)->files_denied)
+        tj_lua_fail(value.L, "this program does not let scripts read or write files");
+    return tj_lua_string(value);
 }
 
 bool tj_lua_boolean(tj_lua_value value)

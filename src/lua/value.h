@@ -56,6 +56,7 @@ double tj_lua_number(tj_lua_value value);
 double tj_lua_number_or(tj_lua_value value, double otherwise);
 int64_t tj_lua_count(tj_lua_value value, int64_t most);
 const char *tj_lua_string(tj_lua_value value);
+const char *tj_lua_path(tj_lua_value value); /* a string, if the host allows files */
 
 /* These take an absent value as false, and as the first word. */
 bool tj_lua_boolean(tj_lua_value value);
