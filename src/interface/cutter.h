@@ -43,7 +43,7 @@ typedef struct {
     tj_box box;
     int32_t from[4], to[4];
     bool inside; /* at the lower left corner */
-} tj_patch;
+} tj_pane;
 
 /* The budget for finding the roots on one line. */
 enum { TJ_MOST_SPANS = 1024 };
@@ -51,7 +51,7 @@ enum { TJ_MOST_SPANS = 1024 };
 /* A stretch of a line, and a level set's values at its ends. */
 typedef struct {
     double t0, t1, v0, v1;
-} tj_span;
+} tj_bracket;
 
 /* A point of the true curve that a stroke must be led through. */
 typedef struct {
@@ -97,12 +97,12 @@ typedef struct {
         double items[TJ_MOST_SPANS / 2];
         size_t count;
     } roots;
-    tj_span spans[TJ_MOST_SPANS];
+    tj_bracket spans[TJ_MOST_SPANS];
     TJ_LIST(tj_mark) marks, path;
-    TJ_LIST(tj_patch) patches;
+    TJ_LIST(tj_pane) panes;
     TJ_LIST(tj_detour) detours;
-    TJ_LIST(tj_segment) diagonals; /* by stroke, of a box that holds all that it stands for */
-    tj_box_tree nearby;            /* of those */
+    TJ_LIST(tj_line_segment) diagonals; /* by stroke, of a box that holds all that it stands for */
+    tj_box_tree nearby;                 /* of those */
     tj_arrangement arrangement;
     tj_delaunay delaunay;
     TJ_LIST(tj_face) faces;
@@ -172,7 +172,7 @@ static inline bool tj_cutter_inside(tj_cutter *cell, int32_t gate, tj_point unit
 /* roots.c */
 
 /* Where `function` <= 0 changes in a span at whose ends it differs, to within `resolution`. */
-double tj_find_change(double (*function)(void *context, double t), void *context, tj_span span,
+double tj_find_change(double (*function)(void *context, double t), void *context, tj_bracket span,
                       double resolution);
 
 static inline bool tj_is_bounded(tj_interval interval)
@@ -187,8 +187,8 @@ static inline bool tj_is_monotone(tj_interval slope)
 
 /* Fills `roots` with each t at which a curve crosses the segment from a to b, in rising order.
  * Their number is odd exactly if the values at the ends, as given, lie on different sides. */
-void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_segment segment, double at_a, double at_b,
-                    bool monotone);
+void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_line_segment segment, double at_a,
+                    double at_b, bool monotone);
 
 /* The nearest point, in the cell and within `reach` of `point` either way, at which the direction
  * of `reach` leads out of the curve. False if there is none. */

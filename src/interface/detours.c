@@ -54,7 +54,7 @@ static bool index_strokes(tj_cutter *cell)
         tj_box box = tj_box_widen(tj_box_around(stroke->a, stroke->b),
                                   width * fabs(normal.x) + 4 * cell->tolerance,
                                   width * fabs(normal.y) + 4 * cell->tolerance);
-        cell->diagonals.items[k] = (tj_segment){{box.x0, box.y0}, {box.x1, box.y1}};
+        cell->diagonals.items[k] = (tj_line_segment){{box.x0, box.y0}, {box.x1, box.y1}};
     }
     tj_free(&cell->pool, cell->nearby.boxes);
     cell->nearby.boxes = NULL;
@@ -68,7 +68,7 @@ static tj_box_search search_near(const tj_cutter *cell, tj_point a, tj_point b)
 
 static const tj_stroke *next_stroke(const tj_cutter *cell, tj_box_search *search)
 {
-    const tj_segment *diagonal = tj_box_search_next(search);
+    const tj_line_segment *diagonal = tj_box_search_next(search);
     return diagonal ? &cell->strokes.items[diagonal - cell->diagonals.items] : NULL;
 }
 
@@ -128,10 +128,11 @@ bool tj_open_lenses(tj_cutter *cell)
     bool changed = false, fits = index_strokes(cell);
     for (size_t k = cell->first_chord; fits && k < cell->strokes.count; k++) {
         const tj_stroke *chord = &cell->strokes.items[k];
+        int32_t gate = cell->strokes.items[k].gate;
         tj_box_search search =
             search_near(cell, cell->diagonals.items[k].a, cell->diagonals.items[k].b);
         for (const tj_stroke *other; fits && (other = next_stroke(cell, &search));)
-            fits = other->gate == chord->gate || open_lens((encounter){cell, chord, other});
+            fits = other->gate == gate || open_lens((encounter){cell, chord, other});
     }
     return fits && take_detours(cell, &changed);
 }
@@ -164,7 +165,7 @@ static const tj_stroke *steepest_through(const tj_cutter *cell, const tj_stroke 
 
 static bool find_true_crossing(encounter e, tj_point *crossing)
 {
-    tj_span span = {0, 1, other_value(&e, e.chord->a), other_value(&e, e.chord->b)};
+    tj_bracket span = {0, 1, other_value(&e, e.chord->a), other_value(&e, e.chord->b)};
     if ((span.v0 <= 0) == (span.v1 <= 0))
         return false;
     double resolution = e.cell->tolerance / (64 * tj_distance(e.chord->a, e.chord->b));

@@ -1,4 +1,6 @@
 /* Finds the islands, curves and layers that are too small for the grid, and warns of them. */
+#include <stdlib.h>
+
 #include "base/communicator.h"
 #include "interface/cutting.h"
 
@@ -41,6 +43,7 @@ typedef struct {
 static void note(inspector *s, feature found)
 {
     feature *known = &s->smallest[found.material];
+    s->cutting->interface->unresolved |= found.kind != ISLAND;
     if (found.size < s->limit && (known->size == 0 || found.size < known->size))
         *known = found;
 }
@@ -105,7 +108,8 @@ static double width_of(const inspector *s, tj_box box)
     return tj_greater((box.x1 - box.x0) * h.x, (box.y1 - box.y0) * h.y);
 }
 
-/* Adds the piece across an edge, if it is of the same material. False if the island is too large.
+/* Adds the piece across an edge, if it is of the same material. False if this is no island: it is
+ * too large, or the box has only cut it off.
  */
 static bool reach_across(const tj_interface *interface, island *land, const tj_cut *cut,
                          const tj_edge *edge, tj_point shift)
@@ -113,7 +117,7 @@ static bool reach_across(const tj_interface *interface, island *land, const tj_c
     int side = -1 - edge->right;
     int32_t cell = tj_grid_across(&interface->grid, cut->cell, side);
     if (cell < 0)
-        return true;
+        return false;
     tj_cut other = tj_view_cell(interface, cell);
     int32_t piece = tj_twin_edge(cut, edge, &other)->left;
     for (int k = 0; k < land->count; k++)
@@ -190,21 +194,21 @@ static void find_layers(inspector *s, const tj_cut *cut)
 
 /* Leaves the features that were found at the front of `smallest`. Cells of the paper's first two
  * kinds have no inner vertices, and so hold neither a curve nor much of an island. */
-static bool inspect(inspector *s, size_t *count)
+static tj_status inspect(inspector *s, size_t *count)
 {
     const tj_interface *interface = s->cutting->interface;
+    TJ_NEED(s->smallest, s->cutting->task->error);
     for (size_t k = 0; k < interface->cuts.count; k++) {
         const tj_cut *cut = &interface->cuts.items[k];
         if (cut->cell_class < TJ_CLASS_JUNCTION || !tj_grid_owns(&interface->grid, cut->cell))
             continue;
         find_layers(s, cut);
-        if (!find_tight_curves(s, cut) || !find_islands(s, cut))
-            return false;
+        TJ_NEED(find_tight_curves(s, cut) && find_islands(s, cut), s->cutting->task->error);
     }
     for (int k = 0; k < interface->problem->spec.material_count; k++)
         if (s->smallest[k].size > 0)
             s->smallest[(*count)++] = s->smallest[k];
-    return true;
+    return TJ_OK;
 }
 
 /* With this n a cell is no larger than the feature. */
@@ -215,23 +219,32 @@ static double sufficient_n(const tj_mesh *mesh, double size)
     return ceil(n / unit) * unit;
 }
 
-static tj_status report_features(const inspector *s)
+static int by_material_and_size(const void *first, const void *second)
+{
+    const feature *a = first, *b = second;
+    return a->material != b->material ? a->material - b->material : tj_order(a->size, b->size);
+}
+
+/* Each rank may have found one for a material. */
+static tj_status report_features(const inspector *s, feature *features, size_t found)
 {
     const tj_interface *interface = s->cutting->interface;
     const tj_task *task = s->cutting->task;
     int count = 0;
     double least = INFINITY;
-    for (int k = 0; k < interface->problem->spec.material_count; k++) {
-        feature f = s->smallest[k];
-        if (f.size > 0 && ++count > TJ_MOST_NAMED)
-            least = fmin(least, f.size);
-        else if (f.size > 0)
+    qsort(features, found, sizeof *features, by_material_and_size);
+    for (const feature *f = features; f < features + found; f++) {
+        if (f > features && f->material == f[-1].material)
+            continue;
+        if (++count > TJ_MOST_NAMED)
+            least = fmin(least, f->size);
+        else
             TJ_TRY(tj_warn(task,
                            "%s has %s %.3g near (%.6g, %.6g), which cells of %.3g do not resolve; "
                            "n = %.0f would",
-                           tj_material_label(interface->problem, k).text, FEATURE_WORDS[f.kind],
-                           f.size, f.place.x, f.place.y, s->limit / UNRESOLVED,
-                           sufficient_n(interface->mesh, f.size)));
+                           tj_material_label(interface->problem, f->material).text,
+                           FEATURE_WORDS[f->kind], f->size, f->place.x, f->place.y,
+                           s->limit / UNRESOLVED, sufficient_n(interface->mesh, f->size)));
     }
     if (count <= TJ_MOST_NAMED)
         return TJ_OK;
@@ -248,13 +261,12 @@ tj_status tj_warn_of_features(tj_cutting *cutting)
     /* The margin keeps a pixel of just half a cell from warning by rounding. */
     inspector s = {.cutting = cutting, .limit = UNRESOLVED * fmax(mesh->hx, mesh->hy) * (1 - 1e-6)};
     size_t count = 0, bytes = 0;
-    s.smallest = TJ_ARRAY(&cutting->pool, feature, 2 * materials);
-    bool fits = s.smallest && inspect(&s, &count);
-    TJ_TRY(tj_agree(task, fits ? TJ_OK : tj_no_memory(task->error)));
+    s.smallest = TJ_ARRAY(&cutting->pool, feature, materials);
+    TJ_TRY(tj_agree(task, inspect(&s, &count)));
+    double unresolved = cutting->interface->unresolved;
+    tj_reduce(task->communicator, TJ_GREATEST, &unresolved, 1);
+    cutting->interface->unresolved = unresolved > 0;
     void *all = NULL;
     TJ_TRY(tj_gather(task, s.smallest, count * sizeof(feature), &cutting->pool, &all, &bytes));
-    s.smallest += materials;
-    for (size_t k = 0; k < bytes / sizeof(feature); k++)
-        note(&s, ((const feature *)all)[k]);
-    return tj_agree(task, report_features(&s));
+    return tj_agree(task, report_features(&s, all, bytes / sizeof(feature)));
 }

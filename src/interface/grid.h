@@ -55,8 +55,8 @@ static inline bool tj_grid_owns(const tj_grid *grid, int32_t cell)
 /* From a cell's unit square to the problem's coordinates. */
 static inline tj_point tj_grid_point(const tj_grid *grid, int32_t cell, tj_point unit)
 {
-    return (tj_point){tj_mesh_x(grid->mesh, cell % grid->nx + unit.x),
-                      tj_mesh_y(grid->mesh, grid->row[cell / grid->nx] + unit.y)};
+    int i = cell % grid->nx, j = grid->row[cell / grid->nx];
+    return (tj_point){tj_mesh_x(grid->mesh, i + unit.x), tj_mesh_y(grid->mesh, j + unit.y)};
 }
 
 /* The node at a cell's corner: 0 to 3, anticlockwise from lower left. */

@@ -15,13 +15,22 @@ static bool moves(const tj_scene *scene)
     return false;
 }
 
+static tj_status read_region(tj_scene *scene, const tj_shape *region, int material, tj_error *error)
+{
+    if (region && region->has_line)
+        return tj_fail(error, TJ_ERROR_INPUT,
+                       "a rectangle has no thickness, so it would have no effect; for an electrode "
+                       "or a crack give it one, such as 1e-6 of the box");
+    return tj_scene_add(scene, region, material, error);
+}
+
 static tj_status read_shapes(tj_cutting *cutting)
 {
     const tj_problem *problem = cutting->interface->problem;
     tj_error *error = cutting->task->error;
     for (int k = 0; k < problem->spec.material_count; k++) {
         tj_status status =
-            tj_scene_add(&cutting->materials, problem->spec.materials[k].region, k, error);
+            read_region(&cutting->materials, problem->spec.materials[k].region, k, error);
         if (status != TJ_OK)
             return tj_explain(error, status, "'region' of %s", tj_material_label(problem, k).text);
     }

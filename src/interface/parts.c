@@ -17,8 +17,8 @@ typedef struct {
     tj_cutting *cutting;
     tj_cutter cell;
     tj_regions narrow;
-    tj_segment line; /* the facet, in its cell */
-    tj_stroke chord; /* the same as a chord of a `where`; its gate is -1 if it is none */
+    tj_line_segment line; /* the facet, in its cell */
+    tj_stroke chord;      /* the same as a chord of a `where`; its gate is -1 if it is none */
     TJ_LIST(double) places;
     TJ_LIST(stretch) stretches;
 } divider;
@@ -39,9 +39,9 @@ static bool add_line(divider *d, tj_half_plane line)
 static bool add_polygon(divider *d, const tj_primitive *primitive, const tj_box *near)
 {
     tj_similarity outward = tj_map_inverse(&primitive->inward);
-    tj_box_search search = {.tree = &primitive->polygon->edges,
-                            .box = tj_map_box(&primitive->inward, near)};
-    for (const tj_segment *edge; (edge = tj_box_search_next(&search));) {
+    tj_edge_search search =
+        tj_polygon_search(primitive->polygon, tj_map_box(&primitive->inward, near));
+    for (const tj_line_segment *edge; (edge = tj_polygon_next(&search));) {
         tj_point a = tj_map_point(&outward, edge->a), b = tj_map_point(&outward, edge->b);
         if (!add_line(d, (tj_half_plane){a, {a.y - b.y, b.x - a.x}}))
             return false;
@@ -137,8 +137,8 @@ static tj_status narrow_to_facet(divider *d, const tj_facet *facet, tj_parts par
     tj_bank bank = facet->bank[0];
     cell->box = tj_box_around(tj_grid_point(&interface->grid, bank.cell, TJ_CORNERS[0]),
                               tj_grid_point(&interface->grid, bank.cell, TJ_CORNERS[2]));
-    d->line = (tj_segment){tj_interface_vertex(interface, bank.cell, bank.from),
-                           tj_interface_vertex(interface, bank.cell, bank.to)};
+    d->line = (tj_line_segment){tj_interface_vertex(interface, bank.cell, bank.from),
+                                tj_interface_vertex(interface, bank.cell, bank.to)};
     double margin = 8 * cell->tolerance, bulge = 2 * fabs(facet->bulge);
     tj_box near = tj_box_widen(tj_cutter_box(cell, tj_box_around(d->line.a, d->line.b)),
                                margin * cell->h.x + bulge, margin * cell->h.y + bulge);

@@ -14,7 +14,7 @@ typedef struct {
 } sample;
 
 /* Dekker's method, with Brent's test for slow progress. */
-double tj_find_change(double (*function)(void *context, double t), void *context, tj_span span,
+double tj_find_change(double (*function)(void *context, double t), void *context, tj_bracket span,
                       double resolution)
 {
     sample best = {span.t0, span.v0}, beyond = {span.t1, span.v1}, previous = beyond;
@@ -59,14 +59,14 @@ static double ray_value(void *context, double t)
     return tj_cutter_value(r->cell, r->gate, ray_point(r, t));
 }
 
-static double ray_root(ray *r, tj_span span)
+static double ray_root(ray *r, tj_bracket span)
 {
     double length = fabs(r->direction.x) + fabs(r->direction.y);
     return tj_find_change(ray_value, r, span, r->cell->tolerance / (256 * length));
 }
 
 /* Whether the values at a span's ends may fail to tell how often the curve crosses it. */
-static bool may_hide_roots(const ray *r, tj_span span, size_t span_count)
+static bool may_hide_roots(const ray *r, tj_bracket span, size_t span_count)
 {
     const tj_cutter *cell = r->cell;
     const tj_primitive *curve = tj_cutter_primitive(cell, r->gate);
@@ -84,26 +84,26 @@ static bool may_hide_roots(const ray *r, tj_span span, size_t span_count)
            (span.v0 <= 0) != (span.v1 <= 0);
 }
 
-static void add_root(ray *r, tj_span span)
+static void add_root(ray *r, tj_bracket span)
 {
     if ((span.v0 <= 0) != (span.v1 <= 0))
         r->cell->roots.items[r->cell->roots.count++] = ray_root(r, span);
 }
 
 /* Breadth first, so that the budget is spread evenly. */
-void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_segment segment, double at_a, double at_b,
-                    bool monotone)
+void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_line_segment segment, double at_a,
+                    double at_b, bool monotone)
 {
     ray r = {cell, gate, segment.a, tj_minus(segment.b, segment.a)};
-    tj_span *spans = cell->spans;
-    spans[0] = (tj_span){0, 1, at_a, at_b};
+    tj_bracket *spans = cell->spans;
+    spans[0] = (tj_bracket){0, 1, at_a, at_b};
     cell->roots.count = 0;
     for (size_t k = 0, count = 1; k < count; k++) {
-        tj_span span = spans[k];
+        tj_bracket span = spans[k];
         if (!monotone && count + 2 <= TJ_MOST_SPANS && may_hide_roots(&r, span, count)) {
             double t = (span.t0 + span.t1) / 2, value = ray_value(&r, t);
-            spans[count++] = (tj_span){span.t0, t, span.v0, value};
-            spans[count++] = (tj_span){t, span.t1, value, span.v1};
+            spans[count++] = (tj_bracket){span.t0, t, span.v0, value};
+            spans[count++] = (tj_bracket){t, span.t1, value, span.v1};
         } else {
             add_root(&r, span);
         }
@@ -123,7 +123,7 @@ static double room(tj_point point, tj_point direction)
 bool tj_curve_meet(tj_cutter *cell, int32_t gate, tj_point point, tj_point reach, tj_point *met)
 {
     double back = room(point, (tj_point){-reach.x, -reach.y}), ahead = room(point, reach);
-    tj_segment segment = {tj_along(point, reach, -back), tj_along(point, reach, ahead)};
+    tj_line_segment segment = {tj_along(point, reach, -back), tj_along(point, reach, ahead)};
     ray r = {cell, gate, segment.a, tj_minus(segment.b, segment.a)};
     double at_a = ray_value(&r, 0), nearest = INFINITY;
     tj_curve_roots(cell, gate, segment, at_a, ray_value(&r, 1), false);

@@ -17,7 +17,7 @@ bool tj_add_stroke(tj_cutter *cell, tj_point a, tj_point b, int32_t gate)
 
 /* Where a line enters and leaves the cell, if it divides it. Each end is found from the nodes of
  * its side alone, so the neighbour finds the same. The normal may have any length. */
-static bool cross_cell(const tj_cutter *cell, const tj_half_plane *line, tj_segment *chord)
+static bool cross_cell(const tj_cutter *cell, const tj_half_plane *line, tj_line_segment *chord)
 {
     double near = cell->tolerance * tj_magnitude(tj_stretch(line->normal, cell->h)), values[4];
     bool above = false, below = false;
@@ -38,7 +38,7 @@ static bool cross_cell(const tj_cutter *cell, const tj_half_plane *line, tj_segm
 
 /* Cuts off the hidden part of a side, but for a stub that makes sure of the corner. In a cell
  * with many grains, the crossings of whole lines would far outnumber the junctions. */
-static bool trim(const tj_cutter *cell, const tj_half_plane *next_side, tj_segment *chord)
+static bool trim(const tj_cutter *cell, const tj_half_plane *next_side, tj_line_segment *chord)
 {
     double stub = tj_greater(1e-3, 100 * cell->tolerance) *
                   tj_magnitude(tj_stretch(next_side->normal, cell->h));
@@ -52,7 +52,7 @@ static bool trim(const tj_cutter *cell, const tj_half_plane *next_side, tj_segme
 static bool draw_half_plane(tj_cutter *cell, int32_t gate)
 {
     const tj_primitive *side = tj_cutter_primitive(cell, gate);
-    tj_segment chord = {0};
+    tj_line_segment chord = {0};
     bool shows = cross_cell(cell, &side->half_plane, &chord);
     for (int k = 0; shows && k < 2 && side->adjacent[k] != 0; k++)
         shows = trim(cell, &side[side->adjacent[k]].half_plane, &chord);
@@ -62,7 +62,7 @@ static bool draw_half_plane(tj_cutter *cell, int32_t gate)
 static bool draw_edge(tj_cutter *cell, int32_t gate, tj_point from, tj_point to)
 {
     tj_half_plane line = {from, {from.y - to.y, to.x - from.x}};
-    tj_segment chord = {0};
+    tj_line_segment chord = {0};
     if (!cross_cell(cell, &line, &chord))
         return true;
     tj_point a = tj_cutter_unit(cell, from), b = tj_cutter_unit(cell, to);
@@ -75,9 +75,9 @@ static bool draw_polygon(tj_cutter *cell, int32_t gate)
 {
     const tj_primitive *primitive = tj_cutter_primitive(cell, gate);
     tj_similarity outward = tj_map_inverse(&primitive->inward);
-    tj_box_search search = {.tree = &primitive->polygon->edges,
-                            .box = tj_map_box(&primitive->inward, &cell->box)};
-    for (const tj_segment *edge; (edge = tj_box_search_next(&search));)
+    tj_edge_search search =
+        tj_polygon_search(primitive->polygon, tj_map_box(&primitive->inward, &cell->box));
+    for (const tj_line_segment *edge; (edge = tj_polygon_next(&search));)
         if (!draw_edge(cell, gate, tj_map_point(&outward, edge->a),
                        tj_map_point(&outward, edge->b)))
             return false;

@@ -1,7 +1,6 @@
 /* What is known of the whole mesh: counts, areas, lengths and junctions. Each rank adds up the
  * rows that it owns. */
 #include <stdlib.h>
-#include <string.h>
 
 #include "base/communicator.h"
 #include "interface/cutting.h"
@@ -91,7 +90,8 @@ static bool find_junctions(surveyor *s, const tj_cut *cut)
     if (!TJ_RESERVE(&s->cutting->pool, s->meetings, cut->vertex_count))
         return false;
     meeting *meetings = s->meetings.items;
-    memset(meetings, 0, cut->vertex_count * sizeof *meetings);
+    for (int32_t k = 0; k < cut->vertex_count; k++)
+        meetings[k].count = 0;
     for (const tj_edge *e = cut->edges; e < cut->edges + cut->edge_count; e++) {
         attend_edge(&meetings[e->from], cut, e);
         attend_edge(&meetings[e->to], cut, e);
@@ -151,7 +151,7 @@ static bool survey_cells(surveyor *s)
 static bool add_border(surveyor *s, tj_border border)
 {
     int32_t index = tj_lookup_get(&s->border_of_pair, (uint64_t)border.low, (uint32_t)border.high);
-    if (index != TJ_ABSENT) {
+    if ((size_t)index < s->borders.count) {
         s->borders.items[index].length += border.length;
         return true;
     }

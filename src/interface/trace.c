@@ -1,26 +1,26 @@
-/* Follows a curve through a cell. The cell is halved until each patch holds one nearly straight
+/* Follows a curve through a cell. The cell is halved until each pane holds one nearly straight
  * arc or none. The crossings of each dividing line are found once and shared, so arcs join up. */
 #include <float.h>
 
 #include "interface/cutter.h"
 
-/* Bounds across a step may never shrink, so there loops are looked for only while patches are few.
+/* Bounds across a step may never shrink, so there loops are looked for only while panes are few.
  */
-enum { MOST_PATCHES = 4096, MOST_MARKS = 8192, FEW_PATCHES = 96 };
+enum { MOST_PANES = 4096, MOST_MARKS = 8192, FEW_PANES = 96 };
 
-/* Where bounds say little, the values at points are trusted on patches of this size. */
-static const double SMALL_PATCH = 0.14;
+/* Where bounds say little, the values at points are trusted on panes of this size. */
+static const double SMALL_PANE = 0.14;
 
 /* Off centre, so that dividing lines miss the places where symmetric outlines are singular. */
 static const double DIVIDE_AT = 0.4913;
 
 typedef struct {
     tj_interval value, slopes[2];
-} patch_bounds;
+} pane_bounds;
 
-static patch_bounds bound(const tj_cutter *cell, int32_t gate, tj_box unit)
+static pane_bounds bound(const tj_cutter *cell, int32_t gate, tj_box unit)
 {
-    patch_bounds bounds;
+    pane_bounds bounds;
     tj_box box = tj_cutter_box(cell, unit);
     bounds.value = tj_primitive_bounds(tj_cutter_primitive(cell, gate), &box, bounds.slopes);
     return bounds;
@@ -60,7 +60,7 @@ static void tidy_roots(tj_cutter *cell, int32_t gate, int side, double at_0, dou
         roots[count - 1] = 1;
 }
 
-static bool mark_roots(tj_cutter *cell, tj_segment line, int32_t *from, int32_t *to)
+static bool mark_roots(tj_cutter *cell, tj_line_segment line, int32_t *from, int32_t *to)
 {
     *from = (int32_t)cell->marks.count;
     *to = *from + (int32_t)cell->roots.count;
@@ -77,7 +77,7 @@ static double steepest(tj_interval slope)
     return tj_greater(-slope.lo, slope.hi);
 }
 
-static bool mark_border(tj_cutter *cell, int32_t gate, const patch_bounds *bounds, tj_patch *whole)
+static bool mark_border(tj_cutter *cell, int32_t gate, const pane_bounds *bounds, tj_pane *whole)
 {
     static const int ENDS[4][2] = {
         [TJ_LEFT] = {0, 3}, [TJ_RIGHT] = {1, 2}, [TJ_BOTTOM] = {0, 1}, [TJ_TOP] = {3, 2}};
@@ -87,9 +87,9 @@ static bool mark_border(tj_cutter *cell, int32_t gate, const patch_bounds *bound
     double small =
         16 * cell->tolerance *
         (steepest(bounds->slopes[0]) * cell->h.x + steepest(bounds->slopes[1]) * cell->h.y);
-    *whole = (tj_patch){.box = {0, 1, 0, 1}, .inside = values[0] <= 0};
+    *whole = (tj_pane){.box = {0, 1, 0, 1}, .inside = values[0] <= 0};
     for (int side = 0; side < 4; side++) {
-        tj_segment line = {TJ_CORNERS[ENDS[side][0]], TJ_CORNERS[ENDS[side][1]]};
+        tj_line_segment line = {TJ_CORNERS[ENDS[side][0]], TJ_CORNERS[ENDS[side][1]]};
         double at_a = values[ENDS[side][0]], at_b = values[ENDS[side][1]];
         tj_curve_roots(cell, gate, line, at_a, at_b,
                        tj_is_monotone(bounds->slopes[tj_is_upright(side)]));
@@ -100,58 +100,58 @@ static bool mark_border(tj_cutter *cell, int32_t gate, const patch_bounds *bound
     return true;
 }
 
-static int32_t count_on(const tj_patch *patch, int side)
+static int32_t count_on(const tj_pane *pane, int side)
 {
-    return patch->to[side] - patch->from[side];
+    return pane->to[side] - pane->from[side];
 }
 
-static int32_t count_marks(const tj_patch *patch)
+static int32_t count_marks(const tj_pane *pane)
 {
-    return count_on(patch, 0) + count_on(patch, 1) + count_on(patch, 2) + count_on(patch, 3);
+    return count_on(pane, 0) + count_on(pane, 1) + count_on(pane, 2) + count_on(pane, 3);
 }
 
-/* The marks around a patch, counted anticlockwise. */
-static int32_t nth_mark(const tj_patch *patch, int32_t n)
+/* The marks around a pane, counted anticlockwise. */
+static int32_t nth_mark(const tj_pane *pane, int32_t n)
 {
     int k = 0;
-    for (; k < 3 && n >= count_on(patch, TJ_SIDES[k]); k++)
-        n -= count_on(patch, TJ_SIDES[k]);
-    return k < 2 ? patch->from[TJ_SIDES[k]] + n : patch->to[TJ_SIDES[k]] - 1 - n;
+    for (; k < 3 && n >= count_on(pane, TJ_SIDES[k]); k++)
+        n -= count_on(pane, TJ_SIDES[k]);
+    return k < 2 ? pane->from[TJ_SIDES[k]] + n : pane->to[TJ_SIDES[k]] - 1 - n;
 }
 
-static double length_of_arcs(const tj_cutter *cell, const tj_patch *patch, int32_t sum)
+static double length_of_arcs(const tj_cutter *cell, const tj_pane *pane, int32_t sum)
 {
     double length = 0;
-    for (int32_t n = 0, count = count_marks(patch); n < count; n++)
-        length += tj_distance(cell->marks.items[nth_mark(patch, n)].point,
-                              cell->marks.items[nth_mark(patch, (sum + count - n) % count)].point);
+    for (int32_t n = 0, count = count_marks(pane); n < count; n++)
+        length += tj_distance(cell->marks.items[nth_mark(pane, n)].point,
+                              cell->marks.items[nth_mark(pane, (sum + count - n) % count)].point);
     return length;
 }
 
 /* Many marks are left when the budget ends, on layers too thin to be parted by halving. Marks
  * whose numbers have one odd sum give parallel arcs, and the longest run along the layers. Where
- * a layer only clips the patch that is not clear, but the point amid the marks tells. */
-static int32_t pairing_sum(tj_cutter *cell, int32_t gate, const tj_patch *patch)
+ * a layer only clips the pane that is not clear, but the point amid the marks tells. */
+static int32_t pairing_sum(tj_cutter *cell, int32_t gate, const tj_pane *pane)
 {
-    int32_t count = count_marks(patch), best = 1;
+    int32_t count = count_marks(pane), best = 1;
     for (int32_t sum = 3; sum < count; sum += 2)
-        if (length_of_arcs(cell, patch, sum) > length_of_arcs(cell, patch, best))
+        if (length_of_arcs(cell, pane, sum) > length_of_arcs(cell, pane, best))
             best = sum;
-    if (count != 4 || length_of_arcs(cell, patch, best) > 8 * length_of_arcs(cell, patch, 4 - best))
+    if (count != 4 || length_of_arcs(cell, pane, best) > 8 * length_of_arcs(cell, pane, 4 - best))
         return best;
     tj_point amid = {0, 0};
     for (int32_t n = 0; n < count; n++)
-        amid = tj_along(amid, cell->marks.items[nth_mark(patch, n)].point, 0.25);
-    return tj_cutter_inside(cell, gate, amid) == patch->inside ? 1 : 3;
+        amid = tj_along(amid, cell->marks.items[nth_mark(pane, n)].point, 0.25);
+    return tj_cutter_inside(cell, gate, amid) == pane->inside ? 1 : 3;
 }
 
-static void join_marks(tj_cutter *cell, int32_t gate, const tj_patch *patch, bool sharp)
+static void join_marks(tj_cutter *cell, int32_t gate, const tj_pane *pane, bool sharp)
 {
-    int32_t count = count_marks(patch), sum = pairing_sum(cell, gate, patch);
-    /* An arc starts where the way round the patch leaves the inside. */
-    for (int32_t n = patch->inside ? 0 : 1; n < count; n += 2) {
-        tj_mark *mark = &cell->marks.items[nth_mark(patch, n)];
-        mark->next = nth_mark(patch, (sum + count - n) % count);
+    int32_t count = count_marks(pane), sum = pairing_sum(cell, gate, pane);
+    /* An arc starts where the way round the pane leaves the inside. */
+    for (int32_t n = pane->inside ? 0 : 1; n < count; n += 2) {
+        tj_mark *mark = &cell->marks.items[nth_mark(pane, n)];
+        mark->next = nth_mark(pane, (sum + count - n) % count);
         mark->sharp = sharp;
     }
 }
@@ -167,11 +167,11 @@ static bool turns_little(const tj_interval slopes[2])
 }
 
 /* Trying the curve near the chord's ends too shows corners that the middle would hide. */
-static bool looks_straight(tj_cutter *cell, int32_t gate, const tj_patch *patch)
+static bool looks_straight(tj_cutter *cell, int32_t gate, const tj_pane *pane)
 {
     static const double PLACES[3] = {0.5, 0.001, 0.999};
-    tj_point a = cell->marks.items[nth_mark(patch, 0)].point;
-    tj_point b = cell->marks.items[nth_mark(patch, 1)].point;
+    tj_point a = cell->marks.items[nth_mark(pane, 0)].point;
+    tj_point b = cell->marks.items[nth_mark(pane, 1)].point;
     tj_point normal = tj_cutter_normal(cell, a, b);
     for (int k = 0; k < 3 && tj_distance(a, b) > cell->tolerance; k++) {
         double t = PLACES[k];
@@ -183,30 +183,29 @@ static bool looks_straight(tj_cutter *cell, int32_t gate, const tj_patch *patch)
     return true;
 }
 
-static double size_of(const tj_patch *patch)
+static double size_of(const tj_pane *pane)
 {
-    return tj_greater(patch->box.x1 - patch->box.x0, patch->box.y1 - patch->box.y0);
+    return tj_greater(pane->box.x1 - pane->box.x0, pane->box.y1 - pane->box.y0);
 }
 
-static bool is_resolved(tj_cutter *cell, int32_t gate, const tj_patch *patch,
-                        const patch_bounds *bounds)
+static bool is_resolved(tj_cutter *cell, int32_t gate, const tj_pane *pane,
+                        const pane_bounds *bounds)
 {
     const tj_primitive *curve = tj_cutter_primitive(cell, gate);
     bool sampled = curve->kind == TJ_PRIMITIVE_SAMPLED;
-    bool small = size_of(patch) <=
-                 (sampled ? tj_lesser(cell->sampler.spacing.x / cell->h.x, 1) * 1.2 : SMALL_PATCH);
-    int32_t count = count_marks(patch);
+    bool small = size_of(pane) <=
+                 (sampled ? tj_lesser(cell->sampler.spacing.x / cell->h.x, 1) * 1.2 : SMALL_PANE);
+    int32_t count = count_marks(pane);
     if (count > 0)
         return count == 2 &&
-               (turns_little(bounds->slopes) || (small && looks_straight(cell, gate, patch)));
+               (turns_little(bounds->slopes) || (small && looks_straight(cell, gate, pane)));
     if (sampled) {
-        tj_box box = tj_cutter_box(cell, patch->box);
+        tj_box box = tj_cutter_box(cell, pane->box);
         return small || tj_primitive_state(curve, &box, &cell->sampler) != TJ_UNSURE;
     }
     bool steps = !tj_is_bounded(bounds->slopes[0]) || !tj_is_bounded(bounds->slopes[1]);
     return bounds->value.lo > 0 || bounds->value.hi <= 0 || tj_is_monotone(bounds->slopes[0]) ||
-           tj_is_monotone(bounds->slopes[1]) ||
-           (small && steps && cell->patches.count > FEW_PATCHES);
+           tj_is_monotone(bounds->slopes[1]) || (small && steps && cell->panes.count > FEW_PANES);
 }
 
 /* The value at a point whose side of the curve the marks have settled already. */
@@ -216,24 +215,24 @@ static double settled_value(tj_cutter *cell, int32_t gate, tj_point point, bool 
     return (value <= 0) == inside ? value : inside ? -DBL_MIN : DBL_MIN;
 }
 
-static bool divide(tj_cutter *cell, int32_t gate, tj_patch patch, const patch_bounds *bounds)
+static bool divide(tj_cutter *cell, int32_t gate, tj_pane pane, const pane_bounds *bounds)
 {
-    tj_box box = patch.box;
-    tj_patch low = patch, high = patch;
+    tj_box box = pane.box;
+    tj_pane low = pane, high = pane;
     bool wide = box.x1 - box.x0 > box.y1 - box.y0;
     int first = wide ? TJ_LEFT : TJ_BOTTOM, along = wide ? TJ_BOTTOM : TJ_LEFT;
     double at =
         wide ? box.x0 + DIVIDE_AT * (box.x1 - box.x0) : box.y0 + DIVIDE_AT * (box.y1 - box.y0);
     *(wide ? &low.box.x1 : &low.box.y1) = *(wide ? &high.box.x0 : &high.box.y0) = at;
     for (int side = along; side <= along + 1; side++) {
-        int32_t k = patch.from[side];
-        while (k < patch.to[side] && tj_position(cell->marks.items[k].point, side) < at)
+        int32_t k = pane.from[side];
+        while (k < pane.to[side] && tj_position(cell->marks.items[k].point, side) < at)
             k++;
         low.to[side] = high.from[side] = k;
     }
-    high.inside = patch.inside ^ (count_on(&low, along) & 1);
-    bool ends_inside = patch.inside ^ ((count_on(&low, first) + count_on(&low, along + 1)) & 1);
-    tj_segment line = {{high.box.x0, high.box.y0}, {low.box.x1, low.box.y1}};
+    high.inside = pane.inside ^ (count_on(&low, along) & 1);
+    bool ends_inside = pane.inside ^ ((count_on(&low, first) + count_on(&low, along + 1)) & 1);
+    tj_line_segment line = {{high.box.x0, high.box.y0}, {low.box.x1, low.box.y1}};
     tj_curve_roots(cell, gate, line, settled_value(cell, gate, line.a, high.inside),
                    settled_value(cell, gate, line.b, ends_inside),
                    tj_is_monotone(bounds->slopes[wide]));
@@ -241,25 +240,25 @@ static bool divide(tj_cutter *cell, int32_t gate, tj_patch patch, const patch_bo
         return false;
     low.from[first + 1] = high.from[first];
     low.to[first + 1] = high.to[first];
-    return TJ_PUSH(&cell->pool, cell->patches, low) && TJ_PUSH(&cell->pool, cell->patches, high);
+    return TJ_PUSH(&cell->pool, cell->panes, low) && TJ_PUSH(&cell->pool, cell->panes, high);
 }
 
-static bool visit(tj_cutter *cell, int32_t gate, tj_patch patch, const patch_bounds *bounds)
+static bool visit(tj_cutter *cell, int32_t gate, tj_pane pane, const pane_bounds *bounds)
 {
-    bool tiny = size_of(&patch) < cell->tolerance;
-    bool affordable = cell->patches.count < MOST_PATCHES && cell->marks.count < MOST_MARKS;
+    bool tiny = size_of(&pane) < cell->tolerance;
+    bool affordable = cell->panes.count < MOST_PANES && cell->marks.count < MOST_MARKS;
     if (!tiny && affordable && cell->sampler.status == TJ_OK &&
-        !is_resolved(cell, gate, &patch, bounds))
-        return divide(cell, gate, patch, bounds);
-    join_marks(cell, gate, &patch, tiny);
+        !is_resolved(cell, gate, &pane, bounds))
+        return divide(cell, gate, pane, bounds);
+    join_marks(cell, gate, &pane, tiny);
     return true;
 }
 
 bool tj_trace_curve(tj_cutter *cell, int32_t gate)
 {
-    cell->marks.count = cell->patches.count = 0;
-    patch_bounds bounds = bound(cell, gate, (tj_box){0, 1, 0, 1});
-    tj_patch whole;
+    cell->marks.count = cell->panes.count = 0;
+    pane_bounds bounds = bound(cell, gate, (tj_box){0, 1, 0, 1});
+    tj_pane whole;
     if (!mark_border(cell, gate, &bounds, &whole))
         return false;
     cell->starts.items[gate] = (tj_curve_start){whole.inside, !tj_is_bounded(bounds.value)};
@@ -269,9 +268,9 @@ bool tj_trace_curve(tj_cutter *cell, int32_t gate)
             return false;
     }
     bool fits = visit(cell, gate, whole, &bounds);
-    for (size_t k = 0; fits && k < cell->patches.count; k++) {
-        bounds = bound(cell, gate, cell->patches.items[k].box);
-        fits = visit(cell, gate, cell->patches.items[k], &bounds);
+    for (size_t k = 0; fits && k < cell->panes.count; k++) {
+        bounds = bound(cell, gate, cell->panes.items[k].box);
+        fits = visit(cell, gate, cell->panes.items[k], &bounds);
     }
     return fits;
 }

@@ -18,6 +18,7 @@ typedef struct {
 /* A piece with one outline that does not touch itself, and the best way to triangulate it. */
 typedef struct {
     int32_t piece, count, vertices[SMALL];
+    double quality[SMALL][SMALL][SMALL]; /* of each triangle, by diagonal and apex */
     int8_t apex[SMALL][SMALL]; /* on the diagonal from i to j, towards the vertices between */
 } ring;
 
@@ -44,29 +45,49 @@ static bool find_ring(const tj_cut *cut, int32_t piece, ring *r)
     return r->count == count && count >= 3;
 }
 
-/* Klincsek's recurrence. Triangles that all have positive area fill the ring, convex or not. */
-static bool choose_diagonals(ring *r, const tj_point *points, double aspect)
+/* Klincsek's recurrence: the best quality that the worst triangle can have. Triangles that all
+ * have positive area fill the ring, convex or not. */
+static double best_worst_quality(ring *r, const tj_point *points, double aspect)
 {
-    double best[SMALL][SMALL];
+    double best[SMALL][SMALL], whole = -INFINITY;
     for (int i = 0; i + 1 < r->count; i++)
         best[i][i + 1] = INFINITY;
-    double whole = -INFINITY;
     for (int span = 2; span < r->count; span++)
         for (int i = 0, j = span; j < r->count; i++, j++) {
             whole = -INFINITY;
             for (int k = i + 1; k < j; k++) {
-                double worst =
-                    tj_lesser(tj_lesser(best[i][k], best[k][j]),
-                              tj_triangle_quality(points[r->vertices[i]], points[r->vertices[k]],
-                                                  points[r->vertices[j]], aspect));
-                if (worst > whole) {
-                    whole = worst;
-                    r->apex[i][j] = (int8_t)k;
-                }
+                r->quality[i][j][k] = tj_triangle_quality(
+                    points[r->vertices[i]], points[r->vertices[k]], points[r->vertices[j]], aspect);
+                whole = tj_greater(
+                    whole, tj_lesser(tj_lesser(best[i][k], best[k][j]), r->quality[i][j][k]));
             }
             best[i][j] = whole;
         }
-    return whole > -INFINITY;
+    return whole;
+}
+
+/* Of the ways that are as good as that, it takes the best in sum, and of equals the one whose
+ * diagonals rise. So neither rounding nor transposing the problem changes the choice. */
+static bool choose_diagonals(ring *r, const tj_point *points, double aspect)
+{
+    const double rounding = 1e-9, preference = 1e-6;
+    double least = best_worst_quality(r, points, aspect), sum[SMALL][SMALL];
+    least -= rounding * (1 + fabs(least));
+    for (int i = 0; i + 1 < r->count; i++)
+        sum[i][i + 1] = 0;
+    for (int span = 2; span < r->count; span++)
+        for (int i = 0, j = span; j < r->count; i++, j++) {
+            double best = -INFINITY;
+            for (int k = i + 1; k < j; k++)
+                if (r->quality[i][j][k] >= least &&
+                    sum[i][k] + sum[k][j] + r->quality[i][j][k] > best) {
+                    best = sum[i][k] + sum[k][j] + r->quality[i][j][k];
+                    r->apex[i][j] = (int8_t)k;
+                }
+            tj_point diagonal = tj_minus(points[r->vertices[j]], points[r->vertices[i]]);
+            sum[i][j] = best + preference * diagonal.x * diagonal.y;
+        }
+    return least > -INFINITY;
 }
 
 static tj_triangle *list_triangles(const ring *r, int i, int j, tj_triangle *next)

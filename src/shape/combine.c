@@ -1,21 +1,34 @@
 /* Shapes that are made of others. */
 #include "shape/shape.h"
 
-/* A new shape that retains its operands, and is unbounded until its maker knows better. */
+static tj_box extent_of(tj_shape_kind kind, tj_shape *const *operands, size_t count)
+{
+    tj_box extent = kind == TJ_SHAPE_UNION ? TJ_NOWHERE : TJ_EVERYWHERE;
+    for (size_t k = 0; k < count; k++)
+        if (kind == TJ_SHAPE_UNION)
+            extent = tj_box_hull(extent, operands[k]->extent);
+        else if (kind == TJ_SHAPE_INTERSECTION)
+            extent = tj_box_common(extent, operands[k]->extent);
+    return extent;
+}
+
 static tj_status combine(tj_shape_kind kind, tj_shape *const *operands, size_t count,
                          tj_shape **shape, tj_error *error)
 {
-    TJ_CLEAR(shape, error);
+    *shape = NULL;
     for (size_t k = 0; k < count; k++)
-        if (!operands || !operands[k])
-            return tj_fail(error, TJ_ERROR_INPUT, "operand %zu of a shape is missing", k + 1);
-    tj_shape *made = tj_shape_new(kind, TJ_EVERYWHERE);
+        if (!operands || !operands[k]) {
+            tj_fail(error, TJ_ERROR_INPUT, "operand %zu of a shape is missing", k + 1);
+            return TJ_ERROR_INPUT;
+        }
+    tj_shape *made = tj_shape_new(kind, extent_of(kind, operands, count));
     TJ_NEED(made, error);
     made->operands = TJ_ARRAY(&made->pool, tj_shape *, count);
     made->count = count;
     for (size_t k = 0; made->operands && k < count; k++) {
         made->operands[k] = tj_shape_retain(operands[k]);
         made->has_tiles |= operands[k]->has_tiles;
+        made->has_line |= operands[k]->has_line;
         made->magnitude = fmax(made->magnitude, operands[k]->magnitude);
     }
     return tj_shape_deliver(made, made->operands, shape, error);
@@ -23,20 +36,13 @@ static tj_status combine(tj_shape_kind kind, tj_shape *const *operands, size_t c
 
 tj_status tj_shape_union(tj_shape *const *shapes, size_t count, tj_shape **shape, tj_error *error)
 {
-    TJ_TRY(combine(TJ_SHAPE_UNION, shapes, count, shape, error));
-    (*shape)->extent = TJ_NOWHERE;
-    for (size_t k = 0; k < count; k++)
-        (*shape)->extent = tj_box_hull((*shape)->extent, shapes[k]->extent);
-    return TJ_OK;
+    return combine(TJ_SHAPE_UNION, shapes, count, shape, error);
 }
 
 tj_status tj_shape_intersection(tj_shape *const *shapes, size_t count, tj_shape **shape,
                                 tj_error *error)
 {
-    TJ_TRY(combine(TJ_SHAPE_INTERSECTION, shapes, count, shape, error));
-    for (size_t k = 0; k < count; k++)
-        (*shape)->extent = tj_box_common((*shape)->extent, shapes[k]->extent);
-    return TJ_OK;
+    return combine(TJ_SHAPE_INTERSECTION, shapes, count, shape, error);
 }
 
 tj_status tj_shape_complement(tj_shape *a, tj_shape **shape, tj_error *error)
@@ -66,7 +72,7 @@ static tj_status move(tj_shape *a, tj_similarity motion, tj_shape **shape, tj_er
 
 static tj_similarity about(tj_point center, tj_point turn)
 {
-    return (tj_similarity){turn, tj_minus(center, tj_turn(turn, center))};
+    return (tj_similarity){turn, tj_minus(center, tj_complex_product(turn, center))};
 }
 
 tj_status tj_shape_translate(tj_shape *a, double dx, double dy, tj_shape **shape, tj_error *error)

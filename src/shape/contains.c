@@ -19,7 +19,7 @@ static tj_status test(tj_scene *scene, const tj_shape *shape, tj_point point, bo
     for (int k = 0; k < 8 && !*contains && shape->operands; k++) {
         verdict = tj_regions_at(&scene->regions, tj_along(point, step, 1), (tj_point){0}, &sampler);
         *contains = verdict.label == 0 && !verdict.undefined;
-        step = tj_turn((tj_point){M_SQRT1_2, M_SQRT1_2}, step);
+        step = tj_complex_product((tj_point){M_SQRT1_2, M_SQRT1_2}, step);
     }
     return sampler.status;
 }

@@ -17,12 +17,12 @@ static tj_status add_leaf(tj_scene *scene, tj_primitive primitive, int32_t owner
 static tj_point map_gradient(const tj_similarity *map, tj_point gradient)
 {
     tj_point inverse = tj_map_inverse(map).turn;
-    return tj_turn((tj_point){inverse.x, -inverse.y}, gradient);
+    return tj_complex_product((tj_point){inverse.x, -inverse.y}, gradient);
 }
 
 static tj_primitive place_half_plane(tj_half_plane own, const tj_similarity *map)
 {
-    tj_point direction = tj_turn(map->turn, (tj_point){-own.normal.y, own.normal.x});
+    tj_point direction = tj_complex_product(map->turn, (tj_point){-own.normal.y, own.normal.x});
     return (tj_primitive){.kind = TJ_PRIMITIVE_HALF_PLANE,
                           .half_plane = {tj_map_point(map, own.point), tj_right_normal(direction)}};
 }

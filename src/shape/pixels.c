@@ -24,7 +24,9 @@ typedef struct {
     tj_box box;
     bool smooth;
     tj_pool *pool;
-    TJ_LIST(tj_segment) edges;
+    TJ_LIST(tj_line_segment) edges;
+    window used;
+    tj_edge_range *blocks;
 } picture;
 
 static const corner STEPS[4] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
@@ -115,30 +117,40 @@ static bool outline_pixel(picture *p, int column, int row)
         corner to = {from.column + STEPS[k].column, from.row + STEPS[k].row};
         if (!is_held(p, column + STEPS[k].row, row - STEPS[k].column) &&
             !TJ_PUSH(p->pool, p->edges,
-                     (tj_segment){place(p, from, p->smooth), place(p, to, p->smooth)}))
+                     (tj_line_segment){place(p, from, p->smooth), place(p, to, p->smooth)}))
             return false;
         from = to;
     }
     return true;
 }
 
-/* Goes by halves, so that edges near in the list are near in the plane. */
-static bool outline(picture *p, window w)
+static bool outline_block(picture *p, window w)
 {
-    int columns = w.last.column - w.first.column, rows = w.last.row - w.first.row;
-    if (columns > 4 || rows > 4) {
-        window low = w, high = w;
-        if (columns > rows)
-            low.last.column = high.first.column = w.first.column + columns / 2;
-        else
-            low.last.row = high.first.row = w.first.row + rows / 2;
-        return outline(p, low) && outline(p, high);
-    }
+    size_t from = p->edges.count;
     for (int row = w.first.row; row < w.last.row; row++)
         for (int column = w.first.column; column < w.last.column; column++)
             if (is_held(p, column, row) && !outline_pixel(p, column, row))
                 return false;
+    size_t stride = (size_t)tj_pixel_blocks(p->used.last.column - p->used.first.column);
+    p->blocks[tj_pixel_blocks(w.first.row - p->used.first.row) * stride +
+              tj_pixel_blocks(w.first.column - p->used.first.column)] =
+        (tj_edge_range){from, p->edges.count};
     return true;
+}
+
+/* Goes by halves, so that edges near in the list are near in the plane. */
+static bool outline(picture *p, window w)
+{
+    int columns = tj_pixel_blocks(w.last.column - w.first.column);
+    int rows = tj_pixel_blocks(w.last.row - w.first.row);
+    if (columns <= 1 && rows <= 1)
+        return columns == 0 || outline_block(p, w);
+    window low = w, high = w;
+    if (columns > rows)
+        low.last.column = high.first.column = w.first.column + columns / 2 * TJ_PIXEL_BLOCK;
+    else
+        low.last.row = high.first.row = w.first.row + rows / 2 * TJ_PIXEL_BLOCK;
+    return outline(p, low) && outline(p, high);
 }
 
 /* The pixels of the value, and one more all round for smoothing to spread into. */
@@ -161,7 +173,11 @@ static bool fill(tj_polygon *polygon, picture *p, window w)
     polygon->height = w.last.row - w.first.row;
     polygon->follows_pixels = !p->smooth;
     bool *held = TJ_ARRAY(p->pool, bool, (size_t)polygon->width * polygon->height);
-    if (!held)
+    p->used = w;
+    polygon->blocks = p->blocks =
+        TJ_ARRAY(p->pool, tj_edge_range,
+                 (size_t)tj_pixel_blocks(polygon->width) * tj_pixel_blocks(polygon->height));
+    if (!held || !p->blocks)
         return false;
     polygon->pixels = held;
     for (int row = w.first.row; row < w.last.row; row++)
@@ -180,7 +196,12 @@ tj_status tj_shape_pixels(const uint32_t *pixels, int width, int height, uint32_
     if (!(box.x0 < box.x1 && box.y0 < box.y1 && tj_box_is_finite(box)))
         return tj_fail(error, TJ_ERROR_INPUT,
                        "an image's x and y must each run from a lesser number to a greater");
-    picture p = {pixels, width, height, value, box, smooth, NULL, {0}};
+    picture p = {.pixels = pixels,
+                 .width = width,
+                 .height = height,
+                 .value = value,
+                 .box = box,
+                 .smooth = smooth};
     window w = crop(&p);
     tj_box frame = tj_box_around(place(&p, w.first, false), place(&p, w.last, false));
     tj_shape *made = tj_shape_new(TJ_SHAPE_POLYGON, frame);

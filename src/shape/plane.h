@@ -145,7 +145,7 @@ static inline double tj_box_spread(const tj_box *box, tj_point gradient)
 }
 
 /* The product of complex numbers. */
-static inline tj_point tj_turn(tj_point turn, tj_point a)
+static inline tj_point tj_complex_product(tj_point turn, tj_point a)
 {
     return (tj_point){turn.x * a.x - turn.y * a.y, turn.x * a.y + turn.y * a.x};
 }
@@ -159,7 +159,7 @@ typedef struct {
 
 static inline tj_point tj_map_point(const tj_similarity *map, tj_point point)
 {
-    return tj_along(map->shift, tj_turn(map->turn, point), 1);
+    return tj_along(map->shift, tj_complex_product(map->turn, point), 1);
 }
 
 /* A box that holds the image of a finite one. */
@@ -175,14 +175,16 @@ static inline tj_box tj_map_box(const tj_similarity *map, const tj_box *box)
 
 static inline tj_similarity tj_map_after(const tj_similarity *outer, const tj_similarity *inner)
 {
-    return (tj_similarity){tj_turn(outer->turn, inner->turn), tj_map_point(outer, inner->shift)};
+    return (tj_similarity){tj_complex_product(outer->turn, inner->turn),
+                           tj_map_point(outer, inner->shift)};
 }
 
 static inline tj_similarity tj_map_inverse(const tj_similarity *map)
 {
     double squared = tj_inner(map->turn, map->turn);
     tj_point turn = {map->turn.x / squared, -map->turn.y / squared};
-    return (tj_similarity){turn, tj_turn(turn, (tj_point){-map->shift.x, -map->shift.y})};
+    return (tj_similarity){turn,
+                           tj_complex_product(turn, (tj_point){-map->shift.x, -map->shift.y})};
 }
 
 /* For qsort. */

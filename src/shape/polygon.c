@@ -1,6 +1,7 @@
 #include "shape/polygon.h"
 
-bool tj_box_tree_build(tj_box_tree *tree, tj_pool *pool, const tj_segment *segments, size_t count)
+bool tj_box_tree_build(tj_box_tree *tree, tj_pool *pool, const tj_line_segment *segments,
+                       size_t count)
 {
     size_t twigs = 1;
     while (twigs * TJ_TWIG < count)
@@ -48,15 +49,76 @@ static bool next_twig(tj_box_search *search)
     return false;
 }
 
-const tj_segment *tj_box_search_next(tj_box_search *search)
+static const tj_line_segment *next_in_range(tj_box_search *search)
 {
-    while (search->next < search->end || next_twig(search)) {
-        const tj_segment *segment = &search->tree->segments[search->next++];
+    while (search->next < search->end) {
+        const tj_line_segment *segment = &search->tree->segments[search->next++];
         tj_box box = tj_box_around(segment->a, segment->b);
         if (tj_boxes_meet(&box, &search->box))
             return segment;
     }
     return NULL;
+}
+
+const tj_line_segment *tj_box_search_next(tj_box_search *search)
+{
+    const tj_line_segment *found = next_in_range(search);
+    while (!found && next_twig(search))
+        found = next_in_range(search);
+    return found;
+}
+
+/* In pixels from the upper left corner. */
+static tj_point in_pixels(const tj_polygon *polygon, tj_point point)
+{
+    const tj_box *frame = &polygon->frame;
+    return (tj_point){(point.x - frame->x0) * (polygon->width / (frame->x1 - frame->x0)),
+                      (frame->y1 - point.y) * (polygon->height / (frame->y1 - frame->y0))};
+}
+
+static int nearest_pixel(double place, int count)
+{
+    return (int)tj_clamp(place, 0, count - 1);
+}
+
+tj_edge_search tj_polygon_search(const tj_polygon *polygon, tj_box box)
+{
+    const int most_blocks = 6;
+    tj_edge_search edges = {.search = {.tree = &polygon->edges, .box = box}};
+    if (!polygon->pixels || polygon->edges.count == 0)
+        return edges;
+    double stray = polygon->follows_pixels ? 0.01 : 0.5; /* of an edge from its pixel */
+    tj_point from = in_pixels(polygon, (tj_point){box.x0, box.y1});
+    tj_point to = in_pixels(polygon, (tj_point){box.x1, box.y0});
+    int column = nearest_pixel(from.x - stray, polygon->width) / TJ_PIXEL_BLOCK;
+    int row = nearest_pixel(from.y - stray, polygon->height) / TJ_PIXEL_BLOCK;
+    edges.columns = nearest_pixel(to.x + stray, polygon->width) / TJ_PIXEL_BLOCK - column + 1;
+    edges.rows_left = nearest_pixel(to.y + stray, polygon->height) / TJ_PIXEL_BLOCK - row;
+    edges.stride = tj_pixel_blocks(polygon->width);
+    if (edges.columns + edges.rows_left <= most_blocks)
+        edges.row = polygon->blocks + (size_t)row * edges.stride + column;
+    return edges;
+}
+
+static bool next_block(tj_edge_search *edges)
+{
+    if (edges->column == edges->columns) {
+        if (edges->rows_left-- == 0)
+            return false;
+        edges->row += edges->stride;
+        edges->column = 0;
+    }
+    edges->search.next = edges->row[edges->column].from;
+    edges->search.end = edges->row[edges->column++].to;
+    return true;
+}
+
+const tj_line_segment *tj_polygon_next(tj_edge_search *edges)
+{
+    const tj_line_segment *found = next_in_range(&edges->search);
+    while (!found && (edges->row ? next_block(edges) : next_twig(&edges->search)))
+        found = next_in_range(&edges->search);
+    return found;
 }
 
 static bool separates(tj_point from, tj_point to, tj_point a, tj_point b)
@@ -68,24 +130,24 @@ static bool separates(tj_point from, tj_point to, tj_point a, tj_point b)
 
 static bool crosses_oddly(const tj_polygon *polygon, tj_point from, tj_point to)
 {
-    tj_box_search search = {.tree = &polygon->edges, .box = tj_box_around(from, to)};
+    tj_edge_search search = tj_polygon_search(polygon, tj_box_around(from, to));
     bool odd = false;
-    for (const tj_segment *edge; (edge = tj_box_search_next(&search));)
+    for (const tj_line_segment *edge; (edge = tj_polygon_next(&search));)
         odd ^= separates(from, to, edge->a, edge->b) && separates(edge->a, edge->b, from, to);
     return odd;
 }
 
 static bool pixels_hold(const tj_polygon *polygon, tj_point point)
 {
-    const tj_box *frame = &polygon->frame;
-    double dx = (frame->x1 - frame->x0) / polygon->width;
-    double dy = (frame->y1 - frame->y0) / polygon->height;
-    int column = (int)tj_clamp((point.x - frame->x0) / dx, 0, polygon->width - 1);
-    int row = (int)tj_clamp((frame->y1 - point.y) / dy, 0, polygon->height - 1);
+    tj_point place = in_pixels(polygon, point);
+    int column = nearest_pixel(place.x, polygon->width),
+        row = nearest_pixel(place.y, polygon->height);
     bool centre_held = polygon->pixels[(size_t)row * polygon->width + column];
     if (polygon->follows_pixels)
         return centre_held;
-    tj_point centre = {frame->x0 + (column + 0.5) * dx, frame->y1 - (row + 0.5) * dy};
+    const tj_box *frame = &polygon->frame;
+    tj_point centre = {frame->x0 + (frame->x1 - frame->x0) * (column + 0.5) / polygon->width,
+                       frame->y1 - (frame->y1 - frame->y0) * (row + 0.5) / polygon->height};
     return centre_held != crosses_oddly(polygon, centre, point);
 }
 
@@ -104,8 +166,8 @@ bool tj_polygon_holds(const tj_polygon *polygon, tj_point point)
 
 bool tj_polygon_crosses(const tj_polygon *polygon, const tj_box *box)
 {
-    tj_box_search search = {.tree = &polygon->edges, .box = *box};
-    for (const tj_segment *edge; (edge = tj_box_search_next(&search));) {
+    tj_edge_search search = tj_polygon_search(polygon, *box);
+    for (const tj_line_segment *edge; (edge = tj_polygon_next(&search));) {
         tj_point normal = {edge->b.y - edge->a.y, edge->a.x - edge->b.x};
         if (fabs(tj_inner(normal, tj_minus(tj_box_middle(box), edge->a))) <=
             tj_box_spread(box, normal))

@@ -7,19 +7,20 @@
 
 typedef struct {
     tj_point a, b;
-} tj_segment;
+} tj_line_segment;
 
 enum { TJ_TWIG = 4 };
 
 /* Node 1 is the root, and node k has children 2k and 2k + 1. Node `twigs` + k holds the TJ_TWIG
  * segments from k TJ_TWIG on, so segments that are near in the list should be near in the plane. */
 typedef struct {
-    const tj_segment *segments;
+    const tj_line_segment *segments;
     size_t count, twigs;
     tj_box *boxes;
 } tj_box_tree;
 
-bool tj_box_tree_build(tj_box_tree *tree, tj_pool *pool, const tj_segment *segments, size_t count);
+bool tj_box_tree_build(tj_box_tree *tree, tj_pool *pool, const tj_line_segment *segments,
+                       size_t count);
 
 /* A search for the segments whose boxes meet `box`. All other members start as zero. */
 typedef struct {
@@ -29,7 +30,14 @@ typedef struct {
 } tj_box_search;
 
 /* NULL after the last. */
-const tj_segment *tj_box_search_next(tj_box_search *search);
+const tj_line_segment *tj_box_search_next(tj_box_search *search);
+
+/* Pixels have their edges in the list by square blocks. */
+enum { TJ_PIXEL_BLOCK = 4 };
+
+typedef struct {
+    size_t from, to;
+} tj_edge_range;
 
 /* Closed loops in any order and direction. Crossing one leads into or out of the set. */
 typedef struct {
@@ -37,10 +45,28 @@ typedef struct {
     /* Pixels that cover the set, by rows from the top, and whether each one's centre is in it.
      * They spare a ray across the whole picture. NULL for a plain polygon. */
     const bool *pixels;
+    const tj_edge_range *blocks; /* likewise; for small boxes they are quicker than the tree */
     int width, height;
     tj_box frame;
     bool follows_pixels;
 } tj_polygon;
+
+static inline int tj_pixel_blocks(int pixels)
+{
+    return (pixels + TJ_PIXEL_BLOCK - 1) / TJ_PIXEL_BLOCK;
+}
+
+/* A search for the edges whose boxes meet a box. */
+typedef struct {
+    tj_box_search search;
+    const tj_edge_range *row; /* of blocks; NULL if the tree is used */
+    int stride, columns, column, rows_left;
+} tj_edge_search;
+
+tj_edge_search tj_polygon_search(const tj_polygon *polygon, tj_box box);
+
+/* NULL after the last. */
+const tj_line_segment *tj_polygon_next(tj_edge_search *edges);
 
 bool tj_polygon_holds(const tj_polygon *polygon, tj_point point);
 

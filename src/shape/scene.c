@@ -69,7 +69,8 @@ static tj_status enter(tj_scene *scene, const tj_shape *shape, int32_t placement
     tj_scene_job job = {.shape = shape,
                         .placement = placement,
                         .set = shape->kind == TJ_SHAPE_INTERSECTION ? TJ_SET_FULL : TJ_SET_EMPTY,
-                        .count = shape->count};
+                        .count = shape->count,
+                        .tile_columns = 1};
     if (shape->kind == TJ_SHAPE_TILED)
         TJ_TRY(tj_scene_lay_tiles(scene, &job, owner, error));
     TJ_NEED(TJ_PUSH(&scene->pool, scene->jobs, job), error);

@@ -12,16 +12,6 @@ tj_shape *tj_shape_new(tj_shape_kind kind, tj_box extent)
     return shape;
 }
 
-tj_status tj_shape_deliver(tj_shape *made, bool complete, tj_shape **shape, tj_error *error)
-{
-    if (!complete) {
-        tj_shape_release(made);
-        return tj_no_memory(error);
-    }
-    *shape = made;
-    return TJ_OK;
-}
-
 tj_shape *tj_shape_retain(tj_shape *shape)
 {
     if (shape)
@@ -126,6 +116,7 @@ tj_status tj_shape_rectangle(tj_box box, tj_shape **shape, tj_error *error)
                               {{0, box.y1}, {0, 1}}};
     tj_shape *made = tj_shape_new(TJ_SHAPE_CONVEX, box);
     TJ_NEED(made, error);
+    made->has_line = box.x0 == box.x1 || box.y0 == box.y1;
     made->half_planes = TJ_ARRAY(&made->pool, tj_half_plane, 4);
     for (int k = 0; made->half_planes && k < 4; k++)
         if (isfinite(sides[k].point.x + sides[k].point.y))
@@ -162,11 +153,11 @@ tj_status tj_shape_polygon(const tj_point *vertices, size_t count, tj_shape **sh
         extent = tj_box_hull(extent, tj_box_around(vertices[k], vertices[k]));
     tj_shape *made = tj_shape_new(TJ_SHAPE_POLYGON, extent);
     TJ_NEED(made, error);
-    tj_segment *edges = TJ_ARRAY(&made->pool, tj_segment, count);
+    tj_line_segment *edges = TJ_ARRAY(&made->pool, tj_line_segment, count);
     size_t edge_count = 0;
     for (size_t k = 0; edges && k < count; k++)
         if (!tj_same_point(vertices[k], vertices[(k + 1) % count]))
-            edges[edge_count++] = (tj_segment){vertices[k], vertices[(k + 1) % count]};
+            edges[edge_count++] = (tj_line_segment){vertices[k], vertices[(k + 1) % count]};
     bool built = edges && tj_box_tree_build(&made->polygon.edges, &made->pool, edges, edge_count);
     return tj_shape_deliver(made, built, shape, error);
 }

@@ -33,6 +33,7 @@ struct tj_shape {
     tj_pool pool;
     tj_shape_kind kind;
     bool has_tiles;
+    bool has_line;    /* a rectangle of no thickness, which only a `where` can use */
     tj_box extent;    /* holds the shape, and may be infinite */
     double magnitude; /* of the coordinates that define it, which sets their rounding */
     size_t count;
@@ -52,7 +53,16 @@ struct tj_shape {
 tj_shape *tj_shape_new(tj_shape_kind kind, tj_box extent);
 
 /* Ends a constructor: hands over `made` if it is `complete`, and otherwise releases it. */
-tj_status tj_shape_deliver(tj_shape *made, bool complete, tj_shape **shape, tj_error *error);
+static inline tj_status tj_shape_deliver(tj_shape *made, bool complete, tj_shape **shape,
+                                         tj_error *error)
+{
+    if (!complete) {
+        tj_shape_release(made);
+        return tj_no_memory(error);
+    }
+    *shape = made;
+    return TJ_OK;
+}
 
 /* Fails unless every point is finite. `noun` says what one is, such as "polygon's vertex". */
 tj_status tj_check_points(const tj_point *points, size_t count, const char *noun, tj_error *error);

@@ -188,14 +188,14 @@ static tj_status make_cells(diagram *d, const tj_point *sites, size_t count, tj_
                             tj_error *error)
 {
     numbered_site *sorted = TJ_ARRAY(&d->pool, numbered_site, count);
-    tj_segment *spots = TJ_ARRAY(&d->pool, tj_segment, count);
+    tj_line_segment *spots = TJ_ARRAY(&d->pool, tj_line_segment, count);
     TJ_NEED(sorted && spots, error);
     for (size_t k = 0; k < count; k++)
         sorted[k] = (numbered_site){sites[k], k};
     TJ_TRY(check_distinct(sorted, count, error));
     arrange(sorted, count);
     for (size_t k = 0; k < count; k++)
-        spots[k] = (tj_segment){sorted[k].point, sorted[k].point};
+        spots[k] = (tj_line_segment){sorted[k].point, sorted[k].point};
     TJ_NEED(tj_box_tree_build(&d->tree, &d->pool, spots, count), error);
     tj_box all = d->tree.boxes[1];
     d->half_width = VAST * hypot(all.x1 - all.x0, all.y1 - all.y0);

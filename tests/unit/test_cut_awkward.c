@@ -192,13 +192,14 @@ static void small_features_are_kept_and_named(void **state)
         const char *warning = warning_with(cut, "material 1");
         CHECK(warning && strstr(warning, "near (0.") && cut->warnings.list.count == 1);
         int n = (int)strtol(strstr(warning, "n = ") + 4, NULL, 10);
-        CHECK(n <= 200);
+        CHECK(n <= 200 && cut->unresolved);
         NO_WARNINGS(CUT(UNIT_BOX, n, specks[k]));
     }
     CHECK(warning_with(CUT(UNIT_BOX, 16, rectangle(0.495, 0.505, 0.495, 0.505)),
                        "island of width 0.01"));
     CHECK(warning_with(CUT(UNIT_BOX, 16, LEVEL_SET("(x - 0.53)^2 + (y - 0.53)^2 - 1e-12")),
                        "material 1"));
+    NO_WARNINGS(CUT(UNIT_BOX, 16, rectangle(-1, 0.01, -1, 0.01)));
     CHECK(warning_with(CUT(UNIT_BOX, 16, disc(3, 3, 1)), "material 1 has no area"));
 }
 
@@ -265,6 +266,22 @@ static void units_and_origin_change_nothing(void **state)
     }
 }
 
+/* A number that depends on every triangle, and not on which axis is which. */
+static double fingerprint(const tj_interface *interface)
+{
+    double sum = 0;
+    for (size_t k = 0; k < interface->cuts.count; k++) {
+        const tj_cut *cut = &interface->cuts.items[k];
+        for (const tj_triangle *t = cut->triangles; t < cut->triangles + cut->triangle_count; t++) {
+            tj_point total = {0, 0};
+            for (int m = 0; m < 3; m++)
+                total = tj_along(total, cut->vertices[t->vertex[m]], 1);
+            sum += sin(total.x * total.y);
+        }
+    }
+    return sum;
+}
+
 static void transposing_changes_nothing(void **state)
 {
     (void)state;
@@ -272,9 +289,12 @@ static void transposing_changes_nothing(void **state)
                             .material_count = 2,
                             .materials =
                                 materials_of((tj_shape *[]){disc(0.5, 0.5, 0.42), NULL}, 2)};
-    for (int64_t k = 1; k <= 16; k *= 4)
-        check_alike(cut_problem(&spec, (tj_options){.n = {.x = 9 * k, .y = 3 * k}}),
-                    cut_problem(&spec, (tj_options){.n = {.x = 3 * k, .y = 9 * k}}), 1, 1e-12);
+    for (int64_t k = 1; k <= 16; k++) {
+        tj_interface *wide = cut_problem(&spec, (tj_options){.n = {.x = 9 * k, .y = 3 * k}});
+        tj_interface *tall = cut_problem(&spec, (tj_options){.n = {.x = 3 * k, .y = 9 * k}});
+        check_alike(wide, tall, 1, 1e-12);
+        NEAR(fingerprint(wide), fingerprint(tall), 1e-8);
+    }
 }
 
 static void bulges_reach_the_curve(void **state)
@@ -306,6 +326,9 @@ static void faults_name_their_place(void **state)
             "material 1: the level set at opaque.lua:3 is not a number (NaN) at (0.0");
     spec.materials = materials_of((tj_shape *[]){LEVEL_SET("sqrt(x - 0.01) - y"), NULL}, 2);
     REFUSED(try_cut(&spec, (tj_options){.n.n = 16}, &cut), "NaN");
+    spec.materials =
+        materials_of((tj_shape *[]){SHAPE(complement, rectangle(0, 1, 0.3, 0.3)), NULL}, 2);
+    REFUSED(try_cut(&spec, (tj_options){.n.n = 16}, &cut), "no thickness");
     CHECK(!cut);
 }
 

@@ -119,7 +119,7 @@ static tj_shape *random_primitive(void)
     tj_point a = spot(), b = spot_apart(a);
     switch (below(6)) {
     case 0:
-        return SHAPE(rectangle, tj_box_around(a, b));
+        return a.x == b.x || a.y == b.y ? random_polygon() : SHAPE(rectangle, tj_box_around(a, b));
     case 1:
         return random_polygon();
     case 2:
@@ -191,15 +191,13 @@ static tj_problem_spec random_problem(uint64_t seed, tj_material **materials)
     return spec;
 }
 
-static tj_outline random_outline(tj_condition condition)
+static tj_outline random_outline(void)
 {
     tj_condition *parts = TJ_ARRAY(&made.pool, tj_condition, 3);
     CHECK(parts);
     int count = 1 + below(3);
-    for (int k = 0; k < count; k++) {
-        parts[k] = condition;
-        parts[k].where = k + 1 < count ? random_shape(1) : NULL;
-    }
+    for (int k = 0; k + 1 < count; k++)
+        parts[k].where = random_shape(1);
     return (tj_outline){parts, count};
 }
 
@@ -250,11 +248,11 @@ static void cuts_keep_their_promises(void **state)
         spec.periodic_y = below(4) == 0;
         for (int side = 0; side < 4; side++)
             if (!(tj_is_upright(side) ? spec.periodic_x : spec.periodic_y) && below(4) == 0)
-                spec.sides[side] = random_outline((tj_condition){TJ_INSULATED});
+                spec.sides[side] = random_outline();
         for (int m = 0; m + 1 < spec.material_count; m++)
             if (below(5) == 0)
-                materials[m] = (tj_material){.region = materials[m].region,
-                                             .hole = random_outline((tj_condition){TJ_INSULATED})};
+                materials[m] =
+                    (tj_material){.region = materials[m].region, .hole = random_outline()};
         check_materials(cut_problem(&spec, (tj_options){.n = {.x = draw.nx, .y = draw.ny}}));
         release_all(state);
     }

@@ -162,7 +162,7 @@ static void degenerate_voronoi_diagrams(void **state)
 static void long_chains_and_large_polygons(void **state)
 {
     (void)state;
-    tj_shape *chain = rectangle(0, 0, 0, 0), *doubled = disc(0.5, 0.5, 0.3);
+    tj_shape *chain = rectangle(-2, -1, 0, 1), *doubled = disc(0.5, 0.5, 0.3);
     for (int k = 0; k < 100000; k++) {
         tj_shape *longer = NULL, *operands[] = {chain, rectangle(k * 1e-3, k * 1e-3 + 4e-4, 0, 1)};
         SUCCEED(tj_shape_union(operands, 2, &longer, &made.error));
