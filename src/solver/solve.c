@@ -92,9 +92,13 @@ tj_status tj_solver_complete(const tj_solver *solver, double *values, const doub
 {
     const tj_space *space = solver->space;
     bool several = tj_communicator_size(task->communicator) > 1;
-    for (int32_t dof = 0; several && dof < space->unknown_count; dof++)
-        if (space->roles[dof] == TJ_ROLE_FREE && solver->matrix.slot[dof] == TJ_SLOT_FIXED)
+    for (int32_t dof = 0; several && dof < space->unknown_count; dof++) {
+        bool unsolved =
+            space->roles[dof] == TJ_ROLE_FREE && solver->matrix.slot[dof] == TJ_SLOT_FIXED;
+        bool unread = space->roles[dof] == TJ_ROLE_FIXED && !tj_space_holds(space, dof);
+        if (unsolved || unread) /* a given value may not have been read so far out in the halo */
             values[dof] = -INFINITY;
+    }
     TJ_TRY(tj_halo_fetch(space, values, task));
     for (size_t k = 0; k < space->ties.count; k++) {
         int32_t dof = space->ties.items[k].to;
