@@ -37,14 +37,14 @@ TJ_VECTORISED static void add_term(const double table[ENTRIES][4], int entries,
                                    tj_bilinear_cells *restrict out)
 {
     const int n = out->cells;
-    double weighted[TJ_BATCH];
-    for (int k = 0; k < 4 * n; k++)
-        weighted[k] = weight[k] * values[k];
+    double weighted[4][TJ_SWEEP_CELLS];
+    for (int k = 0; k < n; k++)
+        for (int g = 0; g < 4; g++)
+            weighted[g][k] = weight[g * n + k] * values[g * n + k];
     for (int e = 0; e < entries; e++)
         for (int k = 0; k < n; k++)
-            out->entry[e][k] += table[e][0] * weighted[k] + table[e][1] * weighted[n + k] +
-                                table[e][2] * weighted[2 * n + k] +
-                                table[e][3] * weighted[3 * n + k];
+            out->entry[e][k] += table[e][0] * weighted[0][k] + table[e][1] * weighted[1][k] +
+                                table[e][2] * weighted[2][k] + table[e][3] * weighted[3][k];
 }
 
 TJ_VECTORISED static void grade(const tj_mesh *mesh, const tj_betas *restrict beta,

@@ -22,9 +22,8 @@ typedef struct {
 
 static bool add_stretch(plain *p, int row, tj_span next)
 {
-    tj_span *last = (int32_t)p->stretches.count > p->stretch_start[row]
-                        ? &p->stretches.items[p->stretches.count - 1]
-                        : NULL;
+    bool row_begun = p->stretches.items && (int32_t)p->stretches.count > p->stretch_start[row];
+    tj_span *last = row_begun ? &p->stretches.items[p->stretches.count - 1] : NULL;
     if (!last || last->to != next.from || last->material != next.material)
         return TJ_PUSH(&p->pool, p->stretches, next);
     last->to = next.to;

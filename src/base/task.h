@@ -49,7 +49,8 @@ tj_status tj_progress(const tj_task *task, const char *stage, double done);
 /* Collective: ends a stretch of local work, so that a failure on one rank is one on all. */
 static inline tj_status tj_agree(const tj_task *task, tj_status status)
 {
-    return tj_communicator_agree(task->communicator, status, task->error);
+    tj_status agreed = tj_communicator_agree(task->communicator, status, task->error);
+    return agreed != TJ_OK ? agreed : status;
 }
 
 /* TJ_NEED for an allocation that a collective operation follows. */

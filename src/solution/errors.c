@@ -30,10 +30,11 @@ static tj_status evaluate_exact(const measurer *m, int material, const tj_points
     const tj_material_data *data = &m->solution->model->materials[material];
     const tj_datum *datums[3] = {&data->exact, &data->gradient[0], &data->gradient[1]};
     double *const values[3] = {exact->u, exact->dx, exact->dy};
-    if (m->bundles[material])
-        TJ_TRY(tj_bundle_evaluate(m->bundles[material], points, values, error));
+    const tj_bundle *bundle = m->bundles[material];
+    if (bundle)
+        TJ_TRY(tj_bundle_evaluate(bundle, points, values, error));
     for (int k = 0; k < 3; k++)
-        if (!m->bundles[material] || !tj_all_allowed(values[k], points->count, TJ_FINITE))
+        if (!bundle || !tj_all_allowed(values[k], points->count, TJ_FINITE))
             TJ_TRY(tj_datum_evaluate(datums[k], points, values[k], error));
     return TJ_OK;
 }

@@ -28,7 +28,7 @@ tj_status tj_islands_find(const tj_space *space, tj_matrix *matrix, const tj_sha
 tj_status tj_islands_balance(const tj_islands *islands, const tj_space *space,
                              const tj_sharing *sharing, double *b, bool tell, const tj_task *task);
 
-/* Collective. Shifts each island's values to a mean of zero. */
+/* Collective. Shifts each island's unknowns so that its mean is zero. */
 tj_status tj_islands_centre(const tj_islands *islands, tj_solution *solution, const tj_task *task);
 
 #endif

@@ -94,20 +94,15 @@ static tj_status centre(const tj_islands *islands, tj_solution *solution, tj_tot
     TJ_NEED_ALL(totals, task);
     TJ_TRY(tj_solution_sum(solution, islands->of, islands->count, totals, task));
     for (int32_t dof = 0; dof < space->unknown_count; dof++) {
-        int32_t island = islands->of[tj_space_master(space, dof)];
+        int32_t island = islands->of[dof];
         if (island >= 0 && totals[island].volume > 0)
             solution->values[dof] -= totals[island].integral / totals[island].volume;
-        else if (island < 0 && space->roles[dof] != TJ_ROLE_UNUSED &&
-                 tj_space_may_share(space, dof) && !tj_space_holds(space, dof))
-            solution->values[dof] = -INFINITY; /* it may lie in an island of another rank's */
     }
-    return tj_halo_fetch(space, solution->values, task);
+    return TJ_OK;
 }
 
 tj_status tj_islands_centre(const tj_islands *islands, tj_solution *solution, const tj_task *task)
 {
-    if (islands->count == 0)
-        return TJ_OK;
     tj_pool pool = {0};
     tj_status status = centre(islands, solution, TJ_ARRAY(&pool, tj_totals, islands->count), task);
     tj_pool_clear(&pool);

@@ -124,7 +124,10 @@ static tj_status solve(run *r)
     TJ_TRY(tj_agree(&r->task, solve_linear(r)));
     TJ_TRY(tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task));
     TJ_TRY(tj_find_remainder(r->solver, r->solution, r->b, r->pool, &r->task));
-    TJ_TRY(tj_islands_centre(&r->solver->islands, r->solution, &r->task));
+    if (r->solver->islands.count > 0) {
+        TJ_TRY(tj_islands_centre(&r->solver->islands, r->solution, &r->task));
+        TJ_TRY(tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task));
+    }
     tj_info *info = &r->solution->info;
     double seconds[3] = {info->seconds.geometry,
                          info->seconds.assemble + r->solver->seconds + loaded - begun,

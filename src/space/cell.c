@@ -266,7 +266,9 @@ static tj_status build(const tj_space *space, int i, int j, record **made, const
     TJ_TRY(tj_agree(task, status));
     double sender[2] = {own ? tj_communicator_rank(task->communicator) : 0, (double)bytes};
     tj_reduce(task->communicator, TJ_SUM, sender, 2);
-    TJ_NEED_ALL(own || (*made = tj_new((size_t)sender[1])), task);
+    if (!own)
+        *made = tj_new((size_t)sender[1]);
+    TJ_NEED_ALL(*made, task);
     tj_broadcast(task->communicator, (int)sender[0], *made, (size_t)sender[1]);
     lay_out(*made, (char *)*made);
     const tj_point *outline = (*made)->outlines;

@@ -9,7 +9,8 @@
 /* A point of a local cell's unit square, in cells from the box's lower left corner. */
 static inline tj_point tj_grid_position(const tj_grid *grid, int32_t cell, tj_point unit)
 {
-    return (tj_point){cell % grid->nx + unit.x, grid->row[cell / grid->nx] + unit.y};
+    int i = cell % grid->nx, j = grid->row[cell / grid->nx];
+    return (tj_point){i + unit.x, j + unit.y};
 }
 
 /* Where a node or site lies, in the problem's coordinates. */

@@ -84,10 +84,10 @@ static tj_status make_solver(study *s, int axis, tj_error *error)
     s->solver = NULL;
     TJ_TRY(tj_problem_new(&spec, &problem, error));
     tj_status status = tj_discretise(problem, &s->options, &space, error);
-    if (status == TJ_OK)
-        status = tj_solver_new(space, &s->options, &s->solver, error);
-    tj_space_release(space);
     tj_problem_release(problem);
+    TJ_TRY(status);
+    status = tj_solver_new(space, &s->options, &s->solver, error);
+    tj_space_release(space);
     return status;
 }
 

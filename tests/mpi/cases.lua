@@ -66,6 +66,18 @@ for name, condition in pairs { ["a hole"] = { transfer = 5, ambient = 2 },
   survey(name, u, { core = u:flow("core") })
 end
 
+local moated = tj.problem {
+  x = unit, y = unit, boundary = { left = { value = -2 }, right = { value = -1 } },
+  materials = {
+    { name = "core", region = disc:scale(0.7, { 0.47, 0.52 }), beta = 1, source = function(_, y) return y - 0.52 end },
+    { region = disc, hole = "insulated" },
+    { name = "lower", region = function(x, y) return y - 0.33 - x / 7 end, beta = 5 },
+    { name = "upper", beta = 1 },
+  },
+  interfaces = { { "lower", "upper", resistance = 0.1, jump = 0.2 } },
+}:solve(options)
+survey("an island and a resistance", moated, { core = moated(0.5, 0.6), across = moated:flow("lower", "upper") })
+
 local transient = tj.problem {
   x = unit, y = unit, initial = function(x) return x * (1 - x) end,
   boundary = { left = { value = 0 }, right = { value = function(_, _, t) return t end } },
