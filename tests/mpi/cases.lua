@@ -91,4 +91,11 @@ local layers = tj.problem {
 }
 show("slivers", { flow = layers:solve(options):flow("left") })
 survey("fewer rows than ranks", layers:solve(with { n = { x = 9, y = 1 } }))
+for n = 2, 3 do
+  survey("a rank that owns no unknown, n = " .. n, example2:solve(with { n = n }))
+end
+survey("negative values on the sides", tj.problem {
+  x = unit, y = unit, boundary = { value = function(x, y) return -1 - x * y end },
+  materials = { { region = disc, beta = 3 }, { beta = 1 } },
+}:solve(options))
 show("no free unknown", { middle = layers:solve(with { n = 1, cells = "immersed" })(0.25, 0.5) })

@@ -8,19 +8,29 @@ mpi_test_environment = {
 }
 
 mpirun = find_program('mpirun', 'mpiexec', required: false)
-if have_mpi and mpirun.found() and is_variable('tjsim')
+if have_mpi and mpirun.found()
+  launch_environment = lua_test_environment + mpi_test_environment + {
+    'TJSIM_MPIRUN': mpirun.full_path(),
+    'OMP_NUM_THREADS': '1',
+    'ASAN_OPTIONS': 'detect_leaks=0', # MPI never frees all that it allocates
+  }
   test(
     'ranks',
     tjsim,
     args: files('test_ranks.lua'),
     depends: mpi_module,
-    env: lua_test_environment + mpi_test_environment + {
-      'TJSIM_MPIRUN': mpirun.full_path(),
-      'OMP_NUM_THREADS': '1',
-      'ASAN_OPTIONS': 'detect_leaks=0', # MPI never frees all that it allocates
-    },
+    env: launch_environment,
     protocol: 'tap',
     suite: 'mpi',
     timeout: 900,
+  )
+  test(
+    'host_communicator',
+    mpirun,
+    args: ['-n', '3', executable('host', 'host.c', dependencies: [tjsim_dep, mpi])],
+    depends: mpi_module,
+    env: launch_environment,
+    suite: 'mpi',
+    timeout: 120,
   )
 endif

@@ -53,7 +53,8 @@ static bool begin(tj_group *group, int64_t first, int32_t count, const int32_t *
         HYPRE_IJMatrixCreate(group->work, from, last, from, last, &s->matrix);
         HYPRE_IJMatrixSetObjectType(s->matrix, HYPRE_PARCSR);
         HYPRE_IJMatrixSetRowSizes(s->matrix, sizes);
-        HYPRE_IJMatrixSetMaxOffProcElmts(s->matrix, (HYPRE_Int)foreign);
+        if (count > 0) /* hypre would trust the number, but not allocate, on a rank without rows */
+            HYPRE_IJMatrixSetMaxOffProcElmts(s->matrix, (HYPRE_Int)foreign);
         HYPRE_IJMatrixInitialize(s->matrix);
         s->b = make_vector(group->work, from, last);
         s->x = make_vector(group->work, from, last);
