@@ -31,6 +31,6 @@ install_subdir('include/tjsim', install_dir: get_option('includedir'))
 install_man('docs/tjsim.1')
 subdir('scripts')
 
-if not get_option('tests').disabled() and not meson.is_subproject()
+if get_option('tests') and not meson.is_subproject()
   subdir('tests')
 endif

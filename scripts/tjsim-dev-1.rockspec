@@ -12,7 +12,7 @@ dependencies = { "lua >= 5.4, < 5.5" }
 build = {
   type = "command",
   build_command = "(test -f build-rock/build.ninja || meson setup build-rock"
-    .. " -Ddefault_library=static -Dmpi=disabled -Dtests=disabled) && ninja -C build-rock",
+    .. " -Ddefault_library=static -Dmpi=disabled -Dtests=false) && ninja -C build-rock",
   install = {
     lib = { tjsim = "build-rock/src/lua/tjsim.so" },
     bin = { tjsim = "build-rock/src/cli/tjsim" },

@@ -1,8 +1,10 @@
-cmocka = dependency('cmocka', required: get_option('tests'))
+cmocka = dependency('cmocka', required: false)
 sanitized = get_option('b_sanitize') != 'none'
 
 if cmocka.found()
   subdir('unit')
+else
+  message('Without cmocka, the tests in C are skipped.')
 endif
 subdir('lua')
 subdir('mpi')

@@ -11,7 +11,7 @@ local source, build, prefix = scratch .. "/tjsim-" .. tj.version, scratch .. "/b
 run("cd %s && " .. meson .. " setup build -Dauto_features=disabled", checkout)
 run("cd %s && " .. meson .. " dist -C build --no-tests --formats gztar", checkout)
 run("tar -C %s -xzf %s/build/meson-dist/*.tar.gz", scratch, checkout)
-run(meson .. " setup %s %s --prefix %s -Dauto_features=disabled -Dtests=auto -Doptimization=1 -Dwerror=%s",
+run(meson .. " setup %s %s --prefix %s -Dauto_features=disabled -Doptimization=1 -Dwerror=%s",
   build, source, prefix, os.getenv("TJSIM_WERROR"))
 run(meson .. " install -C %s", build)
 
