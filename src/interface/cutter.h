@@ -25,12 +25,6 @@ typedef struct {
     int32_t gate;
 } tj_entry;
 
-/* How the side of a curve is told. */
-typedef struct {
-    bool inside; /* at the lower left corner */
-    bool may_be_nan;
-} tj_curve_start;
-
 /* A point of a curve. */
 typedef struct {
     tj_point point;
@@ -91,7 +85,8 @@ typedef struct {
     TJ_LIST(tj_stroke) strokes;
     size_t first_chord; /* the strokes from here on are those of curves */
     TJ_LIST(tj_entry) entries;
-    TJ_LIST(tj_curve_start) starts; /* by gate */
+    TJ_LIST(bool) starts_inside; /* by gate: whether a curve holds the lower left corner */
+    bool may_be_nan;
 
     struct {
         double items[TJ_MOST_SPANS / 2];

@@ -108,44 +108,40 @@ static bool draw_leaves(tj_cutter *cell, bool curves)
 bool tj_draw_strokes(tj_cutter *cell)
 {
     cell->strokes.count = cell->entries.count = 0;
-    if (!TJ_RESERVE(&cell->pool, cell->starts, cell->regions->gates.count) ||
+    cell->may_be_nan = false;
+    if (!TJ_RESERVE(&cell->pool, cell->starts_inside, cell->regions->gates.count) ||
         !draw_leaves(cell, false))
         return false;
     cell->first_chord = cell->strokes.count;
     return draw_leaves(cell, true);
 }
 
-static void cross_over(int32_t *state)
-{
-    if (*state != TJ_UNSURE)
-        *state = *state == TJ_INSIDE ? TJ_OUTSIDE : TJ_INSIDE;
-}
-
-static tj_state first_state(tj_cutter *cell, int32_t gate, tj_point unit)
-{
-    if (!tj_is_curve(tj_cutter_primitive(cell, gate)))
-        return tj_cutter_inside(cell, gate, unit) ? TJ_INSIDE : TJ_OUTSIDE;
-    tj_curve_start start = cell->starts.items[gate];
-    if (start.may_be_nan && isnan(tj_cutter_value(cell, gate, unit)))
-        return TJ_UNSURE;
-    return start.inside ? TJ_INSIDE : TJ_OUTSIDE;
-}
-
 /* Curves are counted along a path from the lower left corner, up the side and then across. */
-tj_verdict tj_cutter_verdict(tj_cutter *cell, tj_point unit)
+static tj_verdict verdict_by_chords(tj_cutter *cell, tj_point unit)
 {
-    int32_t *states = cell->regions->scratch.items;
+    int32_t *inside = cell->regions->scratch.items;
     for (int32_t gate = 0; gate < (int32_t)cell->regions->gates.count; gate++)
         if (cell->regions->gates.items[gate].kind == TJ_TERM_LEAF)
-            states[gate] = (int32_t)first_state(cell, gate, unit);
+            inside[gate] = tj_is_curve(tj_cutter_primitive(cell, gate))
+                               ? cell->starts_inside.items[gate]
+                               : tj_cutter_inside(cell, gate, unit);
     for (size_t k = 0; k < cell->entries.count; k++)
-        if (cell->entries.items[k].y <= unit.y)
-            cross_over(&states[cell->entries.items[k].gate]);
+        inside[cell->entries.items[k].gate] ^= cell->entries.items[k].y <= unit.y;
     for (size_t k = cell->first_chord; k < cell->strokes.count; k++) {
         const tj_stroke *s = &cell->strokes.items[k];
         bool rises = s->b.y > unit.y;
-        if ((s->a.y > unit.y) != rises && (tj_orientation(s->a, s->b, unit) < 0) == rises)
-            cross_over(&states[s->gate]);
+        if ((s->a.y > unit.y) != rises)
+            inside[s->gate] ^= (tj_orientation(s->a, s->b, unit) < 0) == rises;
     }
     return tj_regions_decide(cell->regions);
+}
+
+/* Only the true curves tell whether a NaN matters, since it may begin just where one hides it. */
+tj_verdict tj_cutter_verdict(tj_cutter *cell, tj_point unit)
+{
+    tj_verdict truth = {0};
+    if (cell->may_be_nan)
+        truth = tj_regions_at(cell->regions, tj_cutter_point(cell, unit), (tj_point){0},
+                              &cell->sampler);
+    return truth.undefined ? truth : verdict_by_chords(cell, unit);
 }

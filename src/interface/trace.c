@@ -261,7 +261,8 @@ bool tj_trace_curve(tj_cutter *cell, int32_t gate)
     tj_pane whole;
     if (!mark_border(cell, gate, &bounds, &whole))
         return false;
-    cell->starts.items[gate] = (tj_curve_start){whole.inside, !tj_is_bounded(bounds.value)};
+    cell->starts_inside.items[gate] = whole.inside;
+    cell->may_be_nan |= !tj_is_bounded(bounds.value);
     for (int32_t k = whole.from[TJ_LEFT]; k < whole.to[TJ_LEFT]; k++) {
         double y = tj_settle_coordinate(cell->marks.items[k].point.y, 2 * cell->tolerance);
         if (!TJ_PUSH(&cell->pool, cell->entries, (tj_entry){y, gate}))

@@ -34,7 +34,7 @@ static tj_primitive place_ellipse(tj_ellipse own, const tj_similarity *map)
                                       map_gradient(map, own.v)}};
 }
 
-static tj_primitive place_field(tj_field *field, const char *origin, const tj_similarity *map)
+static tj_primitive place_field(tj_field *field, const tj_field *whole, const tj_similarity *map)
 {
     double c[3];
     if (tj_field_is_affine(field, c)) {
@@ -49,7 +49,7 @@ static tj_primitive place_field(tj_field *field, const char *origin, const tj_si
                           .smooth = tj_field_is_smooth(field),
                           .inward = tj_map_inverse(map),
                           .field = field,
-                          .origin = origin};
+                          .whole = whole};
 }
 
 /* Each field is read once, however many copies of it there are. */
@@ -71,9 +71,9 @@ static tj_status read_level_set(tj_scene *scene, tj_field *field, const tj_box *
 static tj_status add_level_set(tj_scene *scene, const tj_reading *reading, const tj_similarity *map,
                                int32_t owner, int32_t *set, tj_error *error)
 {
-    const char *origin = tj_field_origin(reading->field);
+    const tj_field *whole = reading->field;
     if (scene->keep_kinks)
-        return add_leaf(scene, place_field(reading->field, origin, map), owner, set, error);
+        return add_leaf(scene, place_field(reading->field, whole, map), owner, set, error);
     TJ_NEED(TJ_RESERVE(&scene->pool, scene->regions.scratch, reading->split.terms.count), error);
     int32_t *sets = scene->regions.scratch.items;
     for (size_t k = 0; k < reading->split.terms.count; k++) {
@@ -81,7 +81,7 @@ static tj_status add_level_set(tj_scene *scene, const tj_reading *reading, const
         if (term->kind == TJ_TERM_EMPTY || term->kind == TJ_TERM_FULL)
             *set = term->kind == TJ_TERM_EMPTY ? TJ_SET_EMPTY : TJ_SET_FULL;
         else if (term->kind == TJ_TERM_LEAF)
-            TJ_TRY(add_leaf(scene, place_field(term->leaf, origin, map), owner, set, error));
+            TJ_TRY(add_leaf(scene, place_field(term->leaf, whole, map), owner, set, error));
         else
             TJ_TRY(tj_scene_join(scene, term->kind, sets[term->a],
                                  sets[term->kind == TJ_TERM_NOT ? term->a : term->b], set, error));

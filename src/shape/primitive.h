@@ -31,7 +31,7 @@ typedef struct {
             const tj_polygon *polygon;
         };
     };
-    const char *origin; /* of a field; may be NULL */
+    const tj_field *whole; /* the level set that a field was split from */
 } tj_primitive;
 
 static inline bool tj_is_curve(const tj_primitive *primitive)
@@ -49,7 +49,7 @@ typedef struct {
     tj_error *error;
 } tj_sampler;
 
-typedef enum { TJ_OUTSIDE, TJ_INSIDE, TJ_UNSURE } tj_state;
+typedef enum { TJ_OUTSIDE = false, TJ_INSIDE = true, TJ_UNSURE } tj_state;
 
 static inline double tj_half_plane_value(const tj_half_plane *half_plane, tj_point point)
 {

@@ -125,9 +125,13 @@ tj_verdict tj_regions_at(tj_regions *regions, tj_point point, tj_point slack, tj
 
 tj_status tj_fail_undefined(const tj_primitive *undefined, tj_point point, tj_error *error)
 {
+    /* A branch that raises an error is NaN once split, but the whole has the error's words. */
+    double value = NAN;
+    TJ_TRY(
+        tj_field_value(undefined->whole, tj_map_point(&undefined->inward, point), &value, error));
+    const char *origin = tj_field_origin(undefined->whole);
     return tj_fail(error, TJ_ERROR_FIELD,
                    "the level set%s%s is not a number (NaN) at (%.9g, %.9g); it must have a sign "
                    "wherever it is used",
-                   undefined->origin ? " at " : "", undefined->origin ? undefined->origin : "",
-                   point.x, point.y);
+                   origin ? " at " : "", origin ? origin : "", point.x, point.y);
 }

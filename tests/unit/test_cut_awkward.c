@@ -339,6 +339,11 @@ static void hidden_nan_is_harmless(void **state)
         CUT(UNIT_BOX, 16, LEVEL_SET("x - 0.53"), LEVEL_SET("y - 0.2 - sqrt(x - 0.51)"));
     NEAR(cut->areas[1], 0.094 + (pow(0.49, 1.5) - pow(0.02, 1.5)) * 2 / 3, 1e-3);
     check_junction(cut, 0, 0.53, 0.2 + sqrt(0.02), 1e-12);
+    for (int n = 5; n <= 40; n++) {
+        cut = CUT(CENTRED, n, disc(0.013, 0, 0.5),
+                  LEVEL_SET("sqrt((x - 0.013)^2 + y^2 - 0.25) - 0.5"));
+        NEAR(cut->areas[1], M_PI / 4, 2.0 / (n * n));
+    }
     for (int n = 32; n <= 33; n++) {
         cut = CUT(CENTRED, n, LEVEL_SET("sqrt(x^2 + y^2) - 0.5 - 0.1 * x / sqrt(x^2 + y^2)"));
         NEAR(cut->areas[0], M_PI * 0.255, 3e-3);
