@@ -92,7 +92,8 @@ check.case("the keys of each table, and the choices of each key", function()
     convergence_options = function(given) problem:convergence(given) end,
     refine_options = function(given) problem:refine(given) end,
     evolve_options = function(given) problem:evolve(given) end,
-    plot_options = function(given) interface:plot("a.png", given) end,
+    plot_options = function(given) problem:convergence { n = { 2 } }:plot("a.png", given) end,
+    window_plot_options = function(given) interface:plot("a.png", given) end,
     solution_plot_options = function(given) u:plot("a.png", given) end,
     space_plot_options = function(given) space:plot("a.png", given) end,
   }
