@@ -10,6 +10,7 @@ typedef struct {
     tj_refine_spec spec;
     tj_options options;
     int count;
+    int resolved; /* the last grids on which every curve was resolved */
     double values[MOST_GRIDS];
 } refiner;
 
@@ -42,6 +43,19 @@ static void estimate(const refiner *r, tj_refinement *result)
     result->order = log2(ratio);
 }
 
+/* A curve too tight for the grid is cut the same way on each, so its error shows in no change. */
+static tj_status note_resolution(refiner *r, const tj_solution *solution, tj_error *error)
+{
+    tj_interface *interface = solution ? tj_interface_retain(solution->space->interface) : NULL;
+    tj_options quiet = r->options;
+    quiet.monitor.warn = NULL;
+    if (!interface)
+        TJ_TRY(tj_cut_problem(r->problem, &quiet, &interface, error));
+    r->resolved = interface->unresolved ? 0 : r->resolved + 1;
+    tj_interface_release(interface);
+    return TJ_OK;
+}
+
 static tj_status evaluate(refiner *r, tj_refinement *result, tj_error *error)
 {
     double *value = &r->values[r->count];
@@ -62,7 +76,7 @@ static tj_status evaluate(refiner *r, tj_refinement *result, tj_error *error)
     r->count++;
     result->n = r->options.n;
     estimate(r, result);
-    return TJ_OK;
+    return note_resolution(r, result->solution, error);
 }
 
 static int64_t longer(tj_resolution n)
@@ -95,7 +109,7 @@ static tj_status refine(refiner *r, tj_refinement *result, tj_error *error)
     do {
         TJ_TRY(evaluate(r, result, error));
         bound = fmax(r->spec.absolute, r->spec.relative * fabs(result->value));
-        result->met = r->count >= least && result->estimate <= bound;
+        result->met = r->resolved >= least && result->estimate <= bound;
     } while (!result->met && !(obstacle = double_grid(r)));
     tj_warnings *warnings = result->solution ? &result->solution->warnings : NULL;
     tj_task task = tj_task_make(&r->options, NULL, warnings, error);
@@ -103,6 +117,11 @@ static tj_status refine(refiner *r, tj_refinement *result, tj_error *error)
         task.monitor.warn(task.monitor.user, warnings->list.items[k]);
     if (result->met)
         return TJ_OK;
+    if (r->resolved < least && r->resolved < r->count)
+        return tj_warn(&task,
+                       "refinement stopped at n = %lld, since %s, before enough grids had resolved "
+                       "every outline; its error estimate cannot be trusted",
+                       (long long)longer(result->n), obstacle);
     return tj_warn(&task,
                    "refinement did not reach an error of %.2g: after %d grids, at n = %lld, the "
                    "estimate is %.2g and the observed order %.2g, and %s",

@@ -69,6 +69,16 @@ check.case("refine warns when it cannot meet its bound", function()
   check.near(value, 0.25, 1e-6)
 end)
 
+check.case("refine goes on until a small disc is resolved", function()
+  local wire = problem { boundary = { value = 0 },
+    materials = { { region = circle(0.004, 0.5, 0.3), beta = 1, source = 1 / (pi * 0.004^2) }, { beta = 1 } } }
+  local spec = { quantity = function(u) return -u:flow() end, relative = 1e-2 }
+  local power, estimate = wire:refine(spec)
+  check.at_most(math.abs(power - 1), 3 * estimate)
+  spec.max_n = 128
+  physics.warns(select(3, wire:refine(spec)), "cannot be trusted")
+end)
+
 local function two_layers(beta)
   local function exact(x, y, t) return (1 + x + 2 * y) * math.cos(3 * t) end
   return problem { materials = {
