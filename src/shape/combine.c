@@ -15,7 +15,7 @@ static tj_box extent_of(tj_shape_kind kind, tj_shape *const *operands, size_t co
 static tj_status combine(tj_shape_kind kind, tj_shape *const *operands, size_t count,
                          tj_shape **shape, tj_error *error)
 {
-    *shape = NULL;
+    TJ_CLEAR(shape, error);
     for (size_t k = 0; k < count; k++)
         if (!operands || !operands[k]) {
             tj_fail(error, TJ_ERROR_INPUT, "operand %zu of a shape is missing", k + 1);
