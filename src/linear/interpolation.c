@@ -99,7 +99,7 @@ static bool reach_past(const tj_coarsening *c, const tj_row *row, double strong,
 static bool share_pull(const tj_coarsening *c, int32_t at, double pull, sources *s)
 {
     tj_row row;
-    links l;
+    links l = {0};
     tj_matrix_row(c->fine, s->row.column[at], &row);
     find_links(&row, s->place, &l);
     double total = 0, strongest = 0;

@@ -3,7 +3,8 @@
 bool tj_sparse_begin(tj_pool *pool, int32_t rows, size_t entries, tj_sparse *sparse)
 {
     *sparse = (tj_sparse){.rows = rows, .start = TJ_ARRAY(pool, int64_t, (size_t)rows + 1)};
-    return sparse->start && tj_sparse_reserve(pool, sparse, entries + 1);
+    return sparse->start && tj_sparse_reserve(pool, sparse, entries + 1) && sparse->column.items &&
+           sparse->value.items;
 }
 
 bool tj_sparse_transpose(tj_pool *pool, const tj_sparse *sparse, int32_t columns, tj_sparse *result)

@@ -114,14 +114,16 @@ static void broadcast(tj_group *group, int root, void *data, int bytes)
 }
 
 /* A failed rank tells those above it, so that only the lowest gives up waiting and reports. */
+// NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it does not know MPI_Request_free
 static void announce_failure(const tj_group *group)
 {
     for (int rank = group->rank + 1; rank < group->size; rank++) {
         MPI_Request notice;
         MPI_Isend(NULL, 0, MPI_BYTE, rank, 0, group->ending, &notice);
-        MPI_Request_free(&notice); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
-    }                              // NOLINT(clang-analyzer-optin.mpi.MPI-Checker)
+        MPI_Request_free(&notice);
+    }
 }
+// NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker)
 
 static void discard_notices(const tj_group *group, int failed)
 {
