@@ -66,10 +66,12 @@ static tj_box_search search_near(const tj_cutter *cell, tj_point a, tj_point b)
     return (tj_box_search){.tree = &cell->nearby, .box = tj_box_around(a, b)};
 }
 
-static const tj_stroke *next_stroke(const tj_cutter *cell, tj_box_search *search)
+static bool next_stroke(const tj_cutter *cell, tj_box_search *search, const tj_stroke **stroke)
 {
     const tj_line_segment *diagonal = tj_box_search_next(search);
-    return diagonal ? &cell->strokes.items[diagonal - cell->diagonals.items] : NULL;
+    if (diagonal)
+        *stroke = &cell->strokes.items[diagonal - cell->diagonals.items];
+    return diagonal;
 }
 
 static bool add_detour(tj_cutter *cell, const tj_stroke *chord, tj_point point)
@@ -128,11 +130,11 @@ bool tj_open_lenses(tj_cutter *cell)
     bool changed = false, fits = index_strokes(cell);
     for (size_t k = cell->first_chord; fits && k < cell->strokes.count; k++) {
         const tj_stroke *chord = &cell->strokes.items[k];
-        int32_t gate = cell->strokes.items[k].gate;
+
         tj_box_search search =
             search_near(cell, cell->diagonals.items[k].a, cell->diagonals.items[k].b);
-        for (const tj_stroke *other; fits && (other = next_stroke(cell, &search));)
-            fits = other->gate == gate || open_lens((encounter){cell, chord, other});
+        for (const tj_stroke *other; fits && next_stroke(cell, &search, &other);)
+            fits = other->gate == chord->gate || open_lens((encounter){cell, chord, other});
     }
     return fits && take_detours(cell, &changed);
 }
@@ -149,7 +151,7 @@ static const tj_stroke *steepest_through(const tj_cutter *cell, const tj_stroke 
     const tj_stroke *steepest = NULL;
     double most = 0;
     tj_box_search search = search_near(cell, point, point);
-    for (const tj_stroke *other; (other = next_stroke(cell, &search));) {
+    for (const tj_stroke *other; next_stroke(cell, &search, &other);) {
         if (other->gate == chord->gate || !passes(cell, other, point))
             continue;
         tj_point direction = tj_minus(other->b, other->a);
@@ -181,7 +183,7 @@ static bool polish_crossing(tj_cutter *cell, tj_point point)
     tj_point crossing = point;
     bool sought = false, found = false;
     tj_box_search search = search_near(cell, point, point);
-    for (const tj_stroke *chord; (chord = next_stroke(cell, &search));) {
+    for (const tj_stroke *chord; next_stroke(cell, &search, &chord);) {
         if (!is_chord(cell, chord) || !passes(cell, chord, point))
             continue;
         if (!sought) {
@@ -200,7 +202,7 @@ static bool polish_crossing(tj_cutter *cell, tj_point point)
 static bool pass_vertex(tj_cutter *cell, tj_point point)
 {
     tj_box_search search = search_near(cell, point, point);
-    for (const tj_stroke *chord; (chord = next_stroke(cell, &search));) {
+    for (const tj_stroke *chord; next_stroke(cell, &search, &chord);) {
         double t = place_on(cell, chord, point);
         if (!is_chord(cell, chord) || !(t > 0 && t < 1) || passes(cell, chord, point))
             continue;

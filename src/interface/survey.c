@@ -87,7 +87,7 @@ static bool belongs_to(const tj_grid *grid, int32_t cell, tj_point point)
 static bool find_junctions(surveyor *s, const tj_cut *cut)
 {
     const tj_interface *interface = s->cutting->interface;
-    if (!TJ_RESERVE(&s->cutting->pool, s->meetings, cut->vertex_count))
+    if (!TJ_RESERVE(&s->cutting->pool, s->meetings, cut->vertex_count) || !s->meetings.items)
         return false;
     meeting *meetings = s->meetings.items;
     for (int32_t k = 0; k < cut->vertex_count; k++)
@@ -151,7 +151,7 @@ static bool survey_cells(surveyor *s)
 static bool add_border(surveyor *s, tj_border border)
 {
     int32_t index = tj_lookup_get(&s->border_of_pair, (uint64_t)border.low, (uint32_t)border.high);
-    if ((size_t)index < s->borders.count) {
+    if (s->borders.items && index != TJ_ABSENT) {
         s->borders.items[index].length += border.length;
         return true;
     }
