@@ -12,20 +12,32 @@ static bool request(tj_cutting *cutting, int32_t cell, const tj_edge *edge, int 
                    (tj_insertion){cell, edge->from, edge->to, tj_side_point(side, position), 0});
 }
 
-/* Walks along a side in the first cut's direction. Vertices that differ by rounding take the first
- * cut's place, which is too small a move to carry them across an edge. */
+/* How far a vertex on the border may slide without being carried across an edge. The end of a
+ * lone chord may go as far as snapping has moved its twin. */
+static double play(const tj_cutting *cutting, const tj_cut *cut)
+{
+    bool lone_chord = cut->piece_count == 2 && cut->edge_count == cut->vertex_count + 1 &&
+                      cut->edges[cut->edge_count - 2].right < 0;
+    return cutting->tolerance * (lone_chord ? 4 : 0.25);
+}
+
+/* Walks along a side in the first cut's direction. Of two vertices that nearly coincide, the one
+ * with more play goes to the other. */
 static bool match(tj_cutting *cutting, const tj_cut *own, int side, const tj_cut *other)
 {
     int far = tj_opposite(side);
     tj_shore mine = tj_shore_of(own, side), theirs = tj_shore_of(other, far);
     double direction = side == TJ_BOTTOM || side == TJ_RIGHT ? 1 : -1;
+    double own_play = play(cutting, own), other_play = play(cutting, other);
     bool fits = true;
     for (int32_t k = 0, m = theirs.count - 1; fits && (k < mine.count - 1 || m > 0);) {
-        tj_point *twin = (tj_point *)&other->vertices[theirs.edges[m].from];
-        double here = tj_position(own->vertices[mine.edges[k].to], side);
-        double there = tj_position(*twin, side);
-        if (fabs(there - here) <= cutting->tolerance / 4) {
-            *twin = tj_side_point(far, here);
+        int32_t near = mine.edges[k].to, twin = theirs.edges[m].from;
+        double here = tj_position(own->vertices[near], side);
+        double there = tj_position(other->vertices[twin], side);
+        if (near >= 4 && twin >= 4 && fabs(there - here) <= tj_greater(own_play, other_play)) {
+            double place = own_play > other_play ? there : here;
+            ((tj_point *)own->vertices)[near] = tj_side_point(side, place);
+            ((tj_point *)other->vertices)[twin] = tj_side_point(far, place);
             k++;
             m--;
         } else if (direction * (there - here) > 0) {
