@@ -11,6 +11,7 @@ skip_unless("TJSIM_MPIRUN", "this build has no MPI")
 os.environ.update(OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
                   OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_mpi_yield_when_idle="1",
                   PRTE_MCA_rmaps_default_mapping_policy=":oversubscribe", OMP_NUM_THREADS="1")
+os.environ["ASAN_OPTIONS"] = "detect_leaks=0"  # MPI never frees all that it allocates
 THREE = (os.environ["TJSIM_MPIRUN"], "-n", "3")
 
 PERIODIC = """tj.problem { x = { 0, 1 }, y = { 0, 1 }, periodic = 'y', boundary = { left = { value = 1 } },

@@ -18,6 +18,8 @@ if check.shell("command -v mpirun") ~= 0 then check.skip("mpirun is not installe
 local function launch(text, flags)
   local path = check.write(folder .. "/script.lua", text)
   return check.shell(("OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1"
+    .. " OMPI_MCA_orte_execute_quiet=1" -- Open MPI 4.1's mpirun may crash as it reports an abort
+    .. " ASAN_OPTIONS=detect_leaks=0" -- MPI never frees all that it allocates
     .. " OMP_NUM_THREADS=1 timeout 120 mpirun -n 2 %s %s %s"):format(command, check.quote(path), flags or ""))
 end
 

@@ -5,6 +5,7 @@ mpi_test_environment = {
   'OMPI_MCA_rmaps_base_oversubscribe': '1',
   'PRTE_MCA_rmaps_default_mapping_policy': ':oversubscribe',
   'OMPI_MCA_mpi_yield_when_idle': '1',
+  'OMPI_MCA_orte_execute_quiet': '1', # Open MPI 4.1's mpirun may crash as it reports an abort
 }
 
 mpirun = find_program('mpirun', 'mpiexec', required: false)
