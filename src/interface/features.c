@@ -43,7 +43,6 @@ typedef struct {
 static void note(inspector *s, feature found)
 {
     feature *known = &s->smallest[found.material];
-    s->cutting->interface->unresolved |= found.kind != ISLAND;
     if (found.size < s->limit && (known->size == 0 || found.size < known->size))
         *known = found;
 }
@@ -263,9 +262,6 @@ tj_status tj_warn_of_features(tj_cutting *cutting)
     size_t count = 0, bytes = 0;
     s.smallest = TJ_ARRAY(&cutting->pool, feature, materials);
     TJ_TRY(tj_agree(task, inspect(&s, &count)));
-    double unresolved = cutting->interface->unresolved;
-    tj_reduce(task->communicator, TJ_GREATEST, &unresolved, 1);
-    cutting->interface->unresolved = unresolved > 0;
     void *all = NULL;
     TJ_TRY(tj_gather(task, s.smallest, count * sizeof(feature), &cutting->pool, &all, &bytes));
     return tj_agree(task, report_features(&s, all, bytes / sizeof(feature)));

@@ -88,7 +88,6 @@ struct tj_interface {
     double *areas;              /* by material */
     TJ_LIST(tj_border) borders; /* sorted */
     bool moves;      /* whether some level set is known to depend on t, which is taken as 0 */
-    bool unresolved; /* whether a curve is too tight, or layers too many, for the grid */
     tj_warnings warnings;
     double seconds;
 };

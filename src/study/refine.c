@@ -1,6 +1,7 @@
 /* Doubling the grid until a quantity is known well enough. */
 #include <tjsim/study.h>
 
+#include "base/communicator.h"
 #include "solver/solver.h"
 
 enum { FIRST_N = 16, DEFAULT_MAX_N = 4096, MOST_GRIDS = 32 };
@@ -10,8 +11,7 @@ typedef struct {
     tj_refine_spec spec;
     tj_options options;
     int count;
-    int resolved; /* the last grids on which every curve was resolved */
-    double values[MOST_GRIDS];
+    double values[MOST_GRIDS], lenses[MOST_GRIDS];
 } refiner;
 
 /* How much one change exceeds the next, between that of a barely converging sequence and that of
@@ -43,17 +43,56 @@ static void estimate(const refiner *r, tj_refinement *result)
     result->order = log2(ratio);
 }
 
-/* A curve too tight for the grid is cut the same way on each, so its error shows in no change. */
-static tj_status note_resolution(refiner *r, const tj_solution *solution, tj_error *error)
+/* The largest share of a material's area that lies between its chords and the true curves. */
+static tj_status find_lens(const tj_interface *interface, double *lenses, double *share,
+                           const tj_task *task)
+{
+    const tj_problem *problem = interface->problem;
+    TJ_NEED_ALL(lenses, task);
+    for (size_t f = 0; f < interface->facets.count; f++) {
+        const tj_facet *facet = &interface->facets.items[f];
+        const tj_bank *bank = &facet->bank[0];
+        if (facet->bulge == 0 || !tj_grid_owns(&interface->grid, bank->cell))
+            continue;
+        tj_point normal;
+        double length = tj_measure(interface->mesh, tj_bank_point(interface, bank, 0),
+                                   tj_bank_point(interface, bank, 1), &normal);
+        int other = facet->kind == TJ_FACET_OUTLINE ? problem->parts.items[facet->part].hole
+                                                    : facet->bank[1].material;
+        lenses[bank->material] += 2 * fabs(facet->bulge) * length / 3;
+        if (other != TJ_ANY)
+            lenses[other] += 2 * fabs(facet->bulge) * length / 3;
+    }
+    tj_reduce(task->communicator, TJ_SUM, lenses, (size_t)problem->spec.material_count);
+    *share = 0;
+    for (int m = 0; m < problem->spec.material_count; m++)
+        *share = lenses[m] > 0 ? fmax(*share, lenses[m] / interface->areas[m]) : *share;
+    return TJ_OK;
+}
+
+static tj_status measure_outlines(refiner *r, const tj_solution *solution, tj_error *error)
 {
     tj_interface *interface = solution ? tj_interface_retain(solution->space->interface) : NULL;
     tj_options quiet = r->options;
     quiet.monitor.warn = NULL;
     if (!interface)
         TJ_TRY(tj_cut_problem(r->problem, &quiet, &interface, error));
-    r->resolved = interface->unresolved ? 0 : r->resolved + 1;
+    tj_task task = tj_task_make(&quiet, interface->mesh->communicator, NULL, error);
+    tj_pool pool = {0};
+    tj_status status =
+        find_lens(interface, TJ_ARRAY(&pool, double, r->problem->spec.material_count),
+                  &r->lenses[r->count - 1], &task);
+    tj_pool_clear(&pool);
     tj_interface_release(interface);
-    return TJ_OK;
+    return status;
+}
+
+/* A curve a few cells wide or less is cut into much the same polygon on every grid, so its error
+ * shows in no change. Until that error is seen to fall, it counts in full. */
+static double hidden_error(const refiner *r, double value)
+{
+    const double *last = &r->lenses[r->count - 1];
+    return r->count > 1 && last[-1] >= 2.5 * *last ? 0 : *last * fabs(value);
 }
 
 static tj_status evaluate(refiner *r, tj_refinement *result, tj_error *error)
@@ -76,7 +115,9 @@ static tj_status evaluate(refiner *r, tj_refinement *result, tj_error *error)
     r->count++;
     result->n = r->options.n;
     estimate(r, result);
-    return note_resolution(r, result->solution, error);
+    TJ_TRY(measure_outlines(r, result->solution, error));
+    result->estimate = fmax(result->estimate, hidden_error(r, *value));
+    return TJ_OK;
 }
 
 static int64_t longer(tj_resolution n)
@@ -109,7 +150,7 @@ static tj_status refine(refiner *r, tj_refinement *result, tj_error *error)
     do {
         TJ_TRY(evaluate(r, result, error));
         bound = fmax(r->spec.absolute, r->spec.relative * fabs(result->value));
-        result->met = r->resolved >= least && result->estimate <= bound;
+        result->met = r->count >= least && result->estimate <= bound;
     } while (!result->met && !(obstacle = double_grid(r)));
     tj_warnings *warnings = result->solution ? &result->solution->warnings : NULL;
     tj_task task = tj_task_make(&r->options, NULL, warnings, error);
@@ -117,11 +158,6 @@ static tj_status refine(refiner *r, tj_refinement *result, tj_error *error)
         task.monitor.warn(task.monitor.user, warnings->list.items[k]);
     if (result->met)
         return TJ_OK;
-    if (r->resolved < least && r->resolved < r->count)
-        return tj_warn(&task,
-                       "refinement stopped at n = %lld, since %s, before enough grids had resolved "
-                       "every outline; its error estimate cannot be trusted",
-                       (long long)longer(result->n), obstacle);
     return tj_warn(&task,
                    "refinement did not reach an error of %.2g: after %d grids, at n = %lld, the "
                    "estimate is %.2g and the observed order %.2g, and %s",

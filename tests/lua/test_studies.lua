@@ -76,7 +76,7 @@ check.case("refine goes on until a small disc is resolved", function()
   local power, estimate = wire:refine(spec)
   check.at_most(math.abs(power - 1), 3 * estimate)
   spec.max_n = 128
-  physics.warns(select(3, wire:refine(spec)), "cannot be trusted")
+  physics.warns(select(3, wire:refine(spec)), "did not reach")
 end)
 
 local function two_layers(beta)

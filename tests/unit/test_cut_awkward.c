@@ -192,7 +192,7 @@ static void small_features_are_kept_and_named(void **state)
         const char *warning = warning_with(cut, "material 1");
         CHECK(warning && strstr(warning, "near (0.") && cut->warnings.list.count == 1);
         int n = (int)strtol(strstr(warning, "n = ") + 4, NULL, 10);
-        CHECK(n <= 200 && cut->unresolved);
+        CHECK(n <= 200);
         NO_WARNINGS(CUT(UNIT_BOX, n, specks[k]));
     }
     CHECK(warning_with(CUT(UNIT_BOX, 16, rectangle(0.495, 0.505, 0.495, 0.505)),
