@@ -56,7 +56,7 @@ static tj_status warn_of_level_sets(const tj_cutting *cutting, const tj_scene *s
     const tj_mesh *mesh = cutting->interface->mesh;
     double spacing = fmax(mesh->hx, mesh->hy) / tj_samples_per_cell(mesh);
     for (size_t k = 0, count = 0; k < scene->readings.count && count < TJ_MOST_NAMED; k++) {
-        const tj_reading *reading = &scene->readings.items[k];
+        const tj_level_set_reading *reading = &scene->readings.items[k];
         const char *warning = tj_field_warning(reading->field);
         const char *origin = tj_field_origin(reading->field);
         bool sampled = !tj_field_has_bounds(reading->field);

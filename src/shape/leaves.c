@@ -60,16 +60,17 @@ static tj_status read_level_set(tj_scene *scene, tj_field *field, const tj_box *
     if (*index != TJ_ABSENT)
         return TJ_OK;
     *index = (int32_t)scene->readings.count;
-    TJ_NEED(TJ_PUSH(&scene->pool, scene->readings, (tj_reading){.owner = owner}) &&
+    TJ_NEED(TJ_PUSH(&scene->pool, scene->readings, (tj_level_set_reading){.owner = owner}) &&
                 tj_lookup_set(&scene->known, &scene->pool, (uintptr_t)field, 0, *index),
             error);
-    tj_reading *reading = &scene->readings.items[*index];
+    tj_level_set_reading *reading = &scene->readings.items[*index];
     TJ_TRY(tj_field_read(field, view, &reading->field, error));
     return scene->keep_kinks ? TJ_OK : tj_field_split(reading->field, &reading->split, error);
 }
 
-static tj_status add_level_set(tj_scene *scene, const tj_reading *reading, const tj_similarity *map,
-                               int32_t owner, int32_t *set, tj_error *error)
+static tj_status add_level_set(tj_scene *scene, const tj_level_set_reading *reading,
+                               const tj_similarity *map, int32_t owner, int32_t *set,
+                               tj_error *error)
 {
     const tj_field *whole = reading->field;
     if (scene->keep_kinks)

@@ -12,7 +12,7 @@ typedef struct {
     tj_field *field;
     tj_split split;
     int owner;
-} tj_reading;
+} tj_level_set_reading;
 
 /* Where a shape is placed. */
 typedef struct {
@@ -37,7 +37,7 @@ typedef struct {
     tj_pool pool;
     tj_regions regions;
     TJ_LIST(tj_primitive) primitives;
-    TJ_LIST(tj_reading) readings;
+    TJ_LIST(tj_level_set_reading) readings;
     TJ_LIST(tj_placement) placements;
     TJ_LIST(tj_scene_job) jobs;
     tj_lookup known; /* sets by shape and placement, and readings by field */
