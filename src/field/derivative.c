@@ -169,7 +169,7 @@ static tj_node callback_derivative(tj_graph *g, const tj_field *field, tj_variab
 }
 
 /* A failure in `derivatives` spreads only to what needs it: a condition needs no derivative. */
-static tj_node derive_visit(tj_graph *g, const tj_visit *visit, const tj_node *derivatives,
+static tj_node derive_visit(tj_graph *g, const tj_graph_visit *visit, const tj_node *derivatives,
                             tj_variable variable)
 {
     const tj_operation *operation = &visit->operation;

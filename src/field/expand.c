@@ -60,7 +60,7 @@ static int urgency(const tj_graph *graph, tj_node node)
                : CHOICE;
 }
 
-static survey survey_visit(const expansion *e, const tj_visit *visit, const survey *earlier)
+static survey survey_visit(const expansion *e, const tj_graph_visit *visit, const survey *earlier)
 {
     tj_node in[3];
     unsigned facts[3];
@@ -88,7 +88,7 @@ static survey survey_all(expansion *e, tj_node root)
         surveys = TJ_ARRAY(&walk.pool, survey, walk.visits.count);
     tj_node kink = root;
     for (size_t k = 0; surveys && k < walk.visits.count; k++) {
-        const tj_visit *visit = &walk.visits.items[k];
+        const tj_graph_visit *visit = &walk.visits.items[k];
         last = surveys[k] = survey_visit(e, visit, surveys);
         if (k == 0 || urgency(e->graph, visit->node) > urgency(e->graph, kink))
             kink = visit->node;

@@ -58,13 +58,13 @@ static inline uint64_t tj_hash(uint64_t seed, uint64_t word)
 typedef struct {
     tj_operation operation; /* its operands are places in the walk */
     tj_node node;
-} tj_visit;
+} tj_graph_visit;
 
 /* The nodes that some roots depend on, each after its operands, in an order that keeps few values
  * alive at once. Its cost does not depend on the rest of the graph. Zero is an empty walk. */
 typedef struct {
     tj_pool pool;
-    TJ_LIST(tj_visit) visits;
+    TJ_LIST(tj_graph_visit) visits;
     TJ_LIST(tj_node) stack;
     int32_t *table; /* open addressing, of place + 1 */
     size_t table_size;

@@ -46,7 +46,7 @@ int32_t tj_walk_add(tj_walk *walk, const tj_graph *graph, tj_node root)
         return NODE_NO_MEMORY;
     while (walk->stack.count) {
         tj_node node = walk->stack.items[walk->stack.count - 1];
-        tj_visit visit = {graph->nodes.items[node], node};
+        tj_graph_visit visit = {graph->nodes.items[node], node};
         tj_node missing = place_operands(walk, graph, &visit.operation);
         if (missing >= 0) {
             if (!TJ_PUSH(&walk->pool, walk->stack, missing))

@@ -35,10 +35,10 @@ static int32_t vertex_at(tj_arrangement *g, tj_pool *pool, tj_point point)
     return added ? vertex : -1;
 }
 
-static tj_link make_link(const tj_arrangement *g, int32_t a, int32_t b, int32_t source)
+static tj_arrangement_link make_link(const tj_arrangement *g, int32_t a, int32_t b, int32_t source)
 {
-    return (tj_link){a < b ? a : b, a < b ? b : a, source,
-                     tj_lesser(g->vertices.items[a].x, g->vertices.items[b].x)};
+    return (tj_arrangement_link){a < b ? a : b, a < b ? b : a, source,
+                                 tj_lesser(g->vertices.items[a].x, g->vertices.items[b].x)};
 }
 
 bool tj_arrangement_add(tj_arrangement *g, tj_pool *pool, tj_point a, tj_point b, int32_t source)
@@ -60,7 +60,7 @@ bool tj_arrangement_start(tj_arrangement *g, tj_pool *pool, double tolerance)
 
 static int by_left_end(const void *first, const void *second)
 {
-    const tj_link *a = first, *b = second;
+    const tj_arrangement_link *a = first, *b = second;
     return a->left != b->left   ? tj_order(a->left, b->left)
            : a->from != b->from ? a->from - b->from
            : a->to != b->to     ? a->to - b->to
@@ -69,7 +69,7 @@ static int by_left_end(const void *first, const void *second)
 
 static void sort_distinct_links(tj_arrangement *g)
 {
-    tj_link *links = g->links.items;
+    tj_arrangement_link *links = g->links.items;
     qsort(links, g->links.count, sizeof *links, by_left_end);
     size_t kept = 0;
     for (size_t k = 0; k < g->links.count; k++)
@@ -79,7 +79,7 @@ static void sort_distinct_links(tj_arrangement *g)
     g->links.count = kept;
 }
 
-static bool split(tj_arrangement *g, tj_pool *pool, const tj_link *link, int32_t vertex)
+static bool split(tj_arrangement *g, tj_pool *pool, const tj_arrangement_link *link, int32_t vertex)
 {
     const tj_point *at = g->vertices.items;
     return vertex == link->from || vertex == link->to ||
@@ -88,7 +88,8 @@ static bool split(tj_arrangement *g, tj_pool *pool, const tj_link *link, int32_t
                                    tj_foot(at[vertex], at[link->from], at[link->to])});
 }
 
-static bool split_if_near(tj_arrangement *g, tj_pool *pool, const tj_link *link, int32_t vertex)
+static bool split_if_near(tj_arrangement *g, tj_pool *pool, const tj_arrangement_link *link,
+                          int32_t vertex)
 {
     tj_point a = g->vertices.items[link->from], b = g->vertices.items[link->to];
     tj_point point = g->vertices.items[vertex], direction = tj_minus(b, a);
@@ -98,7 +99,8 @@ static bool split_if_near(tj_arrangement *g, tj_pool *pool, const tj_link *link,
     return !near || split(g, pool, link, vertex);
 }
 
-static bool split_pair(tj_arrangement *g, tj_pool *pool, const tj_link *p, const tj_link *q)
+static bool split_pair(tj_arrangement *g, tj_pool *pool, const tj_arrangement_link *p,
+                       const tj_arrangement_link *q)
 {
     size_t before = g->splits.count;
     if (!split_if_near(g, pool, p, q->from) || !split_if_near(g, pool, p, q->to) ||
@@ -114,7 +116,7 @@ static bool split_pair(tj_arrangement *g, tj_pool *pool, const tj_link *p, const
     return crossing >= 0 && split(g, pool, p, crossing) && split(g, pool, q, crossing);
 }
 
-static tj_box box_of(const tj_arrangement *g, const tj_link *link)
+static tj_box box_of(const tj_arrangement *g, const tj_arrangement_link *link)
 {
     return tj_box_around(g->vertices.items[link->from], g->vertices.items[link->to]);
 }
@@ -122,10 +124,10 @@ static tj_box box_of(const tj_arrangement *g, const tj_link *link)
 static bool find_splits(tj_arrangement *g, tj_pool *pool)
 {
     g->splits.count = 0;
-    const tj_link *end = g->links.items + g->links.count;
-    for (const tj_link *p = g->links.items; p < end; p++) {
+    const tj_arrangement_link *end = g->links.items + g->links.count;
+    for (const tj_arrangement_link *p = g->links.items; p < end; p++) {
         tj_box near = tj_box_widen(box_of(g, p), g->tolerance, g->tolerance);
-        for (const tj_link *q = p + 1; q < end && q->left <= near.x1; q++) {
+        for (const tj_arrangement_link *q = p + 1; q < end && q->left <= near.x1; q++) {
             tj_box other = box_of(g, q);
             if (tj_boxes_meet(&near, &other) && !split_pair(g, pool, p, q))
                 return false;
@@ -150,7 +152,7 @@ static bool apply_splits(tj_arrangement *g, tj_pool *pool)
         return false;
     for (size_t k = 0; k < g->splits.count;) {
         int32_t index = splits[k].link;
-        tj_link rest = g->links.items[index];
+        tj_arrangement_link rest = g->links.items[index];
         for (; k < g->splits.count && splits[k].link == index; k++) {
             g->links.items[g->links.count++] =
                 make_link(g, rest.from, splits[k].vertex, rest.source);

@@ -9,7 +9,7 @@ typedef struct {
     int32_t from, to;
     int32_t source; /* as given with its segment; -1 on the border */
     double left;    /* its least x */
-} tj_link;
+} tj_arrangement_link;
 
 typedef struct {
     int32_t link, vertex;
@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     double tolerance;
     TJ_LIST(tj_point) vertices;
-    TJ_LIST(tj_link) links;
+    TJ_LIST(tj_arrangement_link) links;
     size_t first_crossing;  /* the vertices from here on were not given */
     tj_lookup bins;         /* the newest vertex in each small square */
     TJ_LIST(int32_t) older; /* by vertex: the one before it in its bin */

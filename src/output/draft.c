@@ -14,7 +14,7 @@
 
 enum { MAX_LINKS = 40, MAX_ATTEMPTS = 1000 };
 
-tj_status tj_draft_status(const tj_draft *draft, tj_error *error)
+tj_status tj_draft_status(const tj_draft_file *draft, tj_error *error)
 {
     if (!draft->failure)
         return TJ_OK;
@@ -23,7 +23,7 @@ tj_status tj_draft_status(const tj_draft *draft, tj_error *error)
     return tj_fail(error, TJ_ERROR_FILE, "cannot write '%.800s': %s", draft->path, reason);
 }
 
-static tj_status fail_with_errno(tj_draft *draft, tj_error *error)
+static tj_status fail_with_errno(tj_draft_file *draft, tj_error *error)
 {
     if (!draft->failure)
         draft->failure = errno;
@@ -38,7 +38,7 @@ static bool names_a_descriptor(const char *path)
 }
 
 /* Unlike realpath, this finds a target that does not exist yet. */
-static tj_status follow_links(tj_draft *draft, tj_pool *pool, tj_error *error)
+static tj_status follow_links(tj_draft_file *draft, tj_pool *pool, tj_error *error)
 {
     draft->target = draft->path;
     for (int k = 0; k < MAX_LINKS && !names_a_descriptor(draft->target); k++) {
@@ -53,7 +53,7 @@ static tj_status follow_links(tj_draft *draft, tj_pool *pool, tj_error *error)
     return TJ_OK;
 }
 
-static tj_status open_temporary(tj_draft *draft, tj_pool *pool, tj_error *error)
+static tj_status open_temporary(tj_draft_file *draft, tj_pool *pool, tj_error *error)
 {
     /* mkstemp would ignore the umask, which cannot be read without changing it. */
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
@@ -74,9 +74,9 @@ static tj_status open_temporary(tj_draft *draft, tj_pool *pool, tj_error *error)
     return fail_with_errno(draft, error);
 }
 
-tj_status tj_draft_open(tj_draft *draft, const char *path, tj_pool *pool, tj_error *error)
+tj_status tj_draft_open(tj_draft_file *draft, const char *path, tj_pool *pool, tj_error *error)
 {
-    *draft = (tj_draft){.path = path};
+    *draft = (tj_draft_file){.path = path};
     TJ_TRY(follow_links(draft, pool, error));
     struct stat older;
     if (stat(path, &older) != 0)
@@ -111,7 +111,7 @@ static ssize_t write_quietly(int descriptor, const void *data, size_t bytes)
     return written;
 }
 
-void tj_draft_write(tj_draft *draft, const void *data, size_t bytes)
+void tj_draft_write(tj_draft_file *draft, const void *data, size_t bytes)
 {
     for (size_t done = 0; done < bytes && draft->open && !draft->failure;) {
         ssize_t written = write_quietly(draft->descriptor, (const char *)data + done, bytes - done);
@@ -122,14 +122,14 @@ void tj_draft_write(tj_draft *draft, const void *data, size_t bytes)
     }
 }
 
-tj_status tj_draft_close(tj_draft *draft, tj_error *error)
+tj_status tj_draft_close(tj_draft_file *draft, tj_error *error)
 {
     bool failed = draft->open && close(draft->descriptor) != 0;
     draft->open = false;
     return failed ? fail_with_errno(draft, error) : tj_draft_status(draft, error);
 }
 
-tj_status tj_draft_publish(tj_draft *draft, tj_error *error)
+tj_status tj_draft_publish(tj_draft_file *draft, tj_error *error)
 {
     if (draft->temporary && rename(draft->temporary, draft->target) != 0)
         return fail_with_errno(draft, error);
@@ -137,7 +137,7 @@ tj_status tj_draft_publish(tj_draft *draft, tj_error *error)
     return TJ_OK;
 }
 
-void tj_draft_discard(tj_draft *draft)
+void tj_draft_discard(tj_draft_file *draft)
 {
     tj_draft_close(draft, NULL);
     if (draft->temporary)

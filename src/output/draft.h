@@ -12,19 +12,19 @@ typedef struct {
     bool open;
     int descriptor;
     int failure; /* the errno of the first call that failed */
-} tj_draft;
+} tj_draft_file;
 
-tj_status tj_draft_open(tj_draft *draft, const char *path, tj_pool *pool, tj_error *error);
+tj_status tj_draft_open(tj_draft_file *draft, const char *path, tj_pool *pool, tj_error *error);
 
 /* A failure is kept, for tj_draft_status and tj_draft_close to report. */
-void tj_draft_write(tj_draft *draft, const void *data, size_t bytes);
-tj_status tj_draft_status(const tj_draft *draft, tj_error *error);
-tj_status tj_draft_close(tj_draft *draft, tj_error *error);
+void tj_draft_write(tj_draft_file *draft, const void *data, size_t bytes);
+tj_status tj_draft_status(const tj_draft_file *draft, tj_error *error);
+tj_status tj_draft_close(tj_draft_file *draft, tj_error *error);
 
 /* Gives a closed draft its name. */
-tj_status tj_draft_publish(tj_draft *draft, tj_error *error);
+tj_status tj_draft_publish(tj_draft_file *draft, tj_error *error);
 
 /* Removes what was not published. */
-void tj_draft_discard(tj_draft *draft);
+void tj_draft_discard(tj_draft_file *draft);
 
 #endif

@@ -25,7 +25,7 @@ void tj_walk_restart(tj_element_walk *walk, int64_t first_number)
     forget_nodes(walk, walk->above);
 }
 
-static int64_t add_corner(tj_element_walk *walk, tj_site site, int32_t node)
+static int64_t add_corner(tj_element_walk *walk, tj_file_site site, int32_t node)
 {
     walk->corners.items[walk->corners.count++] = (tj_element_corner){site, node};
     return walk->next_number++;
@@ -34,13 +34,13 @@ static int64_t add_corner(tj_element_walk *walk, tj_site site, int32_t node)
 static void add_quadrilateral(tj_element_walk *walk, int32_t cell, int i)
 {
     const tj_interface *interface = walk->interface;
-    tj_element *element = &walk->elements.items[walk->elements.count++];
-    *element = (tj_element){{cell, 0, {0.5, 0.5}}, interface->labels[cell], 4, {0}};
+    tj_file_element *element = &walk->elements.items[walk->elements.count++];
+    *element = (tj_file_element){{cell, 0, {0.5, 0.5}}, interface->labels[cell], 4, {0}};
     bool plain = tj_view_is_plain(walk->solution, cell);
     int64_t *shared[] = {&walk->below[i], &walk->below[i + 1], &walk->above[i + 1],
                          &walk->above[i]};
     for (int k = 0; k < 4; k++) {
-        tj_site site = {cell, 0, tj_interface_vertex(interface, cell, k)};
+        tj_file_site site = {cell, 0, tj_interface_vertex(interface, cell, k)};
         if (plain && *shared[k] < 0)
             *shared[k] = add_corner(walk, site, tj_grid_node(&interface->grid, cell, k));
         element->corners[k] = plain ? *shared[k] : add_corner(walk, site, -1);
@@ -50,11 +50,11 @@ static void add_quadrilateral(tj_element_walk *walk, int32_t cell, int i)
 static void add_triangle(tj_element_walk *walk, const tj_cut *cut, int32_t t)
 {
     const tj_triangle *triangle = &cut->triangles[t];
-    tj_element *element = &walk->elements.items[walk->elements.count++];
-    *element = (tj_element){{cut->cell, t, {0, 0}}, cut->materials[triangle->piece], 3, {0}};
+    tj_file_element *element = &walk->elements.items[walk->elements.count++];
+    *element = (tj_file_element){{cut->cell, t, {0, 0}}, cut->materials[triangle->piece], 3, {0}};
     for (int k = 0; k < 3; k++) {
         tj_point vertex = cut->vertices[triangle->vertex[k]];
-        element->corners[k] = add_corner(walk, (tj_site){cut->cell, t, vertex}, -1);
+        element->corners[k] = add_corner(walk, (tj_file_site){cut->cell, t, vertex}, -1);
         element->centre.unit.x += vertex.x / 3;
         element->centre.unit.y += vertex.y / 3;
     }

@@ -9,19 +9,19 @@
 typedef struct {
     int32_t cell, triangle;
     tj_point unit;
-} tj_site;
+} tj_file_site;
 
 typedef struct {
-    tj_site site;
+    tj_file_site site;
     int32_t node; /* -1 unless it is a corner of plain cells */
 } tj_element_corner;
 
 typedef struct {
-    tj_site centre;
+    tj_file_site centre;
     int material;
     int corner_count;
     int64_t corners[4]; /* anticlockwise, numbered in the order of their first use */
-} tj_element;
+} tj_file_element;
 
 typedef struct {
     const tj_solution *solution;
@@ -31,7 +31,7 @@ typedef struct {
     int64_t next_number;
     int64_t *below, *above; /* the numbers of the row's nodes; -1 before their first use */
     /* The latest row, and the corners that no earlier row has used: */
-    TJ_LIST(tj_element) elements;
+    TJ_LIST(tj_file_element) elements;
     TJ_LIST(tj_element_corner) corners;
 } tj_element_walk;
 

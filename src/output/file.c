@@ -9,8 +9,8 @@ enum { BUFFER = 3 << 16, LINE = 512 };
 
 struct tj_file {
     tj_task task;
-    tj_draft draft; /* open on the first rank only */
-    bool sending;   /* it is the turn of this rank, which is not the first */
+    tj_draft_file draft; /* open on the first rank only */
+    bool sending;        /* it is the turn of this rank, which is not the first */
     bool base64;
     size_t used;
     unsigned char buffer[BUFFER];

@@ -32,7 +32,7 @@ struct writer {
     int64_t links;                           /* written so far */
 };
 
-static tj_sample sample_at(const writer *out, tj_site site)
+static tj_sample sample_at(const writer *out, tj_file_site site)
 {
     tj_sample sample;
     tj_view_sample_in(out->walk.solution, site.cell, site.triangle, site.unit, &sample);
@@ -55,7 +55,7 @@ static void put_index(writer *out, int64_t index)
 static tj_status write_points(writer *out)
 {
     for (size_t k = 0; k < out->walk.corners.count; k++) {
-        tj_site site = out->walk.corners.items[k].site;
+        tj_file_site site = out->walk.corners.items[k].site;
         put_vector(out, tj_grid_point(&out->walk.interface->grid, site.cell, site.unit));
     }
     return TJ_OK;

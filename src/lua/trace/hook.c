@@ -51,12 +51,12 @@ static void refuse_symbol(tj_tracer *tracer, const lua_Debug *frame, int index, 
     lua_pop(tracer->thread, 1);
 }
 
-static bool decide_equal(tj_tracer *tracer, tj_symbol a, tj_symbol b)
+static bool decide_equal(tj_tracer *tracer, tj_traced_value a, tj_traced_value b)
 {
-    tj_symbol below = tj_symbol_binary(tracer, TJ_LESS_EQUAL, a, b);
-    tj_symbol above = tj_symbol_binary(tracer, TJ_LESS_EQUAL, b, a);
-    tj_symbol equal = {tj_graph_binary(tracer->graph, TJ_MULTIPLY, below.node, above.node),
-                       below.traits};
+    tj_traced_value below = tj_symbol_binary(tracer, TJ_LESS_EQUAL, a, b);
+    tj_traced_value above = tj_symbol_binary(tracer, TJ_LESS_EQUAL, b, a);
+    tj_traced_value equal = {tj_graph_binary(tracer->graph, TJ_MULTIPLY, below.node, above.node),
+                             below.traits};
     bool thin = a.node != b.node && (equal.traits & (TJ_ON_PLACE | TJ_FLAT)) == TJ_ON_PLACE;
     return tj_tracer_decide(tracer, equal, thin);
 }
@@ -91,7 +91,7 @@ static void compare(tj_tracer *tracer, lua_Debug *frame, tj_lua_instruction inst
         tj_lua_push_constant(L, frame, instruction.b);
     else
         lua_pushinteger(L, instruction.b - TJ_IMMEDIATE_ZERO);
-    tj_symbol a, b;
+    tj_traced_value a, b;
     if (first_is_symbol || tj_is_symbol(tracer, -1)) {
         bool numbers = tj_symbol_read(tracer, -2, &a) && tj_symbol_read(tracer, -1, &b);
         force_equality(tracer, frame, instruction, numbers && decide_equal(tracer, a, b));

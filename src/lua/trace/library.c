@@ -164,9 +164,9 @@ static double plain_argument(const call *c, int index, double absent)
     return value;
 }
 
-static tj_symbol argument(const call *c, int index)
+static tj_traced_value argument(const call *c, int index)
 {
-    tj_symbol symbol = {0};
+    tj_traced_value symbol = {0};
     tj_lua_push_register(c->tracer->thread, c->frame, index);
     if (index >= c->count || !tj_symbol_read(c->tracer, -1, &symbol))
         refuse(c, "gives %s something other than a number", LIBRARY[c->entry].name);
@@ -175,9 +175,10 @@ static tj_symbol argument(const call *c, int index)
 }
 
 /* `positive`, with the sign of `a`. */
-static tj_symbol with_sign(const tj_tracer *tracer, tj_symbol positive, tj_symbol a)
+static tj_traced_value with_sign(const tj_tracer *tracer, tj_traced_value positive,
+                                 tj_traced_value a)
 {
-    tj_symbol zero = tj_symbol_constant(tracer, 0);
+    tj_traced_value zero = tj_symbol_constant(tracer, 0);
     tj_node negative = tj_graph_unary(tracer->graph, TJ_NEGATE, positive.node);
     positive.node = tj_graph_select(tracer->graph, tj_symbol_binary(tracer, TJ_LESS, a, zero).node,
                                     negative, positive.node);
@@ -185,22 +186,22 @@ static tj_symbol with_sign(const tj_tracer *tracer, tj_symbol positive, tj_symbo
 }
 
 /* Integers have no negative zero. */
-static tj_symbol as_integer(const tj_tracer *tracer, tj_symbol whole)
+static tj_traced_value as_integer(const tj_tracer *tracer, tj_traced_value whole)
 {
     return tj_symbol_binary(tracer, TJ_ADD, whole, tj_symbol_constant(tracer, 0));
 }
 
-static tj_symbol logarithm(const call *c, tj_symbol a)
+static tj_traced_value logarithm(const call *c, tj_traced_value a)
 {
     const tj_tracer *tracer = c->tracer;
     double base = plain_argument(c, 1, M_E);
     if (base == 2 || base == 10 || base == M_E)
         return tj_symbol_unary(tracer, base == 2 ? TJ_LOG2 : base == 10 ? TJ_LOG10 : TJ_LOG, a);
-    tj_symbol divisor = tj_symbol_unary(tracer, TJ_LOG, argument(c, 1));
+    tj_traced_value divisor = tj_symbol_unary(tracer, TJ_LOG, argument(c, 1));
     return tj_symbol_binary(tracer, TJ_DIVIDE, tj_symbol_unary(tracer, TJ_LOG, a), divisor);
 }
 
-static tj_symbol first_result(const call *c, tj_symbol a)
+static tj_traced_value first_result(const call *c, tj_traced_value a)
 {
     const tj_tracer *t = c->tracer;
     int detail = LIBRARY[c->entry].detail;
@@ -223,7 +224,7 @@ static tj_symbol first_result(const call *c, tj_symbol a)
         a = tj_symbol_unary(t, TJ_FLOOR, tj_symbol_unary(t, TJ_NEGATE, a));
         return as_integer(t, tj_symbol_unary(t, TJ_NEGATE, a));
     case FMOD: {
-        tj_symbol divisor = tj_symbol_unary(t, TJ_ABS, argument(c, 1));
+        tj_traced_value divisor = tj_symbol_unary(t, TJ_ABS, argument(c, 1));
         return with_sign(t, tj_symbol_binary(t, TJ_MODULO, tj_symbol_unary(t, TJ_ABS, a), divisor),
                          a);
     }
@@ -246,7 +247,7 @@ static void record_call(const call *c)
 {
     tj_tracer *tracer = c->tracer;
     treatment how = LIBRARY[c->entry].treatment;
-    tj_symbol a = argument(c, 0);
+    tj_traced_value a = argument(c, 0);
     tracer->results[0] = first_result(c, a);
     tracer->result_count = how == MODF ? 2 : 1;
     if (how == MODF)

@@ -12,7 +12,7 @@ static const char TOO_MANY_PATHS[] = "has too many branches that depend on the p
                                      "math.max and math.abs do not branch)";
 static const char UNREPEATABLE[] = "does not do the same in every call";
 
-bool tj_tracer_decide(tj_tracer *tracer, tj_symbol condition, bool thin)
+bool tj_tracer_decide(tj_tracer *tracer, tj_traced_value condition, bool thin)
 {
     tj_decision *decisions = tracer->decisions;
     for (int k = tracer->decided - 1; k >= 0 && k >= tracer->decided - MEMORY; k--)
@@ -60,7 +60,8 @@ static int call_with_symbols(lua_State *L)
     for (int k = 0; k < function->arity; k++) {
         tj_variable variable = tj_lua_function_variable(function, k);
         unsigned traits = variable == TJ_T ? TJ_ON_TIME : variable <= TJ_Y ? TJ_ON_PLACE : TJ_FLAT;
-        tj_symbol_push(tracer, (tj_symbol){tj_graph_variable(tracer->graph, variable), traits});
+        tj_symbol_push(tracer,
+                       (tj_traced_value){tj_graph_variable(tracer->graph, variable), traits});
     }
     lua_sethook(L, tj_tracer_hook, LUA_MASKCALL | LUA_MASKRET | LUA_MASKCOUNT, 1);
     lua_call(L, function->arity, function->result + 1);
@@ -80,7 +81,7 @@ static tj_outcome run_path(tj_tracer *tracer)
     tracer->out_of_memory = code == LUA_ERRMEM;
     if (tracer->decided != tracer->planned || tracer->out_of_memory)
         obstruct(tracer, UNREPEATABLE);
-    tj_symbol result;
+    tj_traced_value result;
     if (code != LUA_OK || !tj_symbol_read(tracer, -1, &result))
         return failed_path(tracer, code != LUA_OK);
     tracer->traits |= result.traits;

@@ -40,9 +40,9 @@ void tj_symbol_push_metatable(lua_State *L)
     lua_rawsetp(L, LUA_REGISTRYINDEX, &METATABLE_KEY);
 }
 
-void tj_symbol_push(tj_tracer *tracer, tj_symbol symbol)
+void tj_symbol_push(tj_tracer *tracer, tj_traced_value symbol)
 {
-    *(tj_symbol *)lua_newuserdatauv(tracer->thread, sizeof symbol, 0) = symbol;
+    *(tj_traced_value *)lua_newuserdatauv(tracer->thread, sizeof symbol, 0) = symbol;
     tj_tracer_push_slot(tracer, TJ_SLOT_METATABLE);
     lua_setmetatable(tracer->thread, -2);
 }
@@ -57,36 +57,37 @@ bool tj_is_symbol(const tj_tracer *tracer, int index)
     return ours;
 }
 
-bool tj_symbol_read(const tj_tracer *tracer, int index, tj_symbol *symbol)
+bool tj_symbol_read(const tj_tracer *tracer, int index, tj_traced_value *symbol)
 {
     if (lua_type(tracer->thread, index) == LUA_TNUMBER)
         *symbol = tj_symbol_constant(tracer, lua_tonumber(tracer->thread, index));
     else if (tj_is_symbol(tracer, index))
-        *symbol = *(const tj_symbol *)lua_touserdata(tracer->thread, index);
+        *symbol = *(const tj_traced_value *)lua_touserdata(tracer->thread, index);
     else
         return false;
     return true;
 }
 
-tj_symbol tj_symbol_constant(const tj_tracer *tracer, double value)
+tj_traced_value tj_symbol_constant(const tj_tracer *tracer, double value)
 {
-    return (tj_symbol){tj_graph_constant(tracer->graph, value), 0};
+    return (tj_traced_value){tj_graph_constant(tracer->graph, value), 0};
 }
 
-tj_symbol tj_symbol_unary(const tj_tracer *tracer, tj_unary operation, tj_symbol a)
+tj_traced_value tj_symbol_unary(const tj_tracer *tracer, tj_unary operation, tj_traced_value a)
 {
     unsigned own = operation == TJ_FLOOR ? TJ_FLAT : operation == TJ_ABS ? TJ_FOLDED : 0;
-    return (tj_symbol){tj_graph_unary(tracer->graph, operation, a.node), a.traits | own};
+    return (tj_traced_value){tj_graph_unary(tracer->graph, operation, a.node), a.traits | own};
 }
 
 /* abs(x) is nowhere flat, but abs(x) - x is. */
-tj_symbol tj_symbol_binary(const tj_tracer *tracer, tj_binary operation, tj_symbol a, tj_symbol b)
+tj_traced_value tj_symbol_binary(const tj_tracer *tracer, tj_binary operation, tj_traced_value a,
+                                 tj_traced_value b)
 {
     unsigned traits = a.traits | b.traits;
     if (operation == TJ_MIN || operation == TJ_MAX ||
         ((traits & TJ_FOLDED) && (a.traits & b.traits & TJ_ON_PLACE)))
         traits |= TJ_FLAT;
-    return (tj_symbol){tj_graph_binary(tracer->graph, operation, a.node, b.node), traits};
+    return (tj_traced_value){tj_graph_binary(tracer->graph, operation, a.node, b.node), traits};
 }
 
 /* Does what Lua would, had the symbol been a number: asks the other operand, or fails. */
@@ -110,13 +111,14 @@ int tj_symbol_metamethod(lua_State *L)
     event_kind kind = EVENTS[event].kind;
     if (kind == REFUSED)
         return tj_tracer_give_up(tracer, "makes text or bits of a value that depends on the point");
-    tj_symbol a, b;
+    tj_traced_value a, b;
     if (!tj_symbol_read(tracer, 1, &a))
         return defer_to(L, 1, event);
     if (!tj_symbol_read(tracer, 2, &b))
         return defer_to(L, 2, event);
-    tj_symbol result = kind == NEGATION ? tj_symbol_unary(tracer, TJ_NEGATE, a)
-                                        : tj_symbol_binary(tracer, EVENTS[event].operation, a, b);
+    tj_traced_value result = kind == NEGATION
+                                 ? tj_symbol_unary(tracer, TJ_NEGATE, a)
+                                 : tj_symbol_binary(tracer, EVENTS[event].operation, a, b);
     if (kind == FLOOR_DIVISION)
         result = tj_symbol_unary(tracer, TJ_FLOOR, result);
     if (kind == COMPARISON)

@@ -23,7 +23,7 @@ enum { TJ_ON_PLACE = 1, TJ_ON_TIME = 2, TJ_FLAT = 4, TJ_FOLDED = 8 /* by abs */ 
 typedef struct {
     tj_node node;
     unsigned traits;
-} tj_symbol;
+} tj_traced_value;
 
 /* What some paths give. */
 typedef struct {
@@ -76,7 +76,7 @@ typedef struct {
 
     tj_chore chore;
     int registers[2];
-    tj_symbol results[2];
+    tj_traced_value results[2];
     int result_count;
 
     unsigned traits; /* of all results and conditions */
@@ -117,7 +117,7 @@ int tj_tracer_run_out(tj_tracer *tracer, const char *what);
 /* paths.c */
 
 /* The answer, on this path, to a condition. */
-bool tj_tracer_decide(tj_tracer *tracer, tj_symbol condition, bool thin);
+bool tj_tracer_decide(tj_tracer *tracer, tj_traced_value condition, bool thin);
 
 /* False if the trace was given up. */
 bool tj_tracer_explore(tj_tracer *tracer, tj_outcome *outcome);
@@ -126,15 +126,16 @@ bool tj_tracer_explore(tj_tracer *tracer, tj_outcome *outcome);
 
 void tj_symbol_push_metatable(lua_State *L);
 int tj_symbol_metamethod(lua_State *L);
-void tj_symbol_push(tj_tracer *tracer, tj_symbol symbol);
+void tj_symbol_push(tj_tracer *tracer, tj_traced_value symbol);
 bool tj_is_symbol(const tj_tracer *tracer, int index);
 
 /* Reads a symbol or a number. */
-bool tj_symbol_read(const tj_tracer *tracer, int index, tj_symbol *symbol);
+bool tj_symbol_read(const tj_tracer *tracer, int index, tj_traced_value *symbol);
 
-tj_symbol tj_symbol_constant(const tj_tracer *tracer, double value);
-tj_symbol tj_symbol_unary(const tj_tracer *tracer, tj_unary operation, tj_symbol a);
-tj_symbol tj_symbol_binary(const tj_tracer *tracer, tj_binary operation, tj_symbol a, tj_symbol b);
+tj_traced_value tj_symbol_constant(const tj_tracer *tracer, double value);
+tj_traced_value tj_symbol_unary(const tj_tracer *tracer, tj_unary operation, tj_traced_value a);
+tj_traced_value tj_symbol_binary(const tj_tracer *tracer, tj_binary operation, tj_traced_value a,
+                                 tj_traced_value b);
 
 /* library.c */
 

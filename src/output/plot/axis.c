@@ -100,7 +100,7 @@ static tj_point facing_anchor(tj_point outward)
 void tj_draw_axis(tj_canvas *canvas, const tj_axis *axis, tj_point from, tj_point to,
                   tj_point outward)
 {
-    tj_placement label = {.anchor = facing_anchor(outward)};
+    tj_text_placement label = {.anchor = facing_anchor(outward)};
     double widest = 0;
     for (int k = 0; k < axis->count; k++) {
         tj_point foot = tj_between(from, to, tj_axis_position(axis, axis->ticks[k].value));

@@ -102,8 +102,9 @@ static void draw_legend_entry(tj_canvas *canvas, double top, int k, tj_colour co
     double x = LEGEND_LEFT + column * (double)(TJ_SHEET_WIDTH - LEGEND_LEFT) / LEGEND_COLUMNS;
     double y = top + row * LEGEND_ROW;
     tj_draw_box(canvas, (tj_box){x, x + SWATCH, y, y + SWATCH}, colour, TJ_AXIS_PEN);
-    tj_draw_text(canvas, text,
-                 (tj_placement){.at = {x + 1.5 * SWATCH, y + SWATCH / 2.0}, .anchor = {0, 0.5}});
+    tj_draw_text(
+        canvas, text,
+        (tj_text_placement){.at = {x + 1.5 * SWATCH, y + SWATCH / 2.0}, .anchor = {0, 0.5}});
 }
 
 static void draw_legend(tj_canvas *canvas, const class_map *plot)
@@ -153,7 +154,7 @@ static tj_status compose(const tj_figure *figure, const void *subject)
     double cell = fmin((place.x1 - place.x0) / (cells.x1 - cells.x0),
                        (place.y1 - place.y0) / (cells.y1 - cells.y0));
     plot.clear = cell >= CLEAR_CELL && cell * figure->scale >= 2;
-    tj_sampler sampler = {sample_shade, interface, window, true};
+    tj_raster_sampler sampler = {sample_shade, interface, window, true};
     TJ_TRY(tj_raster_sample(&plot.shades, plot.frame.pixels, &sampler, false, figure->task,
                             figure->pool));
     if (plot.clear)

@@ -81,9 +81,9 @@ static void draw_title(tj_canvas *canvas, const char *title)
     double fitting =
         TJ_TEXT_SIZE * (TJ_SHEET_WIDTH - 2 * TITLE_MARGIN) / fmax(tj_text_width(canvas, title), 1);
     tj_draw_text(canvas, title,
-                 (tj_placement){.at = {TJ_SHEET_WIDTH / 2.0, TITLE_MARGIN - TITLE_HEIGHT},
-                                .anchor = {0.5, 0},
-                                .size = fmax(fmin(TITLE_SIZE, fitting), 1)});
+                 (tj_text_placement){.at = {TJ_SHEET_WIDTH / 2.0, TITLE_MARGIN - TITLE_HEIGHT},
+                                     .anchor = {0.5, 0},
+                                     .size = fmax(fmin(TITLE_SIZE, fitting), 1)});
 }
 
 tj_status tj_figure_paint(const tj_figure *figure, double height, tj_paint_function *paint,

@@ -67,7 +67,7 @@ double tj_text_width(tj_canvas *canvas, const char *text)
     return set_text(canvas, text, TJ_TEXT_SIZE, false);
 }
 
-void tj_draw_text(tj_canvas *canvas, const char *text, tj_placement placement)
+void tj_draw_text(tj_canvas *canvas, const char *text, tj_text_placement placement)
 {
     const tj_cairo *cairo = &canvas->cairo;
     double size = placement.size > 0 ? placement.size : TJ_TEXT_SIZE;

@@ -20,9 +20,9 @@ typedef struct {
     tj_point at, anchor;
     double size;  /* zero is TJ_TEXT_SIZE */
     bool upwards; /* turned to read from the bottom up */
-} tj_placement;
+} tj_text_placement;
 
-void tj_draw_text(tj_canvas *canvas, const char *text, tj_placement placement);
+void tj_draw_text(tj_canvas *canvas, const char *text, tj_text_placement placement);
 
 /* At TJ_TEXT_SIZE. */
 double tj_text_width(tj_canvas *canvas, const char *text);

@@ -17,7 +17,7 @@ tj_status tj_lines_init(tj_lines *lines, tj_lattice lattice, tj_colour colour, d
 {
     *lines = (tj_lines){.lattice = lattice, .colour = colour, .width = width};
     lines->coverage = TJ_ARRAY(pool, double, tj_lattice_size(&lattice));
-    lines->segments = TJ_ARRAY(pool, tj_segment, MAX_SEGMENTS);
+    lines->segments = TJ_ARRAY(pool, tj_plot_segment, MAX_SEGMENTS);
     TJ_NEED(lines->coverage && lines->segments, error);
     return TJ_OK;
 }
@@ -54,7 +54,7 @@ static void cover(tj_lines *lines, tj_point from, tj_point to)
 void tj_lines_add(tj_lines *lines, tj_point from, tj_point to)
 {
     if (lines->count < MAX_SEGMENTS)
-        lines->segments[lines->count] = (tj_segment){from, to};
+        lines->segments[lines->count] = (tj_plot_segment){from, to};
     lines->count++;
     int parts = 1 + (int)((fabs(to.x - from.x) + fabs(to.y - from.y)) / STRETCH);
     for (int k = 0; k < parts; k++)
@@ -77,7 +77,7 @@ static void clip(double a, double b, double part[2])
 }
 
 /* From the unit square to the lattice. False if none of it is in the square. */
-static bool place_segment(const tj_lattice *lattice, tj_segment *segment)
+static bool place_segment(const tj_lattice *lattice, tj_plot_segment *segment)
 {
     tj_point from = segment->from, to = segment->to;
     double part[] = {0, 1};
@@ -90,7 +90,7 @@ static bool place_segment(const tj_lattice *lattice, tj_segment *segment)
 
 void tj_lines_add_unit(tj_lines *lines, tj_point from, tj_point to)
 {
-    tj_segment segment = {from, to};
+    tj_plot_segment segment = {from, to};
     if (place_segment(&lines->lattice, &segment))
         tj_lines_add(lines, segment.from, segment.to);
 }
@@ -118,7 +118,7 @@ static bool is_drawn(const tj_interface *interface, const tj_facet *facet)
 
 /* Facet k on the lattice. False if it is not drawn, or not in the window. */
 static bool place_facet(const tj_interface *interface, size_t k, tj_box window,
-                        const tj_lattice *lattice, tj_segment *segment)
+                        const tj_lattice *lattice, tj_plot_segment *segment)
 {
     if (!is_drawn(interface, &interface->facets.items[k]))
         return false;
@@ -135,7 +135,7 @@ static double interface_length(const tj_interface *interface, tj_box window,
                                const tj_lattice *lattice)
 {
     double length = 0;
-    tj_segment segment;
+    tj_plot_segment segment;
     for (size_t k = 0; k < interface->facets.count; k++)
         if (place_facet(interface, k, window, lattice, &segment))
             length += hypot(segment.to.x - segment.from.x, segment.to.y - segment.from.y);
@@ -151,7 +151,7 @@ static tj_status merge_ranks(tj_lines *lines, const tj_task *task, tj_pool *pool
     if (total <= MAX_SEGMENTS) {
         void *all = NULL;
         size_t bytes = 0;
-        TJ_TRY(tj_gather(task, lines->segments, lines->count * sizeof(tj_segment), pool, &all,
+        TJ_TRY(tj_gather(task, lines->segments, lines->count * sizeof(tj_plot_segment), pool, &all,
                          &bytes));
         lines->segments = all;
     }
@@ -167,7 +167,7 @@ tj_status tj_lines_of_interface(tj_lines *lines, const tj_interface *interface, 
         width * interface_length(interface, window, &lattice) / (double)tj_lattice_size(&lattice);
     width /= 1 + ink / most_ink;
     TJ_TRY(tj_agree(task, tj_lines_init(lines, lattice, TJ_INK, width, pool, task->error)));
-    tj_segment segment;
+    tj_plot_segment segment;
     for (size_t k = 0; lines->coverage && lines->segments && k < interface->facets.count; k++)
         if (place_facet(interface, k, window, &lattice, &segment))
             tj_lines_add(lines, segment.from, segment.to);

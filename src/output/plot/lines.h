@@ -8,15 +8,15 @@
 
 typedef struct {
     tj_point from, to;
-} tj_segment;
+} tj_plot_segment;
 
 typedef struct {
     tj_lattice lattice;
     tj_colour colour;
     double width; /* in samples */
     double *coverage;
-    tj_segment *segments; /* places on the lattice */
-    size_t count;         /* which goes on growing when no more are kept */
+    tj_plot_segment *segments; /* places on the lattice */
+    size_t count;              /* which goes on growing when no more are kept */
 } tj_lines;
 
 tj_status tj_lines_init(tj_lines *lines, tj_lattice lattice, tj_colour colour, double width,

@@ -6,7 +6,7 @@
 
 typedef struct {
     tj_raster *raster;
-    const tj_sampler *sampler;
+    const tj_raster_sampler *sampler;
 } sampling;
 
 tj_lattice tj_pixel_lattice(int columns, int rows)
@@ -42,7 +42,7 @@ static bool locate(const tj_lattice *lattice, tj_box box, int c, int r, tj_point
 static tj_status sample_row(void *context, size_t r, int thread, tj_error *error)
 {
     (void)thread;
-    const tj_sampler *sampler = ((const sampling *)context)->sampler;
+    const tj_raster_sampler *sampler = ((const sampling *)context)->sampler;
     tj_raster *raster = ((const sampling *)context)->raster;
     size_t row = r * (size_t)raster->lattice.columns;
     for (int c = 0; c < raster->lattice.columns;) {
@@ -67,8 +67,8 @@ static tj_status sample_row(void *context, size_t r, int thread, tj_error *error
     return TJ_OK;
 }
 
-static tj_status sample_own(tj_raster *raster, const tj_sampler *sampler, bool with_materials,
-                            const tj_task *task, tj_pool *pool)
+static tj_status sample_own(tj_raster *raster, const tj_raster_sampler *sampler,
+                            bool with_materials, const tj_task *task, tj_pool *pool)
 {
     size_t size = tj_lattice_size(&raster->lattice);
     raster->values = TJ_ARRAY(pool, double, size);
@@ -78,7 +78,7 @@ static tj_status sample_own(tj_raster *raster, const tj_sampler *sampler, bool w
                        &(sampling){raster, sampler});
 }
 
-tj_status tj_raster_sample(tj_raster *raster, tj_lattice lattice, const tj_sampler *sampler,
+tj_status tj_raster_sample(tj_raster *raster, tj_lattice lattice, const tj_raster_sampler *sampler,
                            bool with_materials, const tj_task *task, tj_pool *pool)
 {
     size_t size = tj_lattice_size(&lattice);

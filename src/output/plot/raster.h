@@ -55,7 +55,7 @@ typedef struct {
     const void *context;
     tj_box box;
     bool thread_safe;
-} tj_sampler;
+} tj_raster_sampler;
 
 /* Values are finite or NaN. Materials are doubles, which ranks can combine. */
 typedef struct {
@@ -65,7 +65,7 @@ typedef struct {
 } tj_raster;
 
 /* Collective. */
-tj_status tj_raster_sample(tj_raster *raster, tj_lattice lattice, const tj_sampler *sampler,
+tj_status tj_raster_sample(tj_raster *raster, tj_lattice lattice, const tj_raster_sampler *sampler,
                            bool with_materials, const tj_task *task, tj_pool *pool);
 
 /* Bilinear between the samples that have a value; NaN if none of the four has. */

@@ -96,7 +96,7 @@ static tj_status sample_error_lattice(const tj_figure *figure, tj_subject *subje
                                       double shift)
 {
     tj_free(figure->pool, from->errors.values);
-    tj_sampler sampler = subject->values;
+    tj_raster_sampler sampler = subject->values;
     tj_lattice lattice = node_lattice(subject->interface->mesh, sampler.box, shift);
     sampler.box = from->box;
     TJ_TRY(tj_raster_sample(&from->errors, lattice, &sampler, false, figure->task, figure->pool));

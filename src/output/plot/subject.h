@@ -7,11 +7,11 @@
 #include "output/plot/scale.h"
 
 typedef struct {
-    tj_sampler values;
+    tj_raster_sampler values;
     tj_scale_spec scale;
     bool contours;
-    bool continuous;       /* from one material to the next */
-    tj_sampler directions; /* optional: the angle of a flow, in the problem's plane */
+    bool continuous;              /* from one material to the next */
+    tj_raster_sampler directions; /* optional: the angle of a flow, in the problem's plane */
     /* Its outlines are either of these: */
     const tj_interface *interface;
     const tj_cell *cell;

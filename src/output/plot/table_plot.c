@@ -158,7 +158,7 @@ static void draw_legend_entry(tj_canvas *canvas, int norm, bool shown)
     draw_marker(canvas, norm, (tj_point){x + SAMPLE_LENGTH / 2.0, LEGEND_Y});
     tj_format(text, sizeof text, "%s%s", norms[norm].name, shown ? "" : " is zero");
     tj_draw_text(canvas, text,
-                 (tj_placement){.at = {x + SAMPLE_LENGTH + 8, LEGEND_Y}, .anchor = {0, 0.5}});
+                 (tj_text_placement){.at = {x + SAMPLE_LENGTH + 8, LEGEND_Y}, .anchor = {0, 0.5}});
 }
 
 static void draw_reference(tj_canvas *canvas, const chart *plot, const reference *line)
@@ -170,8 +170,8 @@ static void draw_reference(tj_canvas *canvas, const chart *plot, const reference
     tj_draw_line(canvas, from, to, reference_pen);
     tj_format(text, sizeof text, "order %d", line->order);
     tj_draw_text(canvas, text,
-                 (tj_placement){.at = {middle.x + 2 * side, middle.y - 5 * side},
-                                .anchor = {side<0, side> 0}});
+                 (tj_text_placement){.at = {middle.x + 2 * side, middle.y - 5 * side},
+                                     .anchor = {side<0, side> 0}});
 }
 
 static tj_status paint(tj_canvas *canvas, void *context)
