@@ -114,7 +114,7 @@ bool tj_has_converged(const tj_exchange *system, const double *u, const tj_stand
     double range = standing->advance.greatest - standing->advance.least;
     if (standing->error <= DBL_EPSILON / 16 * tj_totals_size(standing->advance))
         return true;
-    double of_values = tolerance > 0 ? 100 * tolerance : 0.5e-8; /* half, as it is an estimate */
+    double of_values = tolerance > 0 ? 3 * tolerance : 0.5e-8; /* half, as it is an estimate */
     double of_flows = tolerance > 0 ? 1000 * tolerance : 1e-6;
     if ((tolerance > 0 && standing->fall > tolerance) || !(standing->error <= of_values * range))
         return false;

@@ -130,10 +130,8 @@ static void grids_of_any_size_work(void **state)
                       TJ_METHOD_AUTO, 1e-12, 1e-9);
 }
 
-static void an_offset_and_threads_change_nothing(void **state)
+static void compare_offset_and_threads(model m)
 {
-    (void)state;
-    model m = {400, 400, model_disc, .contrast = 1e6};
     trial plain, other;
     begin(&plain, &m, 0);
     begin(&other, &m, 300);
@@ -145,6 +143,14 @@ static void an_offset_and_threads_change_nothing(void **state)
         assert_true(fabs(other.u[i] - 300 - plain.u[i]) < 1e-10);
     tj_matrix_clear(&plain.a);
     tj_matrix_clear(&other.a);
+}
+
+static void an_offset_and_threads_change_nothing(void **state)
+{
+    (void)state;
+    compare_offset_and_threads((model){400, 400, model_disc, .contrast = 1e6});
+    compare_offset_and_threads((model){400, 400, model_speckles, .contrast = 10});
+    compare_offset_and_threads((model){400, 400, model_smooth, .contrast = 10, .stored = true});
 }
 
 static void data_of_any_size_are_solved(void **state)
