@@ -22,12 +22,14 @@ typedef struct {
 
 static bool add_stretch(plain *p, int row, tj_span next)
 {
-    bool row_begun = p->stretches.items && (int32_t)p->stretches.count > p->stretch_start[row];
-    tj_span *last = row_begun ? &p->stretches.items[p->stretches.count - 1] : NULL;
-    if (!last || last->to != next.from || last->material != next.material)
-        return TJ_PUSH(&p->pool, p->stretches, next);
-    last->to = next.to;
-    return true;
+    if (p->stretches.count > (size_t)p->stretch_start[row]) {
+        tj_span *last = &p->stretches.items[p->stretches.count - 1];
+        if (last->to == next.from && last->material == next.material) {
+            last->to = next.to;
+            return true;
+        }
+    }
+    return TJ_PUSH(&p->pool, p->stretches, next);
 }
 
 /* Merges an owned row's spans with its plain elements. */
