@@ -63,7 +63,7 @@ static tj_status begin(const tj_matrix *matrix, const tj_sharing *sharing, tj_me
                                                             : &multigrid;
     TJ_TRY(tj_check_memory(3.0 * sizeof(double) * matrix->size, "the solver", task->error));
     linear->r = TJ_ARRAY(&linear->pool, double, matrix->size);
-    linear->z = TJ_ARRAY(&linear->pool, double, matrix->size);
+    linear->z = tj_spread_vector(&linear->pool, matrix->size, task->threads);
     linear->p = TJ_ARRAY(&linear->pool, double, matrix->size);
     TJ_NEED(linear->r && linear->z && linear->p, task->error);
     return tj_exchange_make(matrix, sharing, task, &linear->pool, &linear->system);

@@ -104,7 +104,7 @@ static tj_status guess(void *state, double constant, const double *b, double *r,
     double *x[MOST_LEVELS] = {u};
     bool allocated = true;
     for (int depth = 1; depth <= mg->count; depth++) {
-        x[depth] = TJ_ARRAY(&pool, double, mg->levels[depth].matrix->size);
+        x[depth] = tj_spread_vector(&pool, mg->levels[depth].matrix->size, task->threads);
         allocated = allocated && x[depth];
     }
     tj_fixed_values fixed = {.u = u, .columns = mg->levels[0].matrix->columns, .offset = constant};
@@ -146,7 +146,7 @@ static tj_status add_level(multigrid *mg, const tj_task *task)
     TJ_TRY(status);
     TJ_TRY(tj_level_prepare(level, mg->levels[0].matrix, task));
     mg->r[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
-    mg->z[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
+    mg->z[mg->count] = tj_spread_vector(&level->pool, coarse->size, task->threads);
     TJ_NEED(mg->r[mg->count] && mg->z[mg->count], task->error);
     mg->levels[++mg->count].matrix = coarse;
     return TJ_OK;

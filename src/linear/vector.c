@@ -204,6 +204,23 @@ tj_totals tj_dot(int32_t size, const double *x, const double *y, int threads)
     return tj_strips(size, 1, threads, dot, &(pass){.x = x, .y = y});
 }
 
+static tj_totals touch(const void *context, int32_t from, int32_t to, int strip)
+{
+    enum { PAGE = 512 };
+    (void)strip;
+    for (ptrdiff_t i = from; i < to; i += PAGE)
+        ((const pass *)context)->u[i] = 0;
+    return TJ_NO_TOTALS;
+}
+
+double *tj_spread_vector(tj_pool *pool, int32_t size, int threads)
+{
+    double *u = TJ_ARRAY(pool, double, size);
+    if (u)
+        tj_strips(size, 1, threads, touch, &(pass){.u = u});
+    return u;
+}
+
 TJ_VECTORISED static tj_totals fill_rows(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;

@@ -22,6 +22,10 @@ tj_totals tj_dot(int32_t size, const double *x, const double *y, int threads);
 /* y = a x + b y */
 void tj_combine(int32_t size, double a, const double *x, double b, double *y, int threads);
 
+/* A vector of zeroes, or NULL. Its pages are mapped by the threads that will use them; the band's
+ * scattered writes would otherwise map them all from one. */
+double *tj_spread_vector(tj_pool *pool, int32_t size, int threads);
+
 /* Sets every unknown that is not fixed. */
 void tj_fill(const tj_matrix *matrix, double value, double *u, int threads);
 
