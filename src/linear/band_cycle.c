@@ -14,7 +14,7 @@ static void clear_band(const tj_visit *v)
         v->z[band->unknown[k]] = 0;
 }
 
-static tj_totals find_residuals(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums find_residuals(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const tj_visit *v = context;
@@ -24,7 +24,7 @@ static tj_totals find_residuals(const void *context, int32_t from, int32_t to, i
     return TJ_NO_TOTALS;
 }
 
-static tj_totals gather_residuals(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums gather_residuals(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const tj_visit *v = context;
@@ -107,7 +107,7 @@ void tj_band_restrict(const tj_visit *v)
     restrict_work(v);
 }
 
-static tj_totals correct_rim(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums correct_rim(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const tj_visit *v = context;
@@ -120,7 +120,7 @@ static tj_totals correct_rim(const void *context, int32_t from, int32_t to, int 
     return TJ_NO_TOTALS;
 }
 
-static tj_totals correct_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums correct_band(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const tj_visit *v = context;
@@ -146,17 +146,17 @@ void tj_band_relax(const tj_visit *v)
         sweep(v, false);
 }
 
-tj_totals tj_band_up(const tj_visit *v)
+tj_pass_sums tj_band_up(const tj_visit *v)
 {
     const tj_band *band = &v->level->matrix->band;
     tj_strips((int32_t)v->level->rim.count, TJ_BAND_ROW_COST, v->threads, correct_rim, v);
     if (!is_exact(v->level))
         tj_band_interpolate(v);
     tj_band_relax(v);
-    tj_totals totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_TOTALS;
     for (int32_t k = 0; k < band->count; k++) {
         double z = v->z[band->unknown[k]];
-        totals = tj_totals_join(totals, (tj_totals){v->r[band->unknown[k]] * z, z, z});
+        totals = tj_totals_join(totals, (tj_pass_sums){v->r[band->unknown[k]] * z, z, z});
     }
     return totals;
 }

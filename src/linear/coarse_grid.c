@@ -73,7 +73,7 @@ TJ_VECTORISED static void coarsen_plane_row(const levels *l, int plane, int32_t 
     }
 }
 
-static tj_totals coarsen_planes(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums coarsen_planes(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const levels *l = context;
@@ -144,7 +144,7 @@ TJ_VECTORISED static void copy_uniform_slots(const int32_t *fine, ptrdiff_t colu
 }
 
 /* Rows of the band are left at zero. */
-static tj_totals find_slots(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const levels *l = context;

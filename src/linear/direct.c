@@ -12,7 +12,7 @@ typedef struct {
 } own_factor;
 
 static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
-                       tj_totals *totals)
+                       tj_pass_sums *totals)
 {
     const own_factor *own = state;
     tj_factor_solve(&own->factor, r, z);
@@ -20,7 +20,7 @@ static tj_status apply(void *state, const double *r, double *z, const tj_task *t
     return TJ_OK;
 }
 
-static tj_status make_own(const tj_block *block, int32_t size, const tj_task *task,
+static tj_status make_own(const tj_subsystem *block, int32_t size, const tj_task *task,
                           tj_preconditioner *m)
 {
     own_factor *own = TJ_ARRAY(&m->pool, own_factor, 1);
@@ -37,7 +37,7 @@ static tj_status make_own(const tj_block *block, int32_t size, const tj_task *ta
 /* Whether the rounding of all the diagonals is small beside the weakest row, and beside what holds
  * the whole in place. Only then do factors of the assembled matrix stand for the difference form.
  */
-static bool survives_assembly(const tj_block *block)
+static bool survives_assembly(const tj_subsystem *block)
 {
     double trace = 0, weakest = INFINITY, ground = 0;
     for (int32_t k = 0; k < block->couplings.rows; k++) {
@@ -52,7 +52,7 @@ static bool survives_assembly(const tj_block *block)
 static tj_status factorise(const tj_matrix *matrix, bool pivoting, tj_pool *scratch,
                            const tj_task *task, tj_preconditioner *m)
 {
-    tj_block block;
+    tj_subsystem block;
     double bytes = 400.0 * tj_matrix_free_count(matrix); /* to hold and order the matrix */
     TJ_TRY(tj_check_memory(bytes, "the direct solve", task->error));
     TJ_NEED(tj_block_of_free(scratch, matrix, &block), task->error);

@@ -9,7 +9,7 @@ enum { NONE = -1, WORK_BETWEEN_REPORTS = 1 << 22 };
 
 typedef struct {
     tj_pool pool;
-    const tj_block *block;
+    const tj_subsystem *block;
     const tj_task *task;
     tj_factor *factor;
     int32_t *order;         /* the block's row at each step */
@@ -202,7 +202,7 @@ static tj_status factorise(elimination *e, double most_entries)
     return TJ_OK;
 }
 
-tj_status tj_factor_make(const tj_block *block, double most_entries, const tj_task *task,
+tj_status tj_factor_make(const tj_subsystem *block, double most_entries, const tj_task *task,
                          tj_factor *factor)
 {
     *factor = (tj_factor){.count = block->couplings.rows};

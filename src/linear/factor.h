@@ -20,7 +20,7 @@ typedef struct {
 } tj_factor;
 
 /* Leaves `factor` empty, with `work` NULL, if L would have more than `most_entries`. */
-tj_status tj_factor_make(const tj_block *block, double most_entries, const tj_task *task,
+tj_status tj_factor_make(const tj_subsystem *block, double most_entries, const tj_task *task,
                          tj_factor *factor);
 
 /* Multiplies `work`, which is in the order of elimination, by the block's inverse. */

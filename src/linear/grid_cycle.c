@@ -101,7 +101,8 @@ TJ_INLINE void restrict_row(const tj_visit *v, int strip, int32_t j)
 }
 
 /* The strip is one of coarse rows. */
-TJ_INLINE tj_totals descend(const tj_visit *v, int32_t from, int32_t to, int strip, bool smoothing)
+TJ_INLINE tj_pass_sums descend(const tj_visit *v, int32_t from, int32_t to, int strip,
+                               bool smoothing)
 {
     for (int32_t j = 2 * from - 2; j <= 2 * to; j++) {
         if (smoothing && j >= 0 && j < v->level->matrix->rows)
@@ -116,13 +117,13 @@ TJ_INLINE tj_totals descend(const tj_visit *v, int32_t from, int32_t to, int str
     return TJ_NO_TOTALS;
 }
 
-TJ_VECTORISED static tj_totals go_down(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums go_down(const void *context, int32_t from, int32_t to, int strip)
 {
     return descend(context, from, to, strip, true);
 }
 
-TJ_VECTORISED static tj_totals restrict_rows(const void *context, int32_t from, int32_t to,
-                                             int strip)
+TJ_VECTORISED static tj_pass_sums restrict_rows(const void *context, int32_t from, int32_t to,
+                                                int strip)
 {
     return descend(context, from, to, strip, false);
 }
@@ -161,7 +162,7 @@ TJ_INLINE void interpolate_row(const tj_visit *v, int32_t j, double *x)
     x[2 * last] = 0.5 * (south[last] + north[last]);
 }
 
-TJ_INLINE tj_totals smooth_again(const tj_visit *v, int32_t j, tj_window x)
+TJ_INLINE tj_pass_sums smooth_again(const tj_visit *v, int32_t j, tj_window x)
 {
     const tj_level *level = v->level;
     const tj_matrix *matrix = level->matrix;
@@ -181,13 +182,13 @@ TJ_INLINE tj_totals smooth_again(const tj_visit *v, int32_t j, tj_window x)
             z[i] = value;
         })
     }
-    return (tj_totals){sum, -size, size};
+    return (tj_pass_sums){sum, -size, size};
 }
 
-TJ_VECTORISED static tj_totals go_up(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums go_up(const void *context, int32_t from, int32_t to, int strip)
 {
     const tj_visit *v = context;
-    tj_totals totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_TOTALS;
     for (int32_t j = from - 1; j <= to; j++) {
         if (j >= 0 && j < v->level->matrix->rows) {
             interpolate_row(v, j, buffer(v, strip, 0, j));
@@ -199,15 +200,15 @@ TJ_VECTORISED static tj_totals go_up(const void *context, int32_t from, int32_t 
     return totals;
 }
 
-tj_totals tj_grid_up(const tj_visit *v)
+tj_pass_sums tj_grid_up(const tj_visit *v)
 {
     const tj_matrix *matrix = v->level->matrix;
     return has_runs(matrix) ? tj_strips(matrix->rows, matrix->columns, v->threads, go_up, v)
                             : TJ_NO_TOTALS;
 }
 
-TJ_VECTORISED static tj_totals interpolate_rows(const void *context, int32_t from, int32_t to,
-                                                int strip)
+TJ_VECTORISED static tj_pass_sums interpolate_rows(const void *context, int32_t from, int32_t to,
+                                                   int strip)
 {
     const tj_visit *v = context;
     const tj_matrix *matrix = v->level->matrix;

@@ -38,7 +38,7 @@ static tj_status check(bool succeeded, tj_error *error)
 }
 
 static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
-                       tj_totals *totals)
+                       tj_pass_sums *totals)
 {
     const hypre *h = state;
     for (int64_t k = 0; k < h->numbering.own; k++)

@@ -142,29 +142,29 @@ TJ_INLINE double tj_greater(double a, double b)
 /* What a pass finds out on its way: a sum, and the range of some values. */
 typedef struct {
     double sum, least, greatest;
-} tj_totals;
+} tj_pass_sums;
 
-#define TJ_NO_TOTALS ((tj_totals){0, INFINITY, -INFINITY})
+#define TJ_NO_TOTALS ((tj_pass_sums){0, INFINITY, -INFINITY})
 
-TJ_INLINE tj_totals tj_totals_join(tj_totals a, tj_totals b)
+TJ_INLINE tj_pass_sums tj_totals_join(tj_pass_sums a, tj_pass_sums b)
 {
-    return (tj_totals){a.sum + b.sum, tj_lesser(a.least, b.least),
-                       tj_greater(a.greatest, b.greatest)};
+    return (tj_pass_sums){a.sum + b.sum, tj_lesser(a.least, b.least),
+                          tj_greater(a.greatest, b.greatest)};
 }
 
 /* The largest absolute value. */
-TJ_INLINE double tj_totals_size(tj_totals totals)
+TJ_INLINE double tj_totals_size(tj_pass_sums totals)
 {
     return tj_greater(0, tj_greater(-totals.least, totals.greatest));
 }
 
 /* Does items from <= k < to. `strip` is below the number of threads. */
-typedef tj_totals tj_strip_function(const void *context, int32_t from, int32_t to, int strip);
+typedef tj_pass_sums tj_strip_function(const void *context, int32_t from, int32_t to, int strip);
 
 /* Splits `count` items, each costing about as much as `cost` nodes, among as many threads as they
  * can keep busy. The same arguments give the same strips, and the same rounding. */
-tj_totals tj_strips(int32_t count, int32_t cost, int threads, tj_strip_function *function,
-                    const void *context);
+tj_pass_sums tj_strips(int32_t count, int32_t cost, int threads, tj_strip_function *function,
+                       const void *context);
 
 enum { TJ_BAND_ROW_COST = 8 };
 

@@ -15,9 +15,9 @@ static void find_residual(const tj_krylov *k)
     tj_exchange_collect(k->system, k->r);
 }
 
-static tj_totals advance(tj_krylov *k, double alpha, const double *p)
+static tj_pass_sums advance(tj_krylov *k, double alpha, const double *p)
 {
-    tj_totals totals = tj_advance(k->system->matrix, alpha, p, k->u, k->r, k->task->threads);
+    tj_pass_sums totals = tj_advance(k->system->matrix, alpha, p, k->u, k->r, k->task->threads);
     tj_exchange_collect(k->system, k->r);
     k->iterations++;
     return tj_exchange_totals(k->system, totals);
@@ -37,7 +37,7 @@ static bool relay_progress(void *user, const char *stage, double done)
 }
 
 static tj_status precondition(const tj_krylov *k, const double *r, double *z, double fall,
-                              tj_totals *totals)
+                              tj_pass_sums *totals)
 {
     double done = log(fall) / log(k->tolerance > 0 ? k->tolerance : 1e-9);
     tj_task task = *k->task;
@@ -87,7 +87,7 @@ tj_status tj_conjugate_gradients(tj_krylov *k)
     double first = 0, previous = INFINITY;
     find_residual(k);
     for (int step = 0;; step++) {
-        tj_totals z;
+        tj_pass_sums z;
         double previous_error = standing.error;
         TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
         first = step == 0 ? z.sum : first;
@@ -117,7 +117,7 @@ typedef struct {
 } basis;
 
 /* Shared unknowns count once on each rank that holds them, which is still an inner product. */
-static tj_totals dot(const tj_krylov *k, const double *x, const double *y)
+static tj_pass_sums dot(const tj_krylov *k, const double *x, const double *y)
 {
     return tj_exchange_totals(k->system, tj_dot(k->system->matrix->size, x, y, k->task->threads));
 }
@@ -143,7 +143,7 @@ static tj_status add_direction(const tj_krylov *k, basis *b, int at, double fall
 {
     TJ_TRY(tj_agree(k->task, make_room(k, b, at)));
     double *p = b->p[at], *w = b->w[at];
-    tj_totals unused;
+    tj_pass_sums unused;
     combine(k, 1, k->z, 0, p);
     tj_matrix_apply(k->system->matrix, p, k->p, k->task->threads);
     tj_exchange_collect(k->system, k->p);
@@ -169,7 +169,7 @@ static tj_status minimise(tj_krylov *k, basis *b)
     double first = 0;
     find_residual(k);
     for (int step = 0, at = 0;;) {
-        tj_totals z;
+        tj_pass_sums z;
         if (at == 0)
             TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
         standing.energy = fabs(dot(k, k->r, k->z).sum);

@@ -29,7 +29,7 @@ TJ_VECTORISED static void damp_run(tj_planes a, tj_run run, double *result)
     }
 }
 
-static tj_totals damp_rows(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums damp_rows(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const tj_level *level = context;
@@ -117,7 +117,7 @@ static tj_status factorise(tj_level *level, tj_pool *scratch, const tj_task *tas
     const tj_matrix *matrix = level->matrix;
     bool whole = is_cheap(&matrix->band, matrix);
     const bool *chosen = whole ? NULL : tj_find_knots(matrix, scratch);
-    tj_block block;
+    tj_subsystem block;
     TJ_NEED((whole || chosen) && tj_block_of_band(scratch, matrix, chosen, &block), task->error);
     TJ_TRY(tj_factor_make(&block, (double)MOST_FILL * matrix->size, task, &level->factor));
     tj_pool_adopt(&level->pool, &level->factor.pool);

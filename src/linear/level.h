@@ -69,8 +69,8 @@ void tj_band_down(const tj_visit *visit);
 void tj_grid_down(const tj_visit *visit);
 void tj_band_restrict_residual(const tj_visit *visit);
 /* These return their rows' part of r . z, and the range of z. */
-tj_totals tj_band_up(const tj_visit *visit);
-tj_totals tj_grid_up(const tj_visit *visit);
+tj_pass_sums tj_band_up(const tj_visit *visit);
+tj_pass_sums tj_grid_up(const tj_visit *visit);
 
 /* The bare transfers, which full multigrid needs: coarse_r = P^T r, and z += P coarse_z. */
 void tj_grid_restrict(const tj_visit *visit);

@@ -29,7 +29,7 @@ static tj_visit visit_to(const multigrid *mg, int depth, const double *r, double
 }
 
 static tj_status cycle(const multigrid *mg, int depth, const double *r, double *z,
-                       const tj_task *task, tj_totals *totals)
+                       const tj_task *task, tj_pass_sums *totals)
 {
     const tj_matrix *matrix = mg->levels[depth].matrix;
     if (depth == mg->count) {
@@ -51,7 +51,7 @@ static tj_status cycle(const multigrid *mg, int depth, const double *r, double *
 }
 
 static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
-                       tj_totals *totals)
+                       tj_pass_sums *totals)
 {
     return cycle(state, 0, r, z, task, totals);
 }
@@ -87,7 +87,7 @@ static tj_status nest(const multigrid *mg, double *finest_r, tj_fixed_values fix
             add_interpolated(mg, depth, x[depth + 1], z, task->threads);
             tj_advance(matrix, 1, z, x[depth], r, task->threads);
         }
-        tj_totals totals;
+        tj_pass_sums totals;
         TJ_TRY(cycle(mg, depth, r, z, task, &totals));
         *gain += totals.sum;
         tj_combine(matrix->size, 1, z, 1, x[depth], task->threads);
@@ -163,7 +163,7 @@ static bool is_coarsest(const multigrid *mg)
 static tj_status factorise_coarsest(multigrid *mg, const tj_task *task)
 {
     tj_pool scratch = {0};
-    tj_block block;
+    tj_subsystem block;
     tj_status status = tj_block_of_free(&scratch, mg->levels[mg->count].matrix, &block)
                            ? tj_factor_make(&block, INFINITY, task, &mg->coarsest)
                            : tj_no_memory(task->error);

@@ -11,7 +11,7 @@ typedef struct {
     /* z = M r, where z is already zero at fixed unknowns. `totals` gets this rank's part of r . z,
      * and a range that gives the size of z. Collective, but its failures are not. */
     tj_status (*apply)(void *state, const double *r, double *z, const tj_task *task,
-                       tj_totals *totals);
+                       tj_pass_sums *totals);
     /* Turns u, which is `constant` where it is free, into a close guess. It spoils r, the residual,
      * and adds to `gain` about how much energy the error loses. May be NULL; for one rank. */
     tj_status (*guess)(void *state, double constant, const double *b, double *r, double *u,

@@ -54,11 +54,11 @@ double tj_exchange_sum(const tj_exchange *exchange, double value)
     return value;
 }
 
-tj_totals tj_exchange_totals(const tj_exchange *exchange, tj_totals totals)
+tj_pass_sums tj_exchange_totals(const tj_exchange *exchange, tj_pass_sums totals)
 {
     double ends[] = {-totals.least, totals.greatest};
     tj_reduce(exchange->communicator, TJ_GREATEST, ends, 2);
-    return (tj_totals){tj_exchange_sum(exchange, totals.sum), -ends[0], ends[1]};
+    return (tj_pass_sums){tj_exchange_sum(exchange, totals.sum), -ends[0], ends[1]};
 }
 
 static tj_status find_first(const tj_task *task, tj_numbering *numbering)

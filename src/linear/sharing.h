@@ -25,7 +25,7 @@ void tj_exchange_collect(const tj_exchange *exchange, double *r);
 void tj_exchange_spread(const tj_exchange *exchange, double *u);
 
 double tj_exchange_sum(const tj_exchange *exchange, double value);
-tj_totals tj_exchange_totals(const tj_exchange *exchange, tj_totals totals);
+tj_pass_sums tj_exchange_totals(const tj_exchange *exchange, tj_pass_sums totals);
 
 /* Numbers the unknowns that are not fixed, each rank's own from `first`, consecutively. */
 typedef struct {

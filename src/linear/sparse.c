@@ -37,7 +37,7 @@ void tj_sparse_free(tj_pool *pool, tj_sparse *sparse)
 
 /* `place` gives the block's row, or -1, for each unknown or, if `by_slot`, each row of the band. */
 static bool take_rows(tj_pool *pool, const tj_matrix *matrix, int32_t count, const int32_t *place,
-                      bool by_slot, tj_block *block)
+                      bool by_slot, tj_subsystem *block)
 {
     size_t entries = 0;
     for (int32_t k = 0; k < count; k++) {
@@ -64,7 +64,7 @@ static bool take_rows(tj_pool *pool, const tj_matrix *matrix, int32_t count, con
     return true;
 }
 
-bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_block *block)
+bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_subsystem *block)
 {
     int32_t count = 0, *place = TJ_ARRAY(pool, int32_t, matrix->size);
     block->unknown = TJ_ARRAY(pool, int32_t, matrix->size);
@@ -78,7 +78,8 @@ bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_block *block)
     return take_rows(pool, matrix, count, place, false, block);
 }
 
-bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen, tj_block *block)
+bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen,
+                      tj_subsystem *block)
 {
     int32_t count = 0, *place = TJ_ARRAY(pool, int32_t, matrix->band.count);
     block->unknown = TJ_ARRAY(pool, int32_t, matrix->band.count);
@@ -92,7 +93,7 @@ bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen
     return take_rows(pool, matrix, count, place, true, block);
 }
 
-double tj_block_diagonal(const tj_block *block, int32_t row)
+double tj_block_diagonal(const tj_subsystem *block, int32_t row)
 {
     double diagonal = block->excess[row];
     for (int64_t at = block->couplings.start[row]; at < block->couplings.start[row + 1]; at++)

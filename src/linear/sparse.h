@@ -45,14 +45,15 @@ typedef struct {
     int32_t *unknown;    /* of each row */
     tj_sparse couplings; /* columns count rows of the block */
     double *excess;
-} tj_block;
+} tj_subsystem;
 
 /* Every unknown that is not fixed. */
-bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_block *block);
+bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_subsystem *block);
 
 /* The rows of the band that are `chosen`, or all of them if that is NULL. */
-bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen, tj_block *block);
+bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen,
+                      tj_subsystem *block);
 
-double tj_block_diagonal(const tj_block *block, int32_t row);
+double tj_block_diagonal(const tj_subsystem *block, int32_t row);
 
 #endif

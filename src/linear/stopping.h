@@ -10,10 +10,10 @@ double tj_best_constant(const tj_exchange *system, const double *b, const double
 
 /* What a Krylov method knows of its iterate. */
 typedef struct {
-    double fall;       /* the preconditioned residual, over the first one */
-    double error;      /* an estimate of the largest error at an unknown */
-    double energy;     /* r . M r, an estimate of the error's energy */
-    tj_totals advance; /* the sum of the residual, and the range of the iterate */
+    double fall;          /* the preconditioned residual, over the first one */
+    double error;         /* an estimate of the largest error at an unknown */
+    double energy;        /* r . M r, an estimate of the error's energy */
+    tj_pass_sums advance; /* the sum of the residual, and the range of the iterate */
 } tj_standing;
 
 /* `tolerance` is that of tj_options. */

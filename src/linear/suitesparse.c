@@ -51,7 +51,7 @@ tj_status tj_singular(tj_error *error)
         "every part, and try the default 'penalty'");
 }
 
-static void copy_columns(const tj_block *block, const tj_sparse *columns, library_factor *f)
+static void copy_columns(const tj_subsystem *block, const tj_sparse *columns, library_factor *f)
 {
     SuiteSparse_long to = 0;
     for (int32_t k = 0; k < f->count; k++) {
@@ -66,7 +66,7 @@ static void copy_columns(const tj_block *block, const tj_sparse *columns, librar
     }
 }
 
-static bool assemble(const tj_block *block, tj_pool *pool, library_factor *f)
+static bool assemble(const tj_subsystem *block, tj_pool *pool, library_factor *f)
 {
     size_t entries = block->couplings.column.count + f->count;
     tj_sparse columns;
@@ -102,7 +102,7 @@ static bool solve_cholesky(library_factor *f)
 }
 
 static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
-                       tj_totals *totals)
+                       tj_pass_sums *totals)
 {
     library_factor *f = state;
     for (int32_t k = 0; k < f->count; k++)
@@ -131,7 +131,7 @@ static void release(void *state)
     tj_pool_clear(&f->scratch);
 }
 
-static tj_status begin(const tj_block *block, int32_t size, const tj_task *task,
+static tj_status begin(const tj_subsystem *block, int32_t size, const tj_task *task,
                        tj_preconditioner *m)
 {
     library_factor *f = TJ_ARRAY(&m->pool, library_factor, 1);
@@ -154,7 +154,7 @@ static tj_status check_room(double bytes, const tj_task *task, tj_preconditioner
     return tj_progress(task, "factorising", 0);
 }
 
-tj_status tj_cholmod_make(const tj_block *block, int32_t size, const tj_task *task,
+tj_status tj_cholmod_make(const tj_subsystem *block, int32_t size, const tj_task *task,
                           tj_preconditioner *m)
 {
     static const tj_symbol symbols[] = {CHOLMOD_FUNCTIONS(CHOLMOD_SYMBOL)};
@@ -189,7 +189,7 @@ tj_status tj_cholmod_make(const tj_block *block, int32_t size, const tj_task *ta
     return f->common.status == CHOLMOD_NOT_POSDEF ? tj_singular(task->error) : TJ_OK;
 }
 
-tj_status tj_umfpack_make(const tj_block *block, int32_t size, const tj_task *task,
+tj_status tj_umfpack_make(const tj_subsystem *block, int32_t size, const tj_task *task,
                           tj_preconditioner *m)
 {
     static const tj_symbol symbols[] = {UMFPACK_FUNCTIONS(UMFPACK_SYMBOL)};

@@ -10,15 +10,16 @@ typedef struct {
     double a, b;
 } pass;
 
-static tj_totals over_rows_and_band(const pass *p, int threads, tj_strip_function *rows,
-                                    tj_strip_function *band)
+static tj_pass_sums over_rows_and_band(const pass *p, int threads, tj_strip_function *rows,
+                                       tj_strip_function *band)
 {
-    tj_totals totals = tj_strips(p->matrix->rows, p->matrix->columns, threads, rows, p);
+    tj_pass_sums totals = tj_strips(p->matrix->rows, p->matrix->columns, threads, rows, p);
     return tj_totals_join(totals,
                           tj_strips(p->matrix->band.count, TJ_BAND_ROW_COST, threads, band, p));
 }
 
-TJ_VECTORISED static tj_totals add_in_rows(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums add_in_rows(const void *context, int32_t from, int32_t to,
+                                              int strip)
 {
     (void)strip;
     const pass *p = context;
@@ -36,7 +37,7 @@ TJ_VECTORISED static tj_totals add_in_rows(const void *context, int32_t from, in
     return TJ_NO_TOTALS;
 }
 
-static tj_totals add_in_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums add_in_band(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const pass *p = context;
@@ -59,7 +60,7 @@ void tj_matrix_apply(const tj_matrix *matrix, const double *u, double *result, i
     tj_add_product(matrix, result, 1, u, result, threads);
 }
 
-TJ_VECTORISED static tj_totals combine(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums combine(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     pass p = *(const pass *)context;
@@ -92,10 +93,10 @@ TJ_VECTORISED static double row_energy(const pass *p, int32_t j)
 }
 
 /* The first and last rows of a strip need those of its neighbours, so their energy must wait. */
-static tj_totals turn_rows(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums turn_rows(const void *context, int32_t from, int32_t to, int strip)
 {
     const pass *p = context;
-    tj_totals totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_TOTALS;
     for (int32_t j = from; j < to; j++) {
         combine(p, j * p->matrix->columns, (j + 1) * p->matrix->columns, strip);
         if (j - 1 > from)
@@ -104,23 +105,23 @@ static tj_totals turn_rows(const void *context, int32_t from, int32_t to, int st
     return totals;
 }
 
-static tj_totals energy_of_ends(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums energy_of_ends(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const pass *p = context;
-    tj_totals totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_TOTALS;
     totals.sum = row_energy(p, from);
     if (to - 1 > from)
         totals.sum += row_energy(p, to - 1);
     return totals;
 }
 
-static tj_totals energy_of_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums energy_of_band(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
-    tj_totals totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_TOTALS;
     for (int32_t k = from; k < to; k++)
         totals.sum += p->u[band->unknown[k]] * tj_band_product(band, k, p->u);
     return totals;
@@ -137,8 +138,8 @@ double tj_turn(const tj_matrix *matrix, const double *z, double beta, double *p,
     return inner + over_rows_and_band(&turn, threads, energy_of_ends, energy_of_band).sum;
 }
 
-TJ_VECTORISED static tj_totals advance_rows(const void *context, int32_t from, int32_t to,
-                                            int strip)
+TJ_VECTORISED static tj_pass_sums advance_rows(const void *context, int32_t from, int32_t to,
+                                               int strip)
 {
     (void)strip;
     const pass *p = context;
@@ -160,32 +161,32 @@ TJ_VECTORISED static tj_totals advance_rows(const void *context, int32_t from, i
                             })
         }
     }
-    return (tj_totals){sum, least, greatest};
+    return (tj_pass_sums){sum, least, greatest};
 }
 
-static tj_totals advance_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums advance_band(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
-    tj_totals totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_TOTALS;
     for (int32_t k = from; k < to; k++) {
         int32_t i = band->unknown[k];
         p->u[i] += p->a * p->x[i];
         p->r[i] -= p->a * tj_band_product(band, k, p->x);
-        totals = tj_totals_join(totals, (tj_totals){p->r[i], p->u[i], p->u[i]});
+        totals = tj_totals_join(totals, (tj_pass_sums){p->r[i], p->u[i], p->u[i]});
     }
     return totals;
 }
 
-tj_totals tj_advance(const tj_matrix *matrix, double alpha, const double *p, double *u, double *r,
-                     int threads)
+tj_pass_sums tj_advance(const tj_matrix *matrix, double alpha, const double *p, double *u,
+                        double *r, int threads)
 {
     pass step = {.matrix = matrix, .x = p, .u = u, .r = r, .a = alpha};
     return over_rows_and_band(&step, threads, advance_rows, advance_band);
 }
 
-TJ_VECTORISED static tj_totals dot(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums dot(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     pass p = *(const pass *)context;
@@ -196,15 +197,15 @@ TJ_VECTORISED static tj_totals dot(const void *context, int32_t from, int32_t to
         least = tj_lesser(least, p.y[i]);
         greatest = tj_greater(greatest, p.y[i]);
     }
-    return (tj_totals){sum, least, greatest};
+    return (tj_pass_sums){sum, least, greatest};
 }
 
-tj_totals tj_dot(int32_t size, const double *x, const double *y, int threads)
+tj_pass_sums tj_dot(int32_t size, const double *x, const double *y, int threads)
 {
     return tj_strips(size, 1, threads, dot, &(pass){.x = x, .y = y});
 }
 
-static tj_totals touch(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums touch(const void *context, int32_t from, int32_t to, int strip)
 {
     enum { PAGE = 512 };
     (void)strip;
@@ -221,7 +222,8 @@ double *tj_spread_vector(tj_pool *pool, int32_t size, int threads)
     return u;
 }
 
-TJ_VECTORISED static tj_totals fill_rows(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums fill_rows(const void *context, int32_t from, int32_t to,
+                                            int strip)
 {
     (void)strip;
     pass p = *(const pass *)context;

@@ -13,11 +13,11 @@ void tj_add_product(const tj_matrix *matrix, const double *b, double factor, con
 double tj_turn(const tj_matrix *matrix, const double *z, double beta, double *p, int threads);
 
 /* u += alpha p and r -= alpha A p. Returns the sum of r, and the range of u. */
-tj_totals tj_advance(const tj_matrix *matrix, double alpha, const double *p, double *u, double *r,
-                     int threads);
+tj_pass_sums tj_advance(const tj_matrix *matrix, double alpha, const double *p, double *u,
+                        double *r, int threads);
 
 /* Returns x . y, and the range of y. */
-tj_totals tj_dot(int32_t size, const double *x, const double *y, int threads);
+tj_pass_sums tj_dot(int32_t size, const double *x, const double *y, int threads);
 
 /* y = a x + b y */
 void tj_combine(int32_t size, double a, const double *x, double b, double *y, int threads);

@@ -18,7 +18,8 @@ typedef struct {
     tj_task task;
 } bench;
 
-TJ_VECTORISED static tj_totals triad_strip(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums triad_strip(const void *context, int32_t from, int32_t to,
+                                              int strip)
 {
     (void)strip;
     const bench *b = context;
@@ -47,7 +48,7 @@ static void up(bench *b)
 
 static void iteration(bench *b)
 {
-    tj_totals totals;
+    tj_pass_sums totals;
     b->cycle.apply(b->cycle.state, b->r, b->visit.z, &b->task, &totals);
     tj_turn(&b->matrix, b->visit.z, 0.5, b->p, b->task.threads);
     tj_advance(&b->matrix, 1e-3, b->p, b->u, b->r, b->task.threads);

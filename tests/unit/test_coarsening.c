@@ -120,7 +120,7 @@ static void the_cycle_is_symmetric(void **state)
     for (int k = 0; k < MODELS; k++) {
         tj_matrix a = model_matrix(&models[k]);
         tj_preconditioner m = {0};
-        tj_totals totals;
+        tj_pass_sums totals;
         assert_int_equal(tj_multigrid_make(&(tj_exchange){.matrix = &a}, &task, &m), TJ_OK);
         const double *v = noise(&a, 0.7, &m.pool), *w = noise(&a, 1.3, &m.pool);
         double *z = TJ_ARRAY(&m.pool, double, a.size);
