@@ -86,7 +86,9 @@ static tj_status make_solver(study *s, int axis, tj_error *error)
     tj_status status = tj_discretise(problem, &s->options, &space, error);
     tj_problem_release(problem);
     TJ_TRY(status);
-    status = tj_solver_new(space, &s->options, &s->solver, error);
+    tj_solver *solver = NULL;
+    status = tj_solver_new(space, &s->options, &solver, error);
+    s->solver = solver;
     tj_space_release(space);
     return status;
 }
