@@ -87,7 +87,7 @@ struct tj_interface {
     TJ_LIST(tj_point) junctions;
     double *areas;              /* by material */
     TJ_LIST(tj_border) borders; /* sorted */
-    bool moves;      /* whether some level set is known to depend on t, which is taken as 0 */
+    bool moves; /* whether some level set is known to depend on t, which is taken as 0 */
     tj_warnings warnings;
     double seconds;
 };
