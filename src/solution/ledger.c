@@ -6,6 +6,10 @@
  * or floating, that is its flow from the outside; if it is free, the error of its equation. */
 enum { WHOLE = TJ_ANY };
 
+/* Past this Biot number of a cell, h (g - u) magnifies the rounding of u too much to give the flow.
+ * Such a transfer is called firm, and its flow is found like that of a value. */
+static const double FIRM_BIOT = 100;
+
 typedef struct {
     double rest;   /* the residual, less the estimates */
     double weight; /* of the facets that share the rest */
@@ -25,6 +29,7 @@ typedef struct {
     bool failed;            /* to allocate */
     int32_t *first_account; /* by dof, counted from 1 */
     int32_t *inner;         /* by node: 1 + its material, if no facet ends there */
+    bool *firm;             /* by facet */
     TJ_LIST(int32_t) next_account;
     TJ_LIST(tj_item) accounts; /* a dof, and a material or WHOLE */
     TJ_LIST(balance) balances;
@@ -100,26 +105,63 @@ static bool is_free(const tj_space *space, int32_t master)
 static double stiffness(const tj_block *block, int row)
 {
     double sum = 0;
-    for (int j = 0; j < block->count; j++)
+    for (int j = 0; block->entry && j < block->count; j++)
         sum += fabs(block->entry[row * block->total + j]);
     return sum;
 }
 
+static tj_status find_firm_facets(ledger *l, tj_error *error)
+{
+    const tj_assembly *assembly = l->solution->assembly;
+    for (size_t k = 0; k < assembly->facets.count; k++) {
+        int32_t f = assembly->facets.items[k];
+        const tj_facet *facet = &l->space->interface->facets.items[f];
+        if (facet->kind != TJ_FACET_OUTLINE || !tj_facet_has(l->space, facet, TJ_TRANSFER))
+            continue;
+        const tj_block *block = &assembly->blocks[assembly->first_facet + (int32_t)k];
+        tj_segment segment;
+        tj_betas beta;
+        tj_bank_segment(l->space, &facet->bank[0], &segment);
+        tj_points points = tj_segment_points(&segment, assembly->form.t);
+        TJ_TRY(tj_model_beta(assembly->form.model, facet->bank[0].material, &points, &beta, error));
+        double transfer = 0, conduction = 0;
+        for (int i = 0; i < block->count; i++)
+            transfer += stiffness(block, i);
+        for (int g = 0; g < TJ_GAUSS; g++)
+            conduction += segment.weight[g] * beta.xx[g] / l->space->grid->mesh->hx;
+        l->firm[f] = transfer > FIRM_BIOT * conduction;
+    }
+    return TJ_OK;
+}
+
+/* The facet whose terms are in a block, or -1. */
+static int32_t facet_of(const tj_assembly *assembly, int32_t block)
+{
+    return block >= assembly->first_facet && block < assembly->first_edge
+               ? assembly->facets.items[block - assembly->first_facet]
+               : -1;
+}
+
+/* A firm facet bears all that is left of its equations, which an infinite weight says. */
 static void post_equations(ledger *l)
 {
     const tj_assembly *assembly = l->solution->assembly;
     const tj_problem *problem = l->space->interface->problem;
     for (int32_t k = 0; k < assembly->block_count; k++) {
         const tj_block *block = &assembly->blocks[k];
+        int32_t f = facet_of(assembly, k);
+        bool firm = f >= 0 && l->firm[f];
+        bool contact = f >= 0 && l->space->interface->facets.items[f].kind != TJ_FACET_OUTLINE;
         double residual[TJ_BLOCK_ROWS];
         tj_solution_residual(l->solution, k, residual);
         for (int i = 0; i < block->count; i++) {
             int32_t master = tj_space_master(l->space, block->dof[i]);
             if (is_inner(l, master) || is_floating(l->space, master))
                 continue;
-            int32_t account = post(l, master, WHOLE, residual[i]);
-            if (account >= 0 && k < assembly->first_facet && is_free(l->space, master))
-                l->balances.items[account].weight += stiffness(block, i);
+            int32_t account = post(l, master, WHOLE, firm ? 0 : residual[i]);
+            if (account >= 0 && (k < assembly->first_facet || contact || firm) &&
+                is_free(l->space, master))
+                l->balances.items[account].weight += firm ? INFINITY : stiffness(block, i);
         }
     }
     for (size_t part = 0; part < problem->parts.count; part++)
@@ -131,7 +173,8 @@ static void post_equations(ledger *l)
 }
 
 /* The rounding of u shows in a residual as much as a patch is stiff. So the error of an equation
- * is laid to its patches in that proportion, and a sliver or a good conductor spoils no flow. */
+ * is laid to its patches and contacts in that proportion, and a sliver, a good conductor or a tiny
+ * resistance spoils no flow. */
 static double share_of_error(ledger *l, const tj_block *block, int row)
 {
     int32_t master = tj_space_master(l->space, block->dof[row]);
@@ -214,7 +257,7 @@ static tj_status post_cut_edges(ledger *l, const tj_cut *cut, tj_error *error)
     return TJ_OK;
 }
 
-/* The facets of flux and transfer conditions know their flows. */
+/* The facets of flux and transfer conditions know their flows, unless they are firm. */
 static void post_given_flows(ledger *l)
 {
     const tj_assembly *assembly = l->solution->assembly;
@@ -222,7 +265,7 @@ static void post_given_flows(ledger *l)
         int32_t f = assembly->facets.items[k], index = assembly->first_facet + (int32_t)k;
         const tj_facet *facet = &l->space->interface->facets.items[f];
         double residual[TJ_BLOCK_ROWS];
-        if (facet->kind != TJ_FACET_OUTLINE)
+        if (facet->kind != TJ_FACET_OUTLINE || l->firm[f])
             continue;
         tj_solution_residual(l->solution, index, residual);
         for (int i = 0; i < assembly->blocks[index].count; i++) {
@@ -277,8 +320,10 @@ static tj_status open_accounts(ledger *l, tj_error *error)
 {
     l->first_account = TJ_ARRAY(&l->pool, int32_t, l->space->unknown_count);
     l->inner = TJ_ARRAY(&l->pool, int32_t, l->space->node_count);
-    TJ_NEED(l->first_account && l->inner, error);
+    l->firm = TJ_ARRAY(&l->pool, bool, l->space->interface->facets.count + 1);
+    TJ_NEED(l->first_account && l->inner && l->firm, error);
     find_inner_nodes(l);
+    TJ_TRY(find_firm_facets(l, error));
     post_equations(l);
     TJ_NEED(!l->failed, error);
     return TJ_OK;
@@ -296,9 +341,10 @@ static tj_status post_flows(ledger *l, const tj_task *task)
     }
     for (int32_t f = 0; f < (int32_t)interface->facets.count; f++) {
         const tj_facet *facet = &interface->facets.items[f];
-        int banks = facet->kind != TJ_FACET_OUTLINE ? 2
-                                                    : tj_facet_has(space, facet, TJ_VALUE) ||
-                                                          tj_facet_has(space, facet, TJ_FLOATING);
+        int banks = facet->kind != TJ_FACET_OUTLINE
+                        ? 2
+                        : l->firm[f] || tj_facet_has(space, facet, TJ_VALUE) ||
+                              tj_facet_has(space, facet, TJ_FLOATING);
         if (f % 4096 == 0)
             TJ_TRY(tj_progress(task, "flows", f / (double)interface->facets.count));
         for (int b = 0; b < banks && tj_grid_owns(space->grid, facet->bank[0].cell); b++)
@@ -323,6 +369,9 @@ static tj_status settle(ledger *l, const tj_task *task)
     TJ_TRY(tj_agree(task, open_accounts(l, task->error)));
     TJ_TRY(consolidate(l, &sharing, task));
     post_materials(l);
+    for (size_t k = 0; k < l->balances.count; k++)
+        if (isinf(l->balances.items[k].weight)) /* the firm facets' claims will share it */
+            l->balances.items[k].weight = 0;
     for (int32_t k = 0; l->balances.items && k < sharing.count; k++)
         if (!sharing.owned[k]) /* or the next sum would count it again */
             l->balances.items[sharing.unknown[k]] = (balance){0};

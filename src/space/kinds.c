@@ -33,6 +33,8 @@ static int needs_of_bank(const tj_space *space, const tj_facet *facet, const tj_
         return 0; /* every function is linear along an edge that is not cut */
     if (facet->kind != TJ_FACET_OUTLINE || problem->parts.items[facet->part].side == TJ_ANY)
         return NOT_THE_PAPERS;
+    if (tj_facet_has(space, facet, TJ_TRANSFER))
+        return NOT_THE_PAPERS; /* a strong one would bind the inner nodes too */
     return (tj_facet_has(space, facet, TJ_VALUE) ? SIDE_VALUE : SIDE_NATURAL) << 2 * side;
 }
 

@@ -183,4 +183,40 @@ check.case("flows through sides and interfaces that meet converge at second orde
   end
 end)
 
+check.case("a huge transfer gives the flows of a value", function()
+  local function flows(condition, cells)
+    local u = physics.problem {
+      materials = {
+        { name = "pipe", region = tj.circle { center = { 0.3, 0.5 }, radius = 0.2 }, hole = condition(301) },
+        { region = tj.circle { center = { 1, 0.5 }, radius = 0.3 }, beta = 7, source = 3 },
+        { beta = 1 },
+      },
+      boundary = { right = condition(300) },
+    }:solve { n = 37, cells = cells, tolerance = 1e-12 }
+    return u:flow "pipe", u:flow "right"
+  end
+  for _, cells in ipairs(physics.CELLS) do
+    local pipe, right = flows(function(g) return { value = g } end, cells)
+    for _, h in ipairs { 1e6, 1e12 } do
+      local from_pipe, from_right = flows(function(g) return { transfer = h, ambient = g } end, cells)
+      check.near(from_pipe, pipe, 5e-3, cells)
+      check.near(from_pipe + from_right, pipe + right, 1e-7, cells)
+    end
+  end
+  for _, h in ipairs { 1e-9, 1, 1e9, 1e15, 1e30 } do
+    local u = physics.problem {
+      materials = { { beta = 1, source = 1 } }, boundary = { right = { transfer = h, ambient = 300 } },
+    }:solve { n = 50 }
+    check.near(u:flow "right", -1, 1e-6, "h = " .. h)
+  end
+end)
+
+check.case("a tiny resistance does not spoil the flow through it", function()
+  physics.each_kind(physics.problem {
+    materials = { { region = function(x) return x - 0.53 end, beta = 1 }, { beta = 1 } },
+    interfaces = { { resistance = 1e-12 } },
+    boundary = { left = { value = 300 }, right = { value = 301 } },
+  }, 100, function(u, cells) check.near(u:flow(2, 1), 1, 1e-7, cells) end)
+end)
+
 check.done()
