@@ -1,5 +1,7 @@
 #include "space/known.h"
 
+#include <math.h>
+
 #include "space/ranks.h"
 
 enum { CHUNK = 512 };
@@ -89,12 +91,27 @@ static bool is_needed(const tj_space *space, const tj_bank *bank, double along)
     return next >= 0 && tj_space_knows(space, next);
 }
 
+/* Where u may jump, so may the given value. Each material then reads it a little way into its own
+ * facet: by this much of a cell, which is more than snapping moves a vertex. */
+static const double INSET = 1e-9;
+
+static double reading_place(const tj_space *space, const tj_bank *bank, const tj_pin *pin)
+{
+    if (!tj_space_is_split(space, pin->dof))
+        return pin->along;
+    tj_point a = tj_bank_point(space->interface, bank, 0);
+    tj_point b = tj_bank_point(space->interface, bank, 1);
+    double inset = fmin(0.5, INSET / hypot(b.x - a.x, b.y - a.y));
+    return pin->along == 0 ? inset : 1 - inset;
+}
+
 tj_status tj_pin_value(const tj_space *space, const tj_data *data, const tj_pin *pin, double *value,
                        tj_error *error)
 {
     const tj_facet *facet = &space->interface->facets.items[pin->facet];
     spot s;
-    tj_points point = locate(space, &facet->bank[0], pin->along, data->t, &s);
+    tj_points point =
+        locate(space, &facet->bank[0], reading_place(space, &facet->bank[0], pin), data->t, &s);
     return tj_model_part_data(data->model, facet->part, facet->bank[0].material, &point, value,
                               error);
 }

@@ -4,12 +4,23 @@
 
 #include "space/patch.h"
 
+static int compare_bases(const void *a, const void *b)
+{
+    const tj_site *first = a, *second = b;
+    return (first->base > second->base) - (first->base < second->base);
+}
+
 static int compare_twins(const void *a, const void *b)
 {
     const tj_site *first = a, *second = b;
-    if (first->base != second->base)
-        return first->base < second->base ? -1 : 1;
-    return first->tag - second->tag;
+    return first->base != second->base ? compare_bases(a, b) : first->tag - second->tag;
+}
+
+bool tj_space_is_split(const tj_space *space, int32_t dof)
+{
+    const tj_site key = {.base = tj_space_base(space, dof)};
+    return space->twin_count > 0 && bsearch(&key, space->sites.items + space->first_twin,
+                                            (size_t)space->twin_count, sizeof key, compare_bases);
 }
 
 int32_t tj_space_dof(const tj_space *space, const tj_element *element, int32_t vertex, int material)

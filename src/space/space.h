@@ -125,6 +125,9 @@ static inline int32_t tj_space_base(const tj_space *space, int32_t dof)
     return site && site->kind == TJ_SITE_TWIN ? site->base : dof;
 }
 
+/* Whether a dof's vertex has several, as it has on a jump or a resistance. */
+bool tj_space_is_split(const tj_space *space, int32_t dof);
+
 /* Whether a cell lies in this rank's rows or next to them, where its element is as its owner's. */
 bool tj_space_knows(const tj_space *space, int32_t cell);
 

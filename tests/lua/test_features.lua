@@ -219,4 +219,17 @@ check.case("a tiny resistance does not spoil the flow through it", function()
   }, 100, function(u, cells) check.near(u:flow(2, 1), 1, 1e-7, cells) end)
 end)
 
+check.case("a side's value may jump where u does", function()
+  for _, n in ipairs { 9, 10 } do
+    for _, slope in ipairs { 0, 0.2, 0.37 } do
+      local function line(x, y) return x - 0.3 - slope * y end
+      physics.each_kind(physics.problem {
+        materials = { { region = line, beta = 1 }, { beta = 5 } },
+        interfaces = { { jump = 1 } },
+        boundary = { value = function(x, y) return line(x, y) < 0 and 0 or 1 end },
+      }, n, function(u, cells) check.at_most(u:dissipation(), 1e-12, cells) end)
+    end
+  end
+end)
+
 check.done()
