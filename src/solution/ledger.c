@@ -8,7 +8,7 @@ enum { WHOLE = TJ_ANY };
 
 /* Past this Biot number of a cell, h (g - u) magnifies the rounding of u too much to give the flow.
  * Such a transfer is called firm, and its flow is found like that of a value. */
-static const double FIRM_BIOT = 100;
+static const double FIRM_BIOT = 1e4;
 
 typedef struct {
     double rest;   /* the residual, less the estimates */
@@ -125,11 +125,14 @@ static tj_status find_firm_facets(ledger *l, tj_error *error)
         tj_points points = tj_segment_points(&segment, assembly->form.t);
         TJ_TRY(tj_model_beta(assembly->form.model, facet->bank[0].material, &points, &beta, error));
         double transfer = 0, conduction = 0;
-        for (int i = 0; i < block->count; i++)
+        bool floats = false; /* a floating dof's account holds only its given flow */
+        for (int i = 0; i < block->count; i++) {
             transfer += stiffness(block, i);
+            floats = floats || is_floating(l->space, tj_space_master(l->space, block->dof[i]));
+        }
         for (int g = 0; g < TJ_GAUSS; g++)
             conduction += segment.weight[g] * beta.xx[g] / l->space->grid->mesh->hx;
-        l->firm[f] = transfer > FIRM_BIOT * conduction;
+        l->firm[f] = !floats && transfer > FIRM_BIOT * conduction;
     }
     return TJ_OK;
 }

@@ -211,6 +211,17 @@ check.case("a huge transfer gives the flows of a value", function()
   end
 end)
 
+check.case("a floating hole that touches a strong transfer keeps its flow", function()
+  local u = physics.problem {
+    materials = {
+      { region = tj.circle { center = { 1, 0.5 }, radius = 0.2 }, hole = { floating = true, flow = 2 } }, { beta = 1 },
+    },
+    boundary = { right = { transfer = 1e7, ambient = 3 } },
+  }:solve { n = 20, tolerance = 1e-12 }
+  check.near(u:flow(1), 2, 1e-7)
+  check.near(u:flow "right", -2, 1e-7)
+end)
+
 check.case("a tiny resistance does not spoil the flow through it", function()
   physics.each_kind(physics.problem {
     materials = { { region = function(x) return x - 0.53 end, beta = 1 }, { beta = 1 } },
