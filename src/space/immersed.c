@@ -33,6 +33,32 @@ static void add_continuity(tj_local_system *system, int *row, const tj_edge *cho
 
 /* The flux is linear along a chord, so its integral is the length times its middle value. The row
  * is scaled by the length and the larger beta, which keeps short chords well conditioned. */
+/* A beta that itself steps at the interface may be read on the wrong side of the step. That shows
+ * as a gap between its value on the chord and that within the piece. */
+static tj_status compare_within(const tj_space *space, const tj_cut *cut, int piece,
+                                double on_chord, tj_local_system *system, tj_error *error)
+{
+    const double greatest_ratio = 1.1;
+    int material = cut->materials[piece];
+    for (int32_t t = 0; space->model->materials[material].xx.field && t < cut->triangle_count;
+         t++) {
+        if (cut->triangles[t].piece != piece)
+            continue;
+        tj_point centre = {0};
+        for (int k = 0; k < 3; k++) {
+            tj_point vertex = cut->vertices[cut->triangles[t].vertex[k]];
+            centre = (tj_point){centre.x + vertex.x / 3, centre.y + vertex.y / 3};
+        }
+        tj_point at = tj_grid_point(space->grid, cut->cell, centre);
+        tj_points point = {.count = 1, .x = &at.x, .y = &at.y, .t = space->time};
+        tj_betas beta;
+        TJ_TRY(tj_model_beta(space->model, material, &point, &beta, error));
+        if (fmax(beta.xx[0] / on_chord, on_chord / beta.xx[0]) > greatest_ratio)
+            system->contrast = INFINITY;
+    }
+    return TJ_OK;
+}
+
 static tj_status add_flux(const tj_space *space, const tj_cut *cut, const tj_edge *chord,
                           tj_point middle, int row, tj_local_system *system, tj_error *error)
 {
@@ -46,6 +72,7 @@ static tj_status add_flux(const tj_space *space, const tj_cut *cut, const tj_edg
     for (int k = 0; k < 2; k++) {
         tj_betas beta;
         TJ_TRY(tj_model_beta(space->model, cut->materials[pieces[k]], &point, &beta, error));
+        TJ_TRY(compare_within(space, cut, pieces[k], beta.xx[0], system, error));
         tj_point flux = tj_beta_times(&beta, 0, normal);
         conormal[k] = (tj_point){flux.x / mesh->hx, flux.y / mesh->hy};
         tj_eigenvalues(beta.xx[0], beta.yy[0], beta.xy[0], &least[k], &most[k]);

@@ -12,7 +12,7 @@ typedef struct {
     int order, flux_count;
     double matrix[TJ_MAX_ORDER][TJ_MAX_ORDER];        /* by columns, as LAPACK has them */
     double functions[TJ_MAX_FUNCTIONS][TJ_MAX_ORDER]; /* right-hand sides, then solutions */
-    double contrast;                                  /* the largest across a chord */
+    double contrast; /* the largest across a chord; infinity if beta steps in a piece */
 } tj_local_system;
 
 /* For a cut of one of the paper's three classes. */

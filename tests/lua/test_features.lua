@@ -243,4 +243,13 @@ check.case("a side's value may jump where u does", function()
   end
 end)
 
+check.case("materials may share a beta that steps at their interface", function()
+  local function beta(x) return x < 0.53 and 1 or 50 end
+  local u = physics.problem {
+    materials = { { region = function(x) return x - 0.53 end, beta = beta }, { beta = beta } },
+    boundary = { left = { value = 0 }, right = { value = 1 } },
+  }:solve { n = 16, tolerance = 1e-12 }
+  check.near(u:flow "right", 1 / (0.53 + 0.47 / 50), 1e-8)
+end)
+
 check.done()
