@@ -1,6 +1,7 @@
 /* The load of patches and facets. */
 #include "assembly/load.h"
 
+#include "base/machine.h"
 #include "space/ranks.h"
 
 enum { CHUNK = 256 };
@@ -12,30 +13,61 @@ typedef struct {
     double (*jumps)[TJ_GAUSS]; /* of the flux, by facet */
 } loader;
 
+bool tj_load_is_thread_safe(const tj_assembly *assembly, const tj_forcing *forcing)
+{
+    const tj_datum *initial = forcing->history.initial_share != 0 ? forcing->history.initial : NULL;
+    return forcing->data.model->thread_safe && assembly->form.model->thread_safe &&
+           (!initial || !initial->field || tj_field_is_thread_safe(initial->field));
+}
+
+TJ_VECTORISED static void add_products(size_t count, double factor, const double *restrict a,
+                                       const double *restrict b, double *restrict sum)
+{
+    for (size_t k = 0; k < count; k++)
+        sum[k] += factor * a[k] * b[k];
+}
+
+tj_status tj_add_history(const tj_form *form, const tj_forcing *forcing, int material,
+                         const tj_points *points, double *w, double *f, tj_error *error)
+{
+    const tj_history *history = &forcing->history;
+    double capacity[TJ_BATCH];
+    TJ_TRY(tj_datum_evaluate(&form->model->materials[material].capacity, points, capacity, error));
+    add_products(points->count, form->inertia, capacity, w, f);
+    if (history->initial_share == 0)
+        return TJ_OK;
+    tj_points at_start = *points;
+    at_start.t = history->initial_time;
+    TJ_TRY(tj_datum_evaluate(history->initial ? history->initial
+                                              : &forcing->data.model->materials[material].exact,
+                             &at_start, w, error));
+    add_products(points->count, form->inertia * history->initial_share, capacity, w, f);
+    return TJ_OK;
+}
+
 static tj_status load_patch(const loader *l, const tj_patch *patch, double load[4], tj_error *error)
 {
-    const tj_form *form = &l->assembly->form;
     const tj_datum *source = &l->forcing->data.model->materials[patch->material].source;
-    const double *history = l->forcing->history;
+    const double *history = l->forcing->history.values;
     if (!history && tj_datum_is_zero(source))
         return TJ_OK;
-    double f[TJ_PATCH_POINTS], capacity[TJ_PATCH_POINTS], earlier[4];
+    double f[TJ_PATCH_POINTS];
     tj_quadrature rule;
     tj_patch_quadrature(l->assembly->space, patch, TJ_FOR_FORMS, &rule);
     tj_points points = tj_quadrature_points(&rule, l->forcing->data.t);
     TJ_TRY(tj_datum_evaluate(source, &points, f, error));
     if (history) {
-        TJ_TRY(tj_datum_evaluate(&form->model->materials[patch->material].capacity, &points,
-                                 capacity, error));
-        tj_patch_combine(patch, history, earlier);
+        double polynomial[4], w[TJ_PATCH_POINTS] = {0};
+        tj_patch_combine(patch, history, polynomial);
+        for (int q = 0; q < rule.count; q++)
+            w[q] = tj_patch_jet(patch, polynomial, rule.unit[q]).value;
+        TJ_TRY(
+            tj_add_history(&l->assembly->form, l->forcing, patch->material, &points, w, f, error));
     }
-    for (int q = 0; q < rule.count; q++) {
-        if (history)
-            f[q] += form->inertia * capacity[q] * tj_patch_jet(patch, earlier, rule.unit[q]).value;
+    for (int q = 0; q < rule.count; q++)
         for (int i = 0; i < patch->count; i++)
             load[i] += rule.weight[q] * f[q] *
                        tj_patch_jet(patch, patch->polynomial[i], rule.unit[q]).value;
-    }
     return TJ_OK;
 }
 
@@ -115,7 +147,7 @@ static tj_status facet_chunk(void *context, size_t chunk, int thread, tj_error *
 tj_status tj_load_blocks(const tj_assembly *assembly, const tj_forcing *forcing, double *values,
                          tj_pool *pool, tj_loads *loads, const tj_task *task)
 {
-    bool threaded = forcing->data.model->thread_safe && assembly->form.model->thread_safe;
+    bool threaded = tj_load_is_thread_safe(assembly, forcing);
     loader l = {assembly, forcing, loads,
                 tj_allocate(pool, assembly->space->interface->facets.count, sizeof *l.jumps)};
     loads->patches = tj_allocate(pool, (size_t)assembly->first_facet, sizeof *loads->patches);

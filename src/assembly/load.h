@@ -11,10 +11,25 @@ typedef struct {
     double (*facets)[TJ_FACET_ROWS];
 } tj_loads;
 
+/* The w in c du/dt = c inertia (u - w): a function of the space, plus a share of the initial
+ * state. That is integrated as a field, so that no heat is lost where it has a step. */
+typedef struct {
+    const double *values; /* by dof; NULL if steady */
+    double initial_share;
+    const tj_datum *initial; /* NULL for each material's exact solution */
+    double initial_time;
+} tj_history;
+
 typedef struct {
     tj_data data;
-    const double *history; /* by dof: w in c inertia (u - w) = c du/dt; NULL if steady */
+    tj_history history;
 } tj_forcing;
+
+bool tj_load_is_thread_safe(const tj_assembly *assembly, const tj_forcing *forcing);
+
+/* Adds c inertia w to `f`. On entry `w` holds only the part of it that is in the space. */
+tj_status tj_add_history(const tj_form *form, const tj_forcing *forcing, int material,
+                         const tj_points *points, double *w, double *f, tj_error *error);
 
 /* Fills `loads`, from `pool`, and sets the flux functions' coefficients in `values`. */
 tj_status tj_load_blocks(const tj_assembly *assembly, const tj_forcing *forcing, double *values,

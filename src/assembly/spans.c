@@ -10,14 +10,12 @@ typedef struct {
     double *centres; /* by thread: three rows of nx + 2 values; NULL on a coarse grid */
 } loader;
 
-TJ_VECTORISED static void add_history(const double *restrict below, int32_t up, int cells,
-                                      double inertia, const double *restrict capacity,
-                                      double *restrict f)
+TJ_VECTORISED static void interpolate(const double *restrict below, int32_t up, int cells,
+                                      double *restrict w)
 {
     for (int g = 0; g < 4; g++)
         for (int k = 0; k < cells; k++)
-            f[g * cells + k] += inertia * capacity[g * cells + k] *
-                                tj_bilinear(&below[k], &below[k + up], tj_gauss_point(g)).value;
+            w[g * cells + k] = tj_bilinear(&below[k], &below[k + up], tj_gauss_point(g)).value;
 }
 
 TJ_VECTORISED static void spread(const tj_gauss_cells *restrict batch, double *restrict f,
@@ -44,16 +42,14 @@ static tj_status load_by_gauss(const loader *l, int row, tj_span cells, const tj
     const tj_form *form = &l->assembly->form;
     int32_t up = l->assembly->space->grid->nx + 1;
     for (; cells.from < cells.to; cells.from += TJ_SWEEP_CELLS) {
-        double f[TJ_BATCH], capacity[TJ_BATCH];
+        double f[TJ_BATCH], w[TJ_BATCH];
         tj_gauss_cells batch;
         tj_points points = tj_gauss_cells_fill(l->assembly->space, row, cells.from, cells.to,
                                                l->forcing->data.t, &batch);
         TJ_TRY(tj_datum_evaluate(source ? source : &nothing, &points, f, error));
         if (history) {
-            TJ_TRY(tj_datum_evaluate(&form->model->materials[cells.material].capacity, &points,
-                                     capacity, error));
-            add_history(&history[row * up + cells.from], up, batch.cells, form->inertia, capacity,
-                        f);
+            interpolate(&history[row * up + cells.from], up, batch.cells, w);
+            TJ_TRY(tj_add_history(form, l->forcing, cells.material, &points, w, f, error));
         }
         spread(&batch, f, &l->b[row * up + cells.from], up);
     }
@@ -158,8 +154,8 @@ static tj_status load_row(const loader *l, int row, double *const centres[3], tj
             TJ_TRY(load_by_centres(l, row, span, centres, error));
         if (by_centres(l, span) || tj_datum_is_zero(source))
             source = NULL;
-        if (source || l->forcing->history)
-            TJ_TRY(load_by_gauss(l, row, *span, source, l->forcing->history, error));
+        if (source || l->forcing->history.values)
+            TJ_TRY(load_by_gauss(l, row, *span, source, l->forcing->history.values, error));
     }
     return TJ_OK;
 }
@@ -189,9 +185,8 @@ tj_status tj_load_spans(const tj_assembly *assembly, const tj_forcing *forcing, 
     if (tj_is_fine(mesh))
         TJ_NEED(l.centres = TJ_ARRAY(&pool, double, 3 * task->threads * (mesh->nx + 2L)),
                 task->error);
-    tj_status status = tj_sweep_rows(
-        assembly->space, task, "load",
-        forcing->data.model->thread_safe && assembly->form.model->thread_safe, load_rows, &l);
+    tj_status status = tj_sweep_rows(assembly->space, task, "load",
+                                     tj_load_is_thread_safe(assembly, forcing), load_rows, &l);
     tj_pool_clear(&pool);
     return status;
 }

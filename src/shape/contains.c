@@ -8,7 +8,9 @@ static tj_status test(tj_scene *scene, const tj_shape *shape, tj_point point, bo
 {
     TJ_TRY(tj_scene_add(scene, shape, 0, error));
     tj_sampler sampler = {.limits = TJ_EVERYWHERE, .error = error};
-    double slack = 4 * DBL_EPSILON * fmax(shape->magnitude + tj_box_reach(scene->box), 1e-100);
+    /* Vertices far from the point, as of a rectangle that stands for a half-plane, add no slack. */
+    double reach = tj_box_reach(scene->box), magnitude = fmin(shape->magnitude, 1e3 + 1e6 * reach);
+    double slack = 4 * DBL_EPSILON * fmax(magnitude + reach, 1e-100);
     tj_verdict verdict = tj_regions_at(&scene->regions, point, (tj_point){slack, slack}, &sampler);
     TJ_TRY(sampler.status);
     if (verdict.undefined)

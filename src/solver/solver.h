@@ -29,9 +29,9 @@ typedef struct {
     tj_model *model; /* if NULL, the data are read afresh */
     double t;
     tj_point drop;
-    const double *history; /* as in tj_forcing */
-    const double *guess;   /* by dof, or NULL */
-    bool routine;          /* the problem has been reviewed, or is not the user's own */
+    tj_history history;
+    const double *guess; /* by dof, or NULL */
+    bool routine;        /* the problem has been reviewed, or is not the user's own */
 } tj_request;
 
 tj_status tj_solver_run(tj_solver *solver, const tj_request *request, tj_solution **solution,

@@ -33,6 +33,9 @@ typedef struct {
     tj_solution *u;
     tj_series *series;
     double *rate, *history, *guess; /* by dof */
+    tj_datum initial;
+    tj_model *first_model; /* which keeps that alive */
+    bool from_field;       /* the next step starts from the initial field, not its interpolant */
     bool rate_known, reviewed;
     double assemble_seconds, solve_seconds;
 } evolution;
@@ -97,7 +100,7 @@ static tj_status start_steady(evolution *e)
 static tj_status give_flows(evolution *e)
 {
     tj_solution *u = e->u;
-    tj_forcing forcing = {{.model = e->model, .t = u->t}, u->values};
+    tj_forcing forcing = {{.model = e->model, .t = u->t}, {.values = u->values}};
     TJ_TRY(prepare_solver(e, u->t));
     tj_status status = tj_agree(&e->task, tj_load_blocks(e->solver->assembly, &forcing, u->values,
                                                          &u->pool, &u->loads, &e->task));
@@ -106,31 +109,47 @@ static tj_status give_flows(evolution *e)
     return status == TJ_ERROR_FIELD ? TJ_OK : status; /* a source may be singular at t0 */
 }
 
+/* NULL stands for the exact solutions. */
+static const tj_datum *initial_datum(const evolution *e)
+{
+    return e->initial.given || !e->problem->has_exact ? &e->initial : NULL;
+}
+
 static tj_status start(evolution *e)
 {
     const tj_problem_spec *problem = &e->problem->spec;
     tj_field *field = e->spec->initial ? e->spec->initial : problem->initial;
     if (e->spec->steady_initial || (!e->spec->initial && problem->steady_initial))
         return start_steady(e);
-    tj_datum initial = {.key = "initial", .owner = {.problem = e->problem}};
-    tj_status status = field ? tj_model_read(e->model, field, &initial, &e->task) : TJ_OK;
+    e->initial = (tj_datum){.key = "initial", .owner = {.problem = e->problem}};
+    e->first_model = tj_model_retain(e->model);
+    tj_status status = field ? tj_model_read(e->model, field, &e->initial, &e->task) : TJ_OK;
     if (status == TJ_OK)
         status =
             tj_solution_new(e->space, e->model, &e->options, e->spec->t0, &e->u, e->task.error);
     TJ_TRY(tj_agree(&e->task, status));
-    TJ_TRY(tj_solution_fill(e->u, field || !e->problem->has_exact ? &initial : NULL, &e->task));
+    e->from_field = !initial_datum(e) || e->initial.field;
+    TJ_TRY(tj_solution_fill(e->u, initial_datum(e), &e->task));
     return e->spec->each ? give_flows(e) : TJ_OK;
 }
 
-static tj_status solve_stage(evolution *e, double t, tj_solution **stage)
+/* In the first step, the initial field stands in for the history's share of its interpolant. */
+static void shift_history(evolution *e, double share)
 {
-    tj_request request = {.model = e->model,
-                          .t = t,
-                          .history = e->history,
-                          .guess = e->guess,
-                          .routine = e->reviewed};
+    for (int32_t k = 0; e->from_field && k < e->space->dof_count; k++)
+        e->history[k] += share * e->u->values[k];
+}
+
+static tj_status solve_stage(evolution *e, double t, double initial_share, tj_solution **stage)
+{
+    tj_history history = {e->history, e->from_field ? initial_share : 0, initial_datum(e),
+                          e->spec->t0};
+    shift_history(e, -initial_share);
+    tj_request request = {
+        .model = e->model, .t = t, .history = history, .guess = e->guess, .routine = e->reviewed};
     TJ_TRY(prepare_solver(e, t));
     TJ_TRY(tj_solver_run(e->solver, &request, stage, e->task.error));
+    shift_history(e, initial_share);
     e->reviewed = true;
     e->assemble_seconds += (*stage)->info.seconds.assemble - e->space->seconds;
     e->solve_seconds += (*stage)->info.seconds.solve;
@@ -148,7 +167,7 @@ static tj_status step(evolution *e, double end, tj_solution **stage)
         e->history[k] = u[k] + tau * e->rate[k];
         e->guess[k] = u[k] + first * e->dt * e->rate[k];
     }
-    TJ_TRY(solve_stage(e, end - (1 - first) * e->dt, stage));
+    TJ_TRY(solve_stage(e, end - (1 - first) * e->dt, 1, stage));
     for (int32_t k = 0; k < count; k++) {
         double rate = ((*stage)->values[k] - e->history[k]) / tau;
         e->history[k] = u[k] + e->dt * (old_weight * e->rate[k] + new_weight * rate);
@@ -157,11 +176,12 @@ static tj_status step(evolution *e, double end, tj_solution **stage)
     replace(stage, NULL);
     /* A step sees the data as they are just before its end, so a switch there counts as one. */
     bool switches = tj_data_switch(e->model, end - e->instant, end + e->instant);
-    TJ_TRY(solve_stage(e, switches ? end - e->instant : end, stage));
+    TJ_TRY(solve_stage(e, switches ? end - e->instant : end, 1 - new_weight / d, stage));
     (*stage)->t = (*stage)->info.time = end;
     for (int32_t k = 0; k < count; k++)
         e->rate[k] = ((*stage)->values[k] - e->history[k]) / tau;
-    e->rate_known = !switches;
+    e->rate_known = !switches && !e->from_field;
+    e->from_field = false;
     replace(&e->u, tj_solution_retain(*stage));
     return TJ_OK;
 }
@@ -292,6 +312,7 @@ tj_status tj_evolve(tj_problem *problem, const tj_evolve_spec *spec, const tj_op
     tj_solver_release(e.solver);
     tj_space_release(e.space);
     tj_model_release(e.model);
+    tj_model_release(e.first_model);
     tj_warnings_clear(&e.warnings);
     tj_pool_clear(&e.pool);
     return status;

@@ -210,6 +210,12 @@ check.case("rectangles that share a side up to rounding leave no sliver", functi
   each_kind(p, 16, function(u) check.relative(u:flow "right", 1 / 0.65, 1e-8) end)
 end)
 
+check.case("a huge rectangle stands for a half-plane", function()
+  local half = tj.rectangle { x = { -1e30, 0.3 }, y = { -1e30, 1e30 } }
+  check.equal(half:contains(0.3, 0.5), true)
+  check.equal(half:contains(0.31, 0.5), false)
+end)
+
 check.case("a disc inside one cell draws a warning", function()
   local u = problem { boundary = DROP, materials = {
     { name = "speck", region = tj.circle { center = { 0.53, 0.53 }, radius = 0.01 }, beta = 100 }, { beta = 1 },

@@ -138,6 +138,18 @@ check.case("what each changes takes effect from the next step", function()
   check.equal(u:info().unknowns > 17^2, true, "fitted cells take over when beta changes")
 end)
 
+check.case("an initial state with a step keeps its heat, as does a restart on another grid", function()
+  local share = 100 * pi * 0.09
+  local function hot(x, y) return (x - 0.5)^2 + (y - 0.5)^2 < 0.09 and 1 or 0 end
+  local materials = { { region = circle(0.3, 0.5, 0.5), beta = 1, capacity = 100 }, { beta = 1 } }
+  local u = problem { materials = materials, initial = hot }:evolve { time = { 0, 100 }, dt = 5, n = 37 }
+  check.relative(u:mean(), share / (share + 1 - pi * 0.09), 1e-3)
+  local coated = problem { materials = materials, initial = hot, interfaces = { { resistance = 10 } } }
+  local function heat(v) return 100 * v:integral(1) + v:integral(2) end
+  local first = coated:evolve { time = { 0, 0.1 }, dt = 0.05, n = 32 }
+  check.relative(heat(coated:evolve { time = { 0.1, 0.2 }, dt = 0.05, n = 47, initial = first }), heat(first), 5e-3)
+end)
+
 check.case("a pulse that ends with a step delivers its heat, and one between steps draws a warning", function()
   for _, pulse in ipairs { function(_, _, t) return t < 0.3 and 10 or 0 end,
     function(_, _, t) return t > 0.1 and t <= 0.4 and 10 or 0 end } do
