@@ -12,6 +12,20 @@
 #define TJ_VECTORISED
 #endif
 
+/* Only so does a function take on the vector width of a TJ_VECTORISED caller. */
+#define TJ_INLINE static inline __attribute__((always_inline))
+
+/* Unlike fmin and fmax, these are single instructions. */
+TJ_INLINE double tj_lesser(double a, double b)
+{
+    return a < b ? a : b;
+}
+
+TJ_INLINE double tj_greater(double a, double b)
+{
+    return a > b ? a : b;
+}
+
 /* Seconds on a clock that never goes back. */
 double tj_clock(void);
 

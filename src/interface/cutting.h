@@ -60,24 +60,6 @@ enum { TJ_MOST_NAMED = 10 };
 tj_status tj_warn_of_input(tj_cutting *cutting);
 tj_status tj_warn_of_features(tj_cutting *cutting);
 
-/* Any cell as a cut, without triangles if it is whole. */
-static inline tj_cut tj_view_cell(const tj_interface *interface, int32_t cell)
-{
-    static const tj_edge RING[4] = {{0, 1, 0, -1 - TJ_BOTTOM},
-                                    {1, 2, 0, -1 - TJ_RIGHT},
-                                    {2, 3, 0, -1 - TJ_TOP},
-                                    {3, 0, 0, -1 - TJ_LEFT}};
-    const tj_cut *cut = tj_interface_cut(interface, cell);
-    return cut ? *cut
-               : (tj_cut){.cell = cell,
-                          .vertex_count = 4,
-                          .edge_count = 4,
-                          .piece_count = 1,
-                          .vertices = TJ_CORNERS,
-                          .edges = RING,
-                          .materials = &interface->labels[cell]};
-}
-
 /* The edges along one side of a cut, anticlockwise. */
 typedef struct {
     const tj_edge *edges;

@@ -94,7 +94,7 @@ static tj_status make_mesh(tj_box box, const tj_options *options, tj_mesh **mesh
 tj_status tj_mesh_new(tj_box box, const tj_options *options, tj_mesh **mesh, tj_error *error)
 {
     TJ_CLEAR(mesh, error);
-    tj_options given = options ? *options : (tj_options){0};
+    tj_options given = tj_options_or_defaults(options);
     tj_status status =
         tj_communicator_agree(given.communicator, make_mesh(box, &given, mesh, error), error);
     if (status != TJ_OK) {

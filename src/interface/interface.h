@@ -6,6 +6,7 @@
 
 #include "base/task.h"
 #include "interface/grid.h"
+#include "interface/square.h"
 #include "problem/problem.h"
 
 /* A straight stretch of a piece's outline, between vertices of its cell. Piece `left` is on its
@@ -97,6 +98,24 @@ static inline const tj_cut *tj_interface_cut(const tj_interface *interface, int3
 {
     int32_t label = interface->labels[cell];
     return label <= TJ_LABEL_CUT ? &interface->cuts.items[TJ_LABEL_CUT - label] : NULL;
+}
+
+/* Any cell as a cut, without triangles if it is whole. */
+static inline tj_cut tj_view_cell(const tj_interface *interface, int32_t cell)
+{
+    static const tj_edge RING[4] = {{0, 1, 0, -1 - TJ_BOTTOM},
+                                    {1, 2, 0, -1 - TJ_RIGHT},
+                                    {2, 3, 0, -1 - TJ_TOP},
+                                    {3, 0, 0, -1 - TJ_LEFT}};
+    const tj_cut *cut = tj_interface_cut(interface, cell);
+    return cut ? *cut
+               : (tj_cut){.cell = cell,
+                          .vertex_count = 4,
+                          .edge_count = 4,
+                          .piece_count = 1,
+                          .vertices = TJ_CORNERS,
+                          .edges = RING,
+                          .materials = &interface->labels[cell]};
 }
 
 /* A vertex of any cell, in its unit square. */

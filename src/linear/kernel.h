@@ -7,9 +7,6 @@
 #include "base/machine.h"
 #include "linear/matrix.h"
 
-/* Only so does a function take on the vector width of a TJ_VECTORISED caller. */
-#define TJ_INLINE static inline __attribute__((always_inline))
-
 /* Three consecutive grid rows of a vector, each from column zero. */
 typedef struct {
     const double *below, *here, *above;
@@ -126,17 +123,6 @@ TJ_INLINE double tj_band_product(const tj_band *band, int32_t k, const double *u
 TJ_INLINE bool tj_is_nine_point(int32_t slot)
 {
     return slot <= TJ_SLOT_STORED;
-}
-
-/* Unlike fmin and fmax, these are single instructions. */
-TJ_INLINE double tj_lesser(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-TJ_INLINE double tj_greater(double a, double b)
-{
-    return a > b ? a : b;
 }
 
 /* What a pass finds out on its way: a sum, and the range of some values. */

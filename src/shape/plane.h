@@ -3,18 +3,8 @@
 #define TJ_SHAPE_PLANE_H
 
 #include <math.h>
-#include <tjsim/status.h>
 
-/* Unlike fmin and fmax these compile to one instruction. */
-static inline double tj_lesser(double a, double b)
-{
-    return a < b ? a : b;
-}
-
-static inline double tj_greater(double a, double b)
-{
-    return a > b ? a : b;
-}
+#include "base/machine.h"
 
 static inline double tj_clamp(double value, double least, double greatest)
 {

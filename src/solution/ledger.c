@@ -91,15 +91,9 @@ static bool is_inner(const ledger *l, int32_t dof)
     return dof < l->space->node_count && l->inner[dof] > 0;
 }
 
-static bool is_floating(const tj_space *space, int32_t master)
-{
-    const tj_site *site = tj_space_site(space, master);
-    return site && site->kind == TJ_SITE_FLOATING;
-}
-
 static bool is_free(const tj_space *space, int32_t master)
 {
-    return space->roles[master] == TJ_ROLE_FREE && !is_floating(space, master);
+    return space->roles[master] == TJ_ROLE_FREE && !tj_space_is_floating(space, master);
 }
 
 static double stiffness(const tj_block *block, int row)
@@ -128,7 +122,8 @@ static tj_status find_firm_facets(ledger *l, tj_error *error)
         bool floats = false; /* a floating dof's account holds only its given flow */
         for (int i = 0; i < block->count; i++) {
             transfer += stiffness(block, i);
-            floats = floats || is_floating(l->space, tj_space_master(l->space, block->dof[i]));
+            floats =
+                floats || tj_space_is_floating(l->space, tj_space_master(l->space, block->dof[i]));
         }
         for (int g = 0; g < TJ_GAUSS; g++)
             conduction += segment.weight[g] * beta.xx[g] / l->space->grid->mesh->hx;
@@ -159,7 +154,7 @@ static void post_equations(ledger *l)
         tj_solution_residual(l->solution, k, residual);
         for (int i = 0; i < block->count; i++) {
             int32_t master = tj_space_master(l->space, block->dof[i]);
-            if (is_inner(l, master) || is_floating(l->space, master))
+            if (is_inner(l, master) || tj_space_is_floating(l->space, master))
                 continue;
             int32_t account = post(l, master, WHOLE, firm ? 0 : residual[i]);
             if (account >= 0 && (k < assembly->first_facet || contact || firm) &&

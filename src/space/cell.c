@@ -58,28 +58,17 @@ typedef struct {
     TJ_LIST(tj_point) nodes;
 } source;
 
-/* A cell that is not cut is shown as a cut of one piece. */
+/* A cell that is not cut is shown as two triangles. */
 static tj_cut cut_of(const tj_interface *interface, int32_t cell)
 {
-    static const tj_point corners[] = {{0, 0}, {1, 0}, {1, 1}, {0, 1}};
-    static const tj_edge edges[] = {{0, 1, 0, -1 - TJ_BOTTOM},
-                                    {1, 2, 0, -1 - TJ_RIGHT},
-                                    {2, 3, 0, -1 - TJ_TOP},
-                                    {3, 0, 0, -1 - TJ_LEFT}};
-    static const tj_triangle triangles[] = {{{0, 1, 2}, 0}, {{0, 2, 3}, 0}};
-    const tj_cut *cut = tj_interface_cut(interface, cell);
-    if (cut)
-        return *cut;
-    return (tj_cut){.cell = cell,
-                    .cell_class = tj_interface_class(interface, cell),
-                    .vertex_count = 4,
-                    .edge_count = 4,
-                    .piece_count = 1,
-                    .triangle_count = 2,
-                    .vertices = corners,
-                    .edges = edges,
-                    .materials = &interface->labels[cell],
-                    .triangles = triangles};
+    static const tj_triangle halves[] = {{{0, 1, 2}, 0}, {{0, 2, 3}, 0}};
+    tj_cut cut = tj_view_cell(interface, cell);
+    if (!cut.triangles) {
+        cut.cell_class = tj_interface_class(interface, cell);
+        cut.triangles = halves;
+        cut.triangle_count = 2;
+    }
+    return cut;
 }
 
 static int function_of(const source *s, int32_t dof)

@@ -166,12 +166,12 @@ static tj_status report_loop(const tj_space *space, const tj_data *data, const t
                              double miss, const tj_task *task)
 {
     const tj_problem *problem = space->interface->problem;
-    const tj_site *master = tj_space_site(space, tj_space_master(space, link->to));
-    if ((data->drop.x != 0 || data->drop.y != 0) && master && master->kind == TJ_SITE_FLOATING)
+    int32_t master = tj_space_master(space, link->to);
+    if ((data->drop.x != 0 || data->drop.y != 0) && tj_space_is_floating(space, master))
         return tj_fail(task->error, TJ_ERROR_INPUT,
                        "%s is floating and reaches across the whole period, so the conductivity "
                        "is infinite",
-                       tj_part_label(problem, master->tag).text);
+                       tj_part_label(problem, tj_space_site(space, master)->tag).text);
     const tj_bank *bank = &space->interface->facets.items[link->facet].bank[0];
     tj_point at =
         tj_grid_point(space->grid, bank->cell, tj_bank_point(space->interface, bank, link->end));

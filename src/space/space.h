@@ -118,6 +118,12 @@ static inline const tj_site *tj_space_site(const tj_space *space, int32_t dof)
     return dof >= space->node_count ? &space->sites.items[dof - space->node_count] : NULL;
 }
 
+static inline bool tj_space_is_floating(const tj_space *space, int32_t dof)
+{
+    const tj_site *site = tj_space_site(space, dof);
+    return site && site->kind == TJ_SITE_FLOATING;
+}
+
 /* The first dof at the same vertex. */
 static inline int32_t tj_space_base(const tj_space *space, int32_t dof)
 {

@@ -163,8 +163,7 @@ static tj_status spread_from(tier *t, int32_t dof)
     for (size_t k = first_link_from(t, dof); k < t->links.count && t->links.items[k].from == dof;
          k++) {
         tj_link link = t->links.items[k];
-        const tj_site *site = tj_space_site(space, link.to);
-        if (site && site->kind == TJ_SITE_FLOATING && link.to != master)
+        if (tj_space_is_floating(space, link.to) && link.to != master)
             return refuse_contact(t, link.to, dof);
         if (t->reached[link.to] || space->roles[link.to] == TJ_ROLE_FIXED) {
             if (link.to < dof && tj_space_master(space, link.to) == master)

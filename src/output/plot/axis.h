@@ -3,6 +3,7 @@
 #define TJ_OUTPUT_PLOT_AXIS_H
 
 #include "output/plot/lettering.h"
+#include "shape/plane.h"
 
 enum { TJ_MAX_TICKS = 24 };
 
@@ -32,11 +33,6 @@ tj_axis tj_logarithmic_axis(double low, double high, double parts, const char *n
 static inline double tj_axis_position(const tj_axis *axis, double value)
 {
     return (value - axis->low) / (axis->high - axis->low);
-}
-
-static inline tj_point tj_between(tj_point from, tj_point to, double position)
-{
-    return (tj_point){from.x + position * (to.x - from.x), from.y + position * (to.y - from.y)};
 }
 
 #define TJ_AXIS_PEN ((tj_pen){TJ_INK, 0.8, false})
