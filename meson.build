@@ -21,6 +21,7 @@ add_project_arguments(
     '-Wmissing-prototypes',
     '-Wvla',
     '-Wno-unknown-pragmas',
+    '-Wno-psabi', # functions that pass vectors are always inlined
   ),
   language: 'c',
 )

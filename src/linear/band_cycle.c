@@ -1,162 +1,169 @@
-/* The band's part in a visit to a level. Until the pass up the grid, z holds values only on the
- * band and its rim. */
+/* The band's part in a visit to a level. It works in the level's own vectors, from which the passes
+ * over the grid read the band's values. */
+#include <string.h>
+
 #include "linear/level.h"
 
-static bool is_exact(const tj_level *level)
+static void over_band(const tj_visit *v, tj_strip_function *pass)
 {
-    return !level->inverse_diagonal;
+    tj_strips(v->level->matrix->band.count, TJ_BAND_ROW_COST / 4, v->threads, pass, v);
 }
 
-static void clear_band(const tj_visit *v)
+static tj_pass_sums gather_band(const void *context, int32_t from, int32_t to, int strip)
 {
-    const tj_band *band = &v->level->matrix->band;
-    for (int32_t k = 0; k < band->count; k++)
-        v->z[band->unknown[k]] = 0;
+    (void)strip;
+    const tj_visit *v = context;
+    const tj_level *level = v->level;
+    for (int32_t k = from; k < to; k++)
+        level->r[level->slices.place[k]] = v->r[level->matrix->band.unknown[k]];
+    return TJ_NO_TOTALS;
 }
 
-static tj_pass_sums find_residuals(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums smooth_rim(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const tj_visit *v = context;
+    const tj_rim_node *rim = v->level->rim.items;
+    double *z = v->level->z + v->level->slices.lanes;
+    for (int32_t k = from; k < to; k++)
+        z[k] = rim[k].damping * v->r[rim[k].node];
+    return TJ_NO_TOTALS;
+}
+
+/* It leaves their residuals at zero. */
+static void solve_knots(const tj_visit *v)
+{
+    const tj_level *level = v->level;
+    const tj_factor *knots = &level->knots;
+    if (knots->count == 0)
+        return;
+    tj_slices_residual(&level->slices, level->r, level->z, true, level->residual, v->threads);
+    for (int32_t k = 0; k < knots->count; k++) {
+        knots->work[k] = level->residual[level->knot_lane[k]];
+        level->residual[level->knot_lane[k]] = 0;
+    }
+    tj_factor_solve_work(knots);
+    for (int32_t k = 0; k < knots->count; k++)
+        level->z[level->knot_lane[k]] += knots->work[k];
+}
+
+static void sweep(const tj_visit *v, bool forward)
+{
+    const tj_level *level = v->level;
+    for (int k = 0; k < level->sweeps; k++)
+        tj_slices_relax(&level->slices, level->r, level->z, forward, v->threads);
+}
+
+TJ_VECTORISED static tj_pass_sums weigh(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const tj_level *level = context;
+    const double *r = level->r, *z = level->z, *residual = level->residual;
+    double sum = 0;
+#pragma omp simd reduction(+ : sum)
+    for (ptrdiff_t i = from; i < to; i++)
+        sum += z[i] * (r[i] + residual[i]);
+    return (tj_pass_sums){.sum = sum};
+}
+
+double tj_band_down(const tj_visit *v)
+{
+    const tj_level *level = v->level;
+    over_band(v, gather_band);
+    memset(level->z, 0, (size_t)level->slices.lanes * sizeof *level->z);
+    tj_strips((int32_t)level->rim.count, TJ_BAND_ROW_COST / 4, v->threads, smooth_rim, v);
+    sweep(v, true);
+    solve_knots(v);
+    tj_slices_residual(&level->slices, level->r, level->z, false, level->residual, v->threads);
+    return tj_strips(level->slices.lanes, 1, v->threads, weigh, level).sum;
+}
+
+static void restrict_from(const tj_visit *v, const double *fine)
+{
+    const tj_sparse *p = &v->level->weights;
+    const int32_t *target = v->level->target;
+    for (int64_t at = 0, end = p->start[v->level->matrix->band.count]; at < end; at++)
+        v->coarse_r[p->column.items[at]] += p->value.items[at] * fine[target[at]];
+}
+
+void tj_band_restrict_residual(const tj_visit *v)
+{
+    restrict_from(v, v->level->residual);
+}
+
+void tj_band_restrict(const tj_visit *v)
+{
+    over_band(v, gather_band);
+    restrict_from(v, v->level->r);
+}
+
+static tj_pass_sums correct(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const tj_visit *v = context;
+    const tj_sparse *p = &v->level->weights;
+    const int32_t *target = v->level->target;
+    double *z = v->level->z;
+    for (int64_t at = p->start[from], end = p->start[to]; at < end; at++)
+        z[target[at]] += p->value.items[at] * v->coarse_z[p->column.items[at]];
+    return TJ_NO_TOTALS;
+}
+
+static tj_pass_sums deliver(const void *context, int32_t from, int32_t to, int strip)
+{
+    (void)strip;
+    const tj_visit *v = context;
+    const tj_level *level = v->level;
+    double size = 0, keep = v->keep;
+    for (int32_t k = from; k < to; k++) {
+        double value = level->z[level->slices.place[k]], *z = &v->z[level->matrix->band.unknown[k]];
+        *z = keep != 0 ? value + keep * *z : value;
+        size = tj_greater(size, fabs(value));
+    }
+    return (tj_pass_sums){0, 0, size};
+}
+
+double tj_band_up(const tj_visit *v)
+{
+    const tj_level *level = v->level;
+    tj_strips(level->weights.rows, TJ_BAND_ROW_COST / 2, v->threads, correct, v);
+    solve_knots(v);
+    sweep(v, false);
+    return tj_totals_size(
+        tj_strips(level->matrix->band.count, TJ_BAND_ROW_COST / 4, v->threads, deliver, v));
+}
+
+static void add_to_z(const tj_visit *v)
+{
+    tj_visit adding = *v;
+    adding.keep = 1;
+    over_band(&adding, deliver);
+}
+
+void tj_band_interpolate(const tj_visit *v)
+{
+    memset(v->level->z, 0, (size_t)v->level->slices.lanes * sizeof *v->level->z);
+    over_band(v, correct);
+    add_to_z(v);
+}
+
+static tj_pass_sums gather_residual(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
     const tj_visit *v = context;
     const tj_band *band = &v->level->matrix->band;
     for (int32_t k = from; k < to; k++)
-        v->level->work[k] = v->r[band->unknown[k]] - tj_band_product(band, k, v->z);
+        v->level->r[v->level->slices.place[k]] =
+            v->r[band->unknown[k]] - tj_band_product(band, k, v->z);
     return TJ_NO_TOTALS;
-}
-
-static tj_pass_sums gather_residuals(const void *context, int32_t from, int32_t to, int strip)
-{
-    (void)strip;
-    const tj_visit *v = context;
-    const tj_matrix *matrix = v->level->matrix;
-    const tj_factor *factor = &v->level->factor;
-    for (int32_t m = from; m < to; m++) {
-        int32_t i = factor->unknown[m];
-        factor->work[factor->step[m]] =
-            v->r[i] - tj_band_product(&matrix->band, matrix->slot[i], v->z);
-    }
-    return TJ_NO_TOTALS;
-}
-
-static void solve_factored_rows(const tj_visit *v)
-{
-    const tj_factor *factor = &v->level->factor;
-    tj_strips(factor->count, TJ_BAND_ROW_COST, v->threads, gather_residuals, v);
-    tj_factor_solve_work(factor);
-    for (int32_t m = 0; m < factor->count; m++)
-        v->z[factor->unknown[m]] += factor->work[factor->step[m]];
-}
-
-static void relax(const tj_visit *v, int stretch, bool forward)
-{
-    const tj_level *level = v->level;
-    const tj_band *band = &level->matrix->band;
-    int32_t first = level->order.start[stretch], last = level->order.start[stretch + 1] - 1;
-    for (int32_t m = 0; m <= last - first; m++) {
-        int32_t k = level->order.row[forward ? first + m : last - m], i = band->unknown[k];
-        v->z[i] += level->inverse_diagonal[k] * (v->r[i] - tj_band_product(band, k, v->z));
-    }
-}
-
-static void sweep(const tj_visit *v, bool forward)
-{
-    int stretches = v->level->order.stretches;
-    if (!forward)
-        relax(v, stretches, false);
-#pragma omp parallel for num_threads(v->threads) schedule(dynamic) if (stretches > 1)
-    for (int stretch = 0; stretch < stretches; stretch++)
-        relax(v, stretch, forward);
-    if (forward)
-        relax(v, stretches, true);
-}
-
-void tj_band_down(const tj_visit *v)
-{
-    for (size_t k = 0; k < v->level->rim.count; k++) {
-        const tj_rim_node *rim = &v->level->rim.items[k];
-        v->z[rim->node] = rim->damping * v->r[rim->node];
-    }
-    clear_band(v);
-    for (int k = 0; !is_exact(v->level) && k < v->level->sweeps; k++)
-        sweep(v, true);
-    solve_factored_rows(v);
-}
-
-static void restrict_work(const tj_visit *v)
-{
-    const tj_sparse *p = &v->level->weights;
-    for (int32_t k = 0; k < p->rows; k++)
-        for (int64_t at = p->start[k]; at < p->start[k + 1]; at++)
-            v->coarse_r[p->column.items[at]] += p->value.items[at] * v->level->work[k];
-}
-
-/* An exact solve leaves none. */
-void tj_band_restrict_residual(const tj_visit *v)
-{
-    if (is_exact(v->level))
-        return;
-    tj_strips(v->level->weights.rows, TJ_BAND_ROW_COST, v->threads, find_residuals, v);
-    restrict_work(v);
-}
-
-void tj_band_restrict(const tj_visit *v)
-{
-    const tj_band *band = &v->level->matrix->band;
-    for (int32_t k = 0; k < band->count; k++)
-        v->level->work[k] = v->r[band->unknown[k]];
-    restrict_work(v);
-}
-
-static tj_pass_sums correct_rim(const void *context, int32_t from, int32_t to, int strip)
-{
-    (void)strip;
-    const tj_visit *v = context;
-    for (int32_t k = from; k < to; k++) {
-        const tj_rim_node *rim = &v->level->rim.items[k];
-        const double *south = v->coarse_z + rim->parents.first, *north = south + rim->parents.north;
-        int32_t east = rim->parents.east;
-        v->z[rim->node] += 0.25 * ((south[0] + north[0]) + (south[east] + north[east]));
-    }
-    return TJ_NO_TOTALS;
-}
-
-static tj_pass_sums correct_band(const void *context, int32_t from, int32_t to, int strip)
-{
-    (void)strip;
-    const tj_visit *v = context;
-    const tj_sparse *p = &v->level->weights;
-    for (int32_t k = from; k < to; k++) {
-        double sum = 0;
-        for (int64_t at = p->start[k]; at < p->start[k + 1]; at++)
-            sum += p->value.items[at] * v->coarse_z[p->column.items[at]];
-        v->z[v->level->matrix->band.unknown[k]] += sum;
-    }
-    return TJ_NO_TOTALS;
-}
-
-void tj_band_interpolate(const tj_visit *v)
-{
-    tj_strips(v->level->weights.rows, TJ_BAND_ROW_COST, v->threads, correct_band, v);
 }
 
 void tj_band_relax(const tj_visit *v)
 {
-    solve_factored_rows(v);
-    for (int k = 0; !is_exact(v->level) && k < v->level->sweeps; k++)
-        sweep(v, false);
-}
-
-tj_pass_sums tj_band_up(const tj_visit *v)
-{
-    const tj_band *band = &v->level->matrix->band;
-    tj_strips((int32_t)v->level->rim.count, TJ_BAND_ROW_COST, v->threads, correct_rim, v);
-    if (!is_exact(v->level))
-        tj_band_interpolate(v);
-    tj_band_relax(v);
-    tj_pass_sums totals = TJ_NO_TOTALS;
-    for (int32_t k = 0; k < band->count; k++) {
-        double z = v->z[band->unknown[k]];
-        totals = tj_totals_join(totals, (tj_pass_sums){v->r[band->unknown[k]] * z, z, z});
-    }
-    return totals;
+    const tj_level *level = v->level;
+    tj_strips(level->matrix->band.count, TJ_BAND_ROW_COST, v->threads, gather_residual, v);
+    memset(level->z, 0, (level->slices.lanes + level->rim.count) * sizeof *level->z);
+    solve_knots(v);
+    sweep(v, false);
+    add_to_z(v);
 }

@@ -9,170 +9,257 @@ typedef struct {
     tj_sparse restriction; /* from the fine band's rows to the coarse band's */
 } galerkin;
 
-typedef struct {
-    int32_t column;
-    double value;
-} entry;
-
 /* A sparse row under construction. */
 typedef struct {
-    int32_t *place; /* for every column, one more than its place here, or zero */
-    TJ_LIST(entry) terms;
+    double *value; /* for every column */
+    bool *present;
+    TJ_LIST(int32_t) columns; /* those that are, with room for one more */
 } accumulator;
 
 /* What one thread has. */
 typedef struct {
     tj_pool *pool;
-    accumulator left;  /* a row of P^T A */
+    accumulator left;  /* a row of P^T A, by number of the vicinity */
     accumulator whole; /* the same row of P^T A P */
     double excess;
 } product;
 
+static bool make_room(tj_pool *pool, accumulator *a, size_t more)
+{
+    return TJ_RESERVE(pool, a->columns, a->columns.count + more + 1);
+}
+
+/* Free of branches, which could not be foreseen. */
 TJ_INLINE void add(accumulator *a, int32_t column, double value)
 {
-    int32_t place = a->place[column];
-    if (place) {
-        a->terms.items[place - 1].value += value;
-        return;
-    }
-    a->terms.items[a->terms.count++] = (entry){column, value};
-    a->place[column] = (int32_t)a->terms.count;
+    a->columns.items[a->columns.count] = column;
+    a->columns.count += !a->present[column];
+    a->present[column] = true;
+    a->value[column] += value;
 }
 
-static bool add_fine_row(const tj_matrix *fine, int32_t unknown, double weight, product *p)
+TJ_INLINE double take(accumulator *a, int32_t column)
 {
-    tj_row row;
-    tj_matrix_row(fine, unknown, &row);
-    if (!TJ_RESERVE(p->pool, p->left.terms, p->left.terms.count + row.count + 1))
+    double value = a->value[column];
+    a->value[column] = 0;
+    a->present[column] = false;
+    return value;
+}
+
+TJ_INLINE bool add_band_row(const tj_coarsening *c, int32_t k, double weight, product *p)
+{
+    const tj_band *band = &c->fine->band;
+    int64_t from = band->start[k], to = band->start[k + 1];
+    if (!make_room(p->pool, &p->left, (size_t)(to - from) + 1))
         return false;
     accumulator left = p->left;
-    double diagonal = row.excess;
-    for (int32_t at = 0; at < row.count; at++) {
-        add(&left, row.column[at], weight * row.value[at]);
-        diagonal -= row.value[at];
+    const int32_t *column = c->vicinity.column;
+    const double *value = band->value;
+    double diagonal = band->excess[k];
+    for (int64_t at = from; at < to; at++) {
+        diagonal -= value[at];
+        add(&left, column[at], weight * value[at]);
     }
-    add(&left, unknown, weight * diagonal);
-    p->left = left;
-    p->excess += weight * row.excess;
+    add(&left, k, weight * diagonal);
+    p->left.columns.count = left.columns.count;
+    p->excess += weight * band->excess[k];
     return true;
 }
 
-static bool restrict_rows(const galerkin *g, int32_t k, product *p)
+/* The nine-point rows round a coarse node reach 5 x 5 fine nodes, whose parents are 3 x 3. Bit
+ * 5 y + x of a mask stands for the fine node (x, y). */
+typedef struct {
+    double value[5][5];
+    uint32_t reached;
+} window;
+
+enum { SQUARE = 7 | 7 << 5 | 7 << 10 }; /* the mask of the first 3 x 3 */
+
+TJ_INLINE void add_nine_point_row(const tj_matrix *fine, int32_t node, int x, int y, window *w,
+                                  product *p)
 {
-    const tj_matrix *fine = g->coarsening->fine, *coarse = g->coarse;
-    const tj_sparse *r = &g->restriction;
-    for (int64_t at = r->start[k]; at < r->start[k + 1]; at++)
-        if (!add_fine_row(fine, fine->band.unknown[r->column.items[at]], r->value.items[at], p))
-            return false;
-    int32_t unknown = coarse->band.unknown[k];
-    if (unknown >= coarse->columns * coarse->rows)
-        return true;
-    int32_t centre_j = unknown / coarse->columns * 2, centre_i = unknown % coarse->columns * 2;
-    for (int32_t j = centre_j - 1; j <= centre_j + 1; j++)
-        for (int32_t i = centre_i - 1; i <= centre_i + 1; i++)
-            if (i > 0 && j > 0 && i < fine->columns && j < fine->rows &&
-                tj_is_nine_point(fine->slot[j * fine->columns + i]) &&
-                !add_fine_row(fine, j * fine->columns + i, tj_hat(i - centre_i, j - centre_j), p))
-                return false;
-    return true;
+    double weight = tj_hat(x - 2, y - 2), ahead[TJ_EXCESS], behind[TJ_EXCESS];
+    double diagonal = tj_nine_point_row(fine, node, ahead, behind);
+    p->excess += weight * diagonal;
+    for (int plane = 0; plane < TJ_EXCESS; plane++) {
+        w->value[y + tj_step_y(plane)][x + tj_step_x(plane)] += weight * ahead[plane];
+        w->value[y - tj_step_y(plane)][x - tj_step_x(plane)] += weight * behind[plane];
+        diagonal -= ahead[plane] + behind[plane];
+    }
+    w->value[y][x] += weight * diagonal;
+    w->reached |= SQUARE << (5 * (y - 1) + x - 1);
 }
 
-TJ_INLINE void add_bilinear(accumulator *whole, tj_parents parents, double value)
+/* Hands the nodes that are not nine-point to the row of P^T A. */
+TJ_INLINE void hand_over(const tj_coarsening *c, int32_t corner, window *w, product *p)
 {
-    value *= tj_hat(parents.east, parents.north != 0);
-    add(whole, parents.first, value);
-    if (parents.east)
-        add(whole, parents.first + 1, value);
-    if (parents.north)
-        add(whole, parents.first + parents.north, value);
-    if (parents.east && parents.north)
-        add(whole, parents.first + parents.north + 1, value);
-}
-
-static bool interpolate_columns(const tj_coarsening *c, product *p)
-{
-    if (!TJ_RESERVE(p->pool, p->whole.terms, TJ_MOST_SOURCES * p->left.terms.count))
-        return false;
-    const tj_sparse *weights = &c->weights;
-    accumulator left = p->left, whole = p->whole;
-    for (size_t m = 0; m < left.terms.count; m++) {
-        entry term = left.terms.items[m];
-        int32_t slot = c->fine->slot[term.column];
-        left.place[term.column] = 0;
-        if (tj_is_nine_point(slot)) {
-            add_bilinear(&whole, tj_parents_of(c->fine, term.column), term.value);
-        } else if (slot == TJ_SLOT_FIXED) {
-            p->excess -= term.value;
-        } else {
-            p->excess -= term.value * c->deficit[slot];
-            for (int64_t at = weights->start[slot]; at < weights->start[slot + 1]; at++)
-                add(&whole, weights->column.items[at], term.value * weights->value.items[at]);
+    const tj_matrix *fine = c->fine;
+    uint32_t others = 0;
+    for (int y = 0; y < 5; y++)
+        for (int x = 0; x < 5; x++) {
+            int32_t node = w->reached >> (5 * y + x) & 1 ? corner + y * fine->columns + x : 0;
+            others |= (uint32_t)!tj_is_nine_point(fine->slot[node]) << (5 * y + x);
         }
+    for (others &= w->reached, w->reached ^= others; others; others &= others - 1) {
+        int y = __builtin_ctz(others) / 5, x = __builtin_ctz(others) % 5;
+        int32_t slot = fine->slot[corner + y * fine->columns + x];
+        add(&p->left, slot >= 0 ? slot : c->vicinity.fixed, w->value[y][x]);
+        w->value[y][x] = 0;
     }
-    p->left.terms.count = 0;
-    p->whole = whole;
+}
+
+TJ_INLINE double restrict_line(double before, double here, double after)
+{
+    return here + 0.5 * (before + after);
+}
+
+TJ_INLINE void interpolate_window(const tj_matrix *coarse, int32_t centre, const window *w,
+                                  product *p)
+{
+    static const uint32_t across[] = {3 * 0x108421, 14 * 0x108421, 24 * 0x108421};
+    static const uint32_t along[] = {0x3ff, 0x7fff << 5, 0x3ff << 15};
+    for (int y = 0; y < 3; y++) {
+        double line[7] = {0};
+        for (int x = 0; x < 5; x++)
+            line[x + 1] = restrict_line(y > 0 ? w->value[2 * y - 1][x] : 0, w->value[2 * y][x],
+                                        y < 2 ? w->value[2 * y + 1][x] : 0);
+        for (int x = 0; x < 3; x++)
+            if (w->reached & across[x] & along[y])
+                add(&p->whole, centre + (y - 1) * coarse->columns + x - 1,
+                    restrict_line(line[2 * x], line[2 * x + 1], line[2 * x + 2]));
+    }
+}
+
+TJ_INLINE bool add_nine_point_rows(const galerkin *g, int32_t centre, product *p)
+{
+    const tj_matrix *fine = g->coarsening->fine;
+    int32_t j = centre / g->coarse->columns * 2, i = centre % g->coarse->columns * 2;
+    int32_t corner = (j - 2) * fine->columns + i - 2;
+    uint32_t rows = 0;
+    for (int y = 1; y < 4; y++)
+        for (int x = 1; x < 4; x++)
+            if (i + x > 2 && j + y > 2 && i + x - 2 < fine->columns && j + y - 2 < fine->rows)
+                rows |= (uint32_t)tj_is_nine_point(fine->slot[corner + y * fine->columns + x])
+                        << (5 * y + x);
+    if (!rows)
+        return true;
+    if (!make_room(p->pool, &p->left, 25) || !make_room(p->pool, &p->whole, 9))
+        return false;
+    window w = {0};
+    for (; rows; rows &= rows - 1) {
+        int y = __builtin_ctz(rows) / 5, x = __builtin_ctz(rows) % 5;
+        add_nine_point_row(fine, corner + y * fine->columns + x, x, y, &w, p);
+    }
+    hand_over(g->coarsening, corner, &w, p);
+    interpolate_window(g->coarse, centre, &w, p);
     return true;
 }
 
-static void store_row(const tj_matrix *coarse, int32_t k, product *p, tj_sparse *entries)
+TJ_INLINE bool interpolate_columns(const tj_coarsening *c, product *p)
 {
-    for (size_t m = 0; m < p->whole.terms.count; m++) {
-        entry term = p->whole.terms.items[m];
-        p->whole.place[term.column] = 0;
-        if (coarse->slot[term.column] == TJ_SLOT_FIXED)
-            p->excess -= term.value;
-        else if (term.column != coarse->band.unknown[k])
-            tj_sparse_put(entries, term.column, term.value);
+    if (!make_room(p->pool, &p->whole, TJ_MOST_SOURCES * p->left.columns.count))
+        return false;
+    const int64_t *start = c->weights.start;
+    const int32_t *column = c->weights.column.items;
+    const double *weight = c->weights.value.items;
+    accumulator left = p->left, whole = p->whole;
+    double excess = p->excess;
+    for (size_t m = 0; m < left.columns.count; m++) {
+        int32_t k = left.columns.items[m];
+        double value = take(&left, k);
+        excess -= value * c->deficit[k];
+        for (int64_t at = start[k], end = start[k + 1]; at < end; at++)
+            add(&whole, column[at], value * weight[at]);
     }
+    p->left.columns.count = 0;
+    p->whole.columns.count = whole.columns.count;
+    p->excess = excess;
+    return true;
+}
+
+TJ_INLINE void store_row(const tj_matrix *coarse, int32_t k, product *p, tj_sparse *entries)
+{
+    accumulator whole = p->whole;
+    tj_sparse row = *entries;
+    int32_t own = coarse->band.unknown[k];
+    for (size_t m = 0; m < whole.columns.count; m++) {
+        int32_t column = whole.columns.items[m];
+        double value = take(&whole, column);
+        if (coarse->slot[column] == TJ_SLOT_FIXED)
+            p->excess -= value;
+        else if (column != own)
+            tj_sparse_put(&row, column, value);
+    }
+    *entries = row;
     coarse->band.excess[k] = p->excess;
-    p->whole.terms.count = 0;
+    p->whole.columns.count = 0;
     p->excess = 0;
+}
+
+static bool start_accumulator(tj_pool *pool, int32_t size, accumulator *a)
+{
+    a->value = TJ_ARRAY(pool, double, size);
+    a->present = TJ_ARRAY(pool, bool, size);
+    return a->value && a->present;
 }
 
 static product *product_of(const galerkin *g, tj_row_builder *builder)
 {
     if (builder->state)
         return builder->state;
-    tj_pool *pool = &builder->scratch;
-    product made = {.pool = pool,
-                    .left.place = TJ_ARRAY(pool, int32_t, g->coarsening->fine->size),
-                    .whole.place = TJ_ARRAY(pool, int32_t, g->coarse->size)};
-    builder->state = made.left.place && made.whole.place ? tj_pack(pool, &made, sizeof made) : NULL;
+    product made = {.pool = &builder->scratch};
+    if (start_accumulator(made.pool, g->coarsening->vicinity.fixed + 1, &made.left) &&
+        start_accumulator(made.pool, g->coarse->size, &made.whole))
+        builder->state = tj_pack(made.pool, &made, sizeof made);
     return builder->state;
 }
 
-static bool multiply_row(const void *context, int32_t k, tj_row_builder *builder)
+TJ_VECTORISED static bool multiply_row(const void *context, int32_t k, tj_row_builder *builder)
 {
     const galerkin *g = context;
+    const tj_matrix *coarse = g->coarse;
+    const tj_sparse *r = &g->restriction;
+    int32_t unknown = coarse->band.unknown[k];
     product *p = product_of(g, builder);
-    if (!p || !restrict_rows(g, k, p) || !interpolate_columns(g->coarsening, p) ||
-        !tj_sparse_reserve(&builder->pool, &builder->entries, p->whole.terms.count))
+    if (!p || (unknown < coarse->columns * coarse->rows && !add_nine_point_rows(g, unknown, p)))
         return false;
-    store_row(g->coarse, k, p, &builder->entries);
+    for (int64_t at = r->start[k]; at < r->start[k + 1]; at++)
+        if (!add_band_row(g->coarsening, r->column.items[at], r->value.items[at], p))
+            return false;
+    if (!interpolate_columns(g->coarsening, p) ||
+        !tj_sparse_reserve(&builder->pool, &builder->entries, p->whole.columns.count))
+        return false;
+    store_row(coarse, k, p, &builder->entries);
     return true;
 }
 
 static bool transpose_weights(tj_coarsening *c, galerkin *g)
 {
     tj_sparse to_band = c->weights;
+    to_band.rows = c->fine->band.count;
+    to_band.column.count = (size_t)to_band.start[to_band.rows];
     to_band.column.items = TJ_ARRAY(&c->pool, int32_t, to_band.column.count);
     if (!to_band.column.items)
         return false;
     for (size_t at = 0; at < to_band.column.count; at++)
         to_band.column.items[at] = g->coarse->slot[c->weights.column.items[at]];
-    return tj_sparse_transpose(&c->pool, &to_band, g->coarse->band.count, &g->restriction);
+    bool fits = tj_sparse_transpose(&c->pool, &to_band, g->coarse->band.count, &g->restriction);
+    tj_free(&c->pool, to_band.column.items);
+    return fits;
 }
 
 tj_status tj_coarsen_band(tj_coarsening *c, tj_matrix *coarse)
 {
-    enum { USUAL_WIDTH = 14 };
     galerkin g = {.coarsening = c, .coarse = coarse};
     tj_band *band = &coarse->band;
     tj_sparse rows;
+    /* Too low a guess costs a copy, and one too high only addresses. */
+    int width =
+        4 + (int)(1.5 * (double)tj_band_entries(&c->fine->band) / (c->fine->band.count + 1));
     band->excess = TJ_ARRAY(&coarse->pool, double, band->count);
     TJ_NEED(band->excess && transpose_weights(c, &g), c->task->error);
-    TJ_TRY(
-        tj_build_rows(c->task, band->count, USUAL_WIDTH, multiply_row, &g, &coarse->pool, &rows));
+    TJ_TRY(tj_build_rows(c->task, band->count, width, multiply_row, &g, &coarse->pool, &rows));
+    tj_sparse_free(&c->pool, &g.restriction);
     band->start = rows.start;
     band->column = rows.column.items;
     band->value = rows.value.items;

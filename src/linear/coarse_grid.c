@@ -2,8 +2,6 @@
  * nodes round it are all of one kind, since only bilinear interpolation then enters it. */
 #include "linear/coarsening.h"
 
-static const int step_x[TJ_PLANES] = {1, 0, 1, -1, 0}, step_y[TJ_PLANES] = {0, 1, 1, 1, 0};
-
 /* A coarse entry is a weighted sum of fine ones, at these offsets from its node. */
 typedef struct {
     int count;
@@ -17,13 +15,13 @@ typedef struct {
  * Here v is the node's hat, and w its neighbour's, or 1 for the coarse excess. */
 static double share(int coarse, int fine, int x, int y)
 {
-    int to_x = x - 2 * step_x[coarse], to_y = y - 2 * step_y[coarse];
+    int to_x = x - 2 * tj_step_x(coarse), to_y = y - 2 * tj_step_y(coarse);
     if (coarse == TJ_EXCESS)
         return fine == TJ_EXCESS ? tj_hat(x, y) : 0;
     if (fine == TJ_EXCESS)
         return tj_hat(x, y) * tj_hat(to_x, to_y);
-    return -(tj_hat(x + step_x[fine], y + step_y[fine]) - tj_hat(x, y)) *
-           (tj_hat(to_x + step_x[fine], to_y + step_y[fine]) - tj_hat(to_x, to_y));
+    return -(tj_hat(x + tj_step_x(fine), y + tj_step_y(fine)) - tj_hat(x, y)) *
+           (tj_hat(to_x + tj_step_x(fine), to_y + tj_step_y(fine)) - tj_hat(to_x, to_y));
 }
 
 static void write_recipe(int coarse, recipe *r)
@@ -58,8 +56,8 @@ static bool has_stored_run(const tj_matrix *matrix, int32_t j)
 TJ_VECTORISED static void coarsen_plane_row(const levels *l, int plane, int32_t j)
 {
     const tj_matrix *fine = l->fine, *coarse = l->coarse;
-    ptrdiff_t from = step_x[plane] == 1 ? 0 : 1;
-    ptrdiff_t to = coarse->columns - (step_x[plane] == -1 ? 0 : 1);
+    ptrdiff_t from = tj_step_x(plane) == 1 ? 0 : 1;
+    ptrdiff_t to = coarse->columns - (tj_step_x(plane) == -1 ? 0 : 1);
     double *result = coarse->planes[plane] + (size_t)j * coarse->columns;
     const recipe *r = &l->recipes[plane];
     for (int k = 0; k < r->count; k++) {
@@ -80,7 +78,7 @@ static tj_pass_sums coarsen_planes(const void *context, int32_t from, int32_t to
     for (int32_t j = from; j < to; j++)
         if (has_stored_run(l->coarse, j) || has_stored_run(l->coarse, j + 1))
             for (int plane = 0; plane < TJ_PLANES; plane++)
-                if (l->coarse->planes[plane] && (j > 0 || step_y[plane]))
+                if (l->coarse->planes[plane] && (j > 0 || tj_step_y(plane)))
                     coarsen_plane_row(l, plane, j);
     return TJ_NO_TOTALS;
 }

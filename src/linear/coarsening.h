@@ -6,23 +6,38 @@
 
 #include "linear/kernel.h"
 #include "linear/sparse.h"
+#include "linear/vicinity.h"
 
-enum { TJ_FINE = -1, TJ_MOST_SOURCES = 16 /* of one row's interpolation */ };
+enum {
+    TJ_FINE = -1,
+    TJ_MOST_SOURCES = 16, /* of one row's interpolation */
+    /* A longer row, as a floating electrode's, is coarse; else its neighbours would all couple. */
+    TJ_LONGEST_FINE_ROW = 100
+};
+
+/* A node's bilinear parents are first + {0, east} + {0, north}; either step may be zero. */
+typedef struct {
+    int32_t first, east, north;
+} tj_parents;
 
 typedef struct {
-    tj_pool pool; /* for what is needed only until the coarse matrix is made */
+    tj_pool pool; /* for what is needed only until the level is ready */
     const tj_matrix *fine;
     const tj_task *task;
+    bool thin; /* the finest band is cheap beside its grid, so all bands get more care */
+    tj_vicinity vicinity;
     int32_t columns, rows, size; /* of the coarse level */
-    /* For each row of the band: */
+    tj_parents *parents;         /* of the rim */
+    /* By number of the vicinity: */
     double *strong;    /* a coupling is strong if it is below this, which is negative or zero */
     int32_t *coarse;   /* its coarse unknown, or TJ_FINE */
     tj_sparse weights; /* its interpolation */
     double *deficit;   /* one less the sum of its weights, formed without cancellation */
-    double *yield;     /* if it has a deficit, how far a unit load moves it; else zero */
+    /* By row of the band: if it has a deficit, how far a unit load moves it; else zero. */
+    double *yield;
 } tj_coarsening;
 
-/* Chooses the coarse points: fills the sizes, `strong` and `coarse`. */
+/* Chooses the coarse points: fills the members from `vicinity` to `coarse`. */
 tj_status tj_split(tj_coarsening *coarsening);
 
 /* Fills `weights` and `yield`, from `pool`, and `deficit`. */
@@ -38,26 +53,11 @@ TJ_INLINE double tj_hat(int x, int y)
     return x * x > 1 || y * y > 1 ? 0 : (x ? 0.5 : 1) * (y ? 0.5 : 1);
 }
 
-/* A node's bilinear parents are first + {0, east} + {0, north}; either step may be zero. */
-typedef struct {
-    int32_t first, east, north;
-} tj_parents;
-
 TJ_INLINE tj_parents tj_parents_of(const tj_matrix *fine, int32_t node)
 {
     int32_t j = node / fine->columns, i = node - j * fine->columns;
     int32_t columns = (fine->columns + 1) / 2;
     return (tj_parents){(j >> 1) * columns + (i >> 1), i & 1, (j & 1) * columns};
-}
-
-/* The coarse unknown that a fine one becomes, or TJ_FINE, as for fixed ones. */
-TJ_INLINE int32_t tj_coarse_of(const tj_coarsening *coarsening, int32_t unknown)
-{
-    int32_t slot = coarsening->fine->slot[unknown];
-    if (!tj_is_nine_point(slot))
-        return slot >= 0 ? coarsening->coarse[slot] : TJ_FINE;
-    tj_parents parents = tj_parents_of(coarsening->fine, unknown);
-    return parents.east || parents.north ? TJ_FINE : parents.first;
 }
 
 #endif

@@ -1,14 +1,13 @@
 /* The two passes over a level's nine-point rows. What lies between smoothing and transfer is kept
  * in a few row buffers, so that going down reads only r, and going up also writes z. */
-#include <string.h>
-
 #include "linear/level.h"
+#include "linear/nine_point.h"
 
-enum { BUFFERS = 6 };
+enum { BUFFERS = 6, LINE = 8 /* doubles */ };
 
 static size_t row_length(const tj_matrix *matrix)
 {
-    return ((size_t)matrix->columns / TJ_LINE + 3) * TJ_LINE;
+    return ((size_t)matrix->columns / LINE + 3) * LINE;
 }
 
 static bool has_runs(const tj_matrix *matrix)
@@ -18,103 +17,159 @@ static bool has_runs(const tj_matrix *matrix)
 
 size_t tj_buffer_length(const tj_matrix *matrix)
 {
-    return has_runs(matrix) ? BUFFERS * row_length(matrix) + TJ_LINE : 0;
+    return has_runs(matrix) ? BUFFERS * row_length(matrix) + LINE : 0;
 }
 
 /* Grid row j, which may be -2 or -1, in the first or second ring of three buffers. */
 TJ_INLINE double *buffer(const tj_visit *v, int strip, int ring, int32_t j)
 {
     size_t index = (size_t)strip * BUFFERS + 3 * ring + (j + 3) % 3;
-    double *aligned = v->buffers + -(uintptr_t)v->buffers / sizeof(double) % TJ_LINE;
-    return aligned + index * row_length(v->level->matrix) + TJ_LINE;
+    double *aligned = v->buffers + -(uintptr_t)v->buffers / sizeof(double) % LINE;
+    return aligned + index * row_length(v->level->matrix) + LINE;
 }
 
-TJ_INLINE tj_window window(const tj_visit *v, int strip, int32_t j)
+TJ_INLINE tj_window window(const tj_visit *v, int strip, int ring, int32_t j)
 {
-    return (tj_window){buffer(v, strip, 0, j - 1), buffer(v, strip, 0, j),
-                       buffer(v, strip, 0, j + 1)};
+    return (tj_window){buffer(v, strip, ring, j - 1), buffer(v, strip, ring, j),
+                       buffer(v, strip, ring, j + 1)};
 }
 
-/* Grid row j after the first smoothing. If `corrected`, x already holds the coarse correction. */
-TJ_INLINE void smooth_from_zero(const tj_visit *v, int32_t j, bool corrected, double *x)
+/* A buffer is filled from left to right, so each stretch may run on into the next. */
+TJ_INLINE void clear(double *x, ptrdiff_t from, ptrdiff_t to)
+{
+    for (ptrdiff_t i = from; i < to; i += LINE) {
+        tj_quad_put(x + i, (tj_quad){0});
+        tj_quad_put(x + i + TJ_QUAD, (tj_quad){0});
+    }
+}
+
+/* x = damping r in a run, plus the `correction` if there is one. */
+TJ_INLINE void damp(const tj_level *level, int32_t j, tj_run run, const double *r,
+                    const double *correction, double *x)
+{
+    const double *varying = run.slot == TJ_SLOT_STORED
+                                ? level->node_damping + (size_t)j * level->matrix->columns
+                                : NULL;
+    tj_quad damping = tj_quad_of(varying ? 0 : level->stencil_damping[TJ_SLOT_STENCIL - run.slot]);
+#pragma GCC unroll 2
+    for (ptrdiff_t i = run.from; i < run.to; i += TJ_QUAD) {
+        tj_quad value = (varying ? tj_quad_at(varying + i) : damping) * tj_quad_at(r + i);
+        tj_quad_put(x + i, correction ? value + tj_quad_at(correction + i) : value);
+    }
+}
+
+/* Grid row j after the first smoothing, and with the coarse `correction` if there is one. */
+TJ_INLINE void smooth_from_zero(const tj_visit *v, int32_t j, const double *correction, double *x)
 {
     const tj_level *level = v->level;
     const tj_matrix *matrix = level->matrix;
-    size_t first = (size_t)j * matrix->columns;
-    const double *r = v->r + first, *z = v->z + first;
-    ptrdiff_t done = 0;
+    ptrdiff_t first = (ptrdiff_t)j * matrix->columns, done = 0;
     for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
         tj_run run = matrix->runs[k];
-        memcpy(x + done, z + done, (run.from - done) * sizeof *x);
+        clear(x, done, run.from);
+        damp(level, j, run, v->r + first, correction, x);
         done = run.to;
-        if (run.slot == TJ_SLOT_STORED) {
-            const double *damping = level->node_damping + first;
-#pragma omp simd
-            for (ptrdiff_t i = run.from; i < run.to; i++)
-                x[i] = corrected ? x[i] + damping[i] * r[i] : damping[i] * r[i];
-        } else {
-            double damping = level->stencil_damping[TJ_SLOT_STENCIL - run.slot];
-#pragma omp simd
-            for (ptrdiff_t i = run.from; i < run.to; i++)
-                x[i] = corrected ? x[i] + damping * r[i] : damping * r[i];
-        }
     }
-    memcpy(x + done, z + done, (matrix->columns - done) * sizeof *x);
+    clear(x, done, matrix->columns);
+    for (int32_t k = level->band_start[j]; k < level->band_start[j + 1]; k++)
+        x[matrix->band.unknown[k] - first] = level->z[level->slices.place[k]];
+}
+
+/* Stores a quad of the residual, and returns its part of x . (r + residual). */
+TJ_INLINE tj_quad keep_residual(tj_part_of_quad part, tj_quad x, tj_quad r, tj_quad value,
+                                double *residual)
+{
+    tj_quad_put(residual, value);
+    return tj_quad_within(part, x * (r + value), (tj_quad){0});
+}
+
+TJ_INLINE tj_quad residual_of_run(const tj_visit *v, int32_t j, tj_run run, tj_window x,
+                                  double *residual)
+{
+    const tj_matrix *matrix = v->level->matrix;
+    const double *r = v->r + (size_t)j * matrix->columns, *next = r + 2 * matrix->columns;
+    tj_quad sum = {0};
+    if (!tj_can_walk(matrix, run)) {
+        TJ_EACH_GENERAL_PRODUCT(matrix, j, run, x, {
+            tj_quad load = tj_quad_at(r + i);
+            tj_fetch(next + i);
+            sum += keep_residual(part, tj_quad_at(x.here + i), load, load - product, residual + i);
+        });
+        return sum;
+    }
+    tj_quick_walk walk = tj_quick_walk_start(tj_weights_of(matrix, run, -1), 0, x, run.from);
+    TJ_EACH_QUAD(run.from, run.to, {
+        tj_quad load = tj_quad_at(r + i), value = tj_quick_step(&walk, load, x, i, part);
+        tj_fetch(next + i);
+        sum += keep_residual(part, walk.x, load, value, residual + i);
+    });
+    return sum;
 }
 
 /* Zero off the runs, from column -1 to one past the last. Without `x` it is that of zero. */
-TJ_INLINE void find_residual(const tj_visit *v, int32_t j, const tj_window *x, double *residual)
+TJ_INLINE tj_quad find_residual(const tj_visit *v, int32_t j, const tj_window *x, double *residual)
 {
     const tj_matrix *matrix = v->level->matrix;
     ptrdiff_t done = -1;
+    tj_quad sum = {0};
     if (j >= 0 && j < matrix->rows)
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
             tj_run run = matrix->runs[k];
-            const double *r = v->r + (size_t)j * matrix->columns;
-            memset(residual + done, 0, (run.from - done) * sizeof *residual);
+            clear(residual, done, run.from);
             done = run.to;
-            if (!x) {
-                memcpy(residual + run.from, r + run.from, (run.to - run.from) * sizeof *r);
-                continue;
-            }
-            tj_window rows = *x;
-            TJ_EACH_PRODUCT(matrix, j, run, rows,
-                            tj_fetch(r + 2 * matrix->columns, block, block_end), ,
-                            residual[i] = r[i] - product;)
+            if (x)
+                sum += residual_of_run(v, j, run, *x, residual);
+            else
+                memcpy(residual + run.from, v->r + (size_t)j * matrix->columns + run.from,
+                       (run.to - run.from) * sizeof *residual);
         }
-    memset(residual + done, 0, (matrix->columns + 1 - done) * sizeof *residual);
+    clear(residual, done, matrix->columns + 1);
+    return sum;
 }
 
-/* Coarse row j, from the three fine rows round it. It spoils the middle one. */
+TJ_INLINE tj_quad restrict_columns(tj_window rows, ptrdiff_t i)
+{
+    tj_columns c = tj_columns_at(rows, i);
+    return c.here + 0.5 * (c.below + c.above);
+}
+
+/* Coarse row j, from the three fine rows round it. */
 TJ_INLINE void restrict_row(const tj_visit *v, int strip, int32_t j)
 {
-    const double *below = buffer(v, strip, 1, 2 * j - 1), *above = buffer(v, strip, 1, 2 * j + 1);
-    double *here = buffer(v, strip, 1, 2 * j);
+    tj_window rows = window(v, strip, 1, 2 * j);
     double *coarse = v->coarse_r + (size_t)j * v->coarse->columns;
-    ptrdiff_t columns = v->level->matrix->columns, coarse_columns = v->coarse->columns;
-#pragma omp simd
-    for (ptrdiff_t i = 0; i < columns; i++)
-        here[i] += 0.5 * (below[i] + above[i]);
-#pragma omp simd
-    for (ptrdiff_t i = 0; i < coarse_columns; i++)
-        coarse[i] = here[2 * i] + 0.5 * (here[2 * i - 1] + here[2 * i + 1]);
+    tj_quad before = {0};
+    TJ_EACH_QUAD(0, v->coarse->columns, {
+        tj_quad first = restrict_columns(rows, 2 * i);
+        tj_quad second = restrict_columns(rows, 2 * i + TJ_QUAD);
+        tj_quad low = TJ_SHUFFLE(first, second, 0, 1, 4, 5);
+        tj_quad high = TJ_SHUFFLE(first, second, 2, 3, 6, 7);
+        tj_quad east = TJ_SHUFFLE(low, high, 1, 5, 3, 7);
+        tj_quad west = TJ_SHUFFLE(before, east, 3, 4, 5, 6);
+        tj_quad_put_part(part, coarse + i, TJ_SHUFFLE(low, high, 0, 4, 2, 6) + 0.5 * (west + east));
+        before = east;
+    });
 }
 
 /* The strip is one of coarse rows. */
 TJ_INLINE tj_pass_sums descend(const tj_visit *v, int32_t from, int32_t to, int strip,
                                bool smoothing)
 {
+    tj_quad sum = {0};
     for (int32_t j = 2 * from - 2; j <= 2 * to; j++) {
         if (smoothing && j >= 0 && j < v->level->matrix->rows)
-            smooth_from_zero(v, j, false, buffer(v, strip, 0, j));
+            smooth_from_zero(v, j, NULL, buffer(v, strip, 0, j));
         if (j < 2 * from)
             continue;
-        tj_window x = window(v, strip, j - 1);
-        find_residual(v, j - 1, smoothing ? &x : NULL, buffer(v, strip, 1, j - 1));
-        if (j > 2 * from && j % 2 == 0)
+        tj_window x = window(v, strip, 0, j - 1);
+        tj_quad share = find_residual(v, j - 1, smoothing ? &x : NULL, buffer(v, strip, 1, j - 1));
+        if (j == 2 * from) /* that row is the last of the strip before */
+            continue;
+        sum += share;
+        if (j % 2 == 0)
             restrict_row(v, strip, j / 2 - 1);
     }
-    return TJ_NO_TOTALS;
+    return (tj_pass_sums){.sum = tj_quad_sum(sum)};
 }
 
 TJ_VECTORISED static tj_pass_sums go_down(const void *context, int32_t from, int32_t to, int strip)
@@ -128,18 +183,17 @@ TJ_VECTORISED static tj_pass_sums restrict_rows(const void *context, int32_t fro
     return descend(context, from, to, strip, false);
 }
 
-static void fill_coarse_r(const tj_visit *v, tj_strip_function *pass)
+static double fill_coarse_r(const tj_visit *v, tj_strip_function *pass)
 {
     const tj_matrix *matrix = v->level->matrix;
     int32_t done = has_runs(matrix) ? v->coarse->rows * v->coarse->columns : 0;
-    if (done)
-        tj_strips(v->coarse->rows, 2 * matrix->columns, v->threads, pass, v);
     memset(v->coarse_r + done, 0, (size_t)(v->coarse->size - done) * sizeof *v->coarse_r);
+    return done ? tj_strips(v->coarse->rows, 2 * matrix->columns, v->threads, pass, v).sum : 0;
 }
 
-void tj_grid_down(const tj_visit *v)
+double tj_grid_down(const tj_visit *v)
 {
-    fill_coarse_r(v, go_down);
+    return fill_coarse_r(v, go_down);
 }
 
 void tj_grid_restrict(const tj_visit *v)
@@ -153,58 +207,95 @@ TJ_INLINE void interpolate_row(const tj_visit *v, int32_t j, double *x)
     ptrdiff_t last = v->coarse->columns - 1;
     const double *south = v->coarse_z + (size_t)(j / 2) * v->coarse->columns;
     const double *north = j % 2 && j / 2 + 1 < v->coarse->rows ? south + last + 1 : south;
-#pragma omp simd
-    for (ptrdiff_t i = 0; i < last; i++) {
-        double west = south[i] + north[i], east = south[i + 1] + north[i + 1];
-        x[2 * i] = 0.5 * west;
-        x[2 * i + 1] = 0.25 * (west + east);
+    tj_quad next = tj_quad_at(south) + tj_quad_at(north);
+    for (ptrdiff_t i = 0; i <= last; i += TJ_QUAD) {
+        tj_quad here = 0.25 * next;
+        ptrdiff_t ahead = i + TJ_QUAD <= last ? i + TJ_QUAD : last;
+        next = tj_quad_at(south + ahead) + tj_quad_at(north + ahead);
+        tj_quad even = here + here, odd = here + TJ_SHUFFLE(here, 0.25 * next, 1, 2, 3, 4);
+        tj_quad low = TJ_SHUFFLE(even, odd, 0, 4, 2, 6), high = TJ_SHUFFLE(even, odd, 1, 5, 3, 7);
+        tj_quad_put(x + 2 * i, TJ_SHUFFLE(low, high, 0, 1, 4, 5));
+        tj_quad_put(x + 2 * i + TJ_QUAD, TJ_SHUFFLE(low, high, 2, 3, 6, 7));
     }
-    x[2 * last] = 0.5 * (south[last] + north[last]);
 }
 
-TJ_INLINE tj_pass_sums smooth_again(const tj_visit *v, int32_t j, tj_window x)
+/* What a pass up the grid does besides z = M r. It is a constant wherever it is read. */
+typedef enum { PLAIN, MEASURING, KEEPING } duty;
+
+/* Stores a quad of M r, and returns `size` raised to its own. */
+TJ_INLINE tj_quad deliver(duty d, tj_part_of_quad part, tj_quad value, double keep, double *z,
+                          tj_quad size)
+{
+    tj_quad_put_part(part, z, d == KEEPING ? value + keep * tj_quad_at(z) : value);
+    return d == PLAIN ? size
+                      : tj_quad_greater(size, tj_quad_within(part, tj_quad_size(value), size));
+}
+
+TJ_INLINE tj_quad smooth_again(const tj_visit *v, int32_t j, tj_run run, tj_window x, duty d,
+                               tj_quad size)
 {
     const tj_level *level = v->level;
     const tj_matrix *matrix = level->matrix;
     size_t first = (size_t)j * matrix->columns;
-    const double *r = v->r + first;
-    double *z = v->z + first, sum = 0, size = 0;
-    for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
-        tj_run run = matrix->runs[k];
-        const double *damping = run.slot == TJ_SLOT_STORED
-                                    ? level->node_damping + first
-                                    : level->stencil_damping + (TJ_SLOT_STENCIL - run.slot);
-        double constant = *damping;
-        TJ_EACH_PRODUCT(matrix, j, run, x, (tj_fetch(r + 2 * matrix->columns, block, block_end), tj_fetch(z + matrix->columns, block, block_end)), reduction(+ : sum) reduction(max : size), {
-            double value = x.here[i] + (stored ? damping[i] : constant) * (r[i] - product);
-            sum += r[i] * value;
-            size = tj_greater(size, fabs(value));
-            z[i] = value;
-        })
+    const double *r = v->r + first, *next_r = r + 2 * matrix->columns, keep = v->keep;
+    double *z = v->z + first, *next_z = z + matrix->columns;
+    double damping =
+        run.slot == TJ_SLOT_STORED ? 0 : level->stencil_damping[TJ_SLOT_STENCIL - run.slot];
+    if (!tj_can_walk(matrix, run)) {
+        TJ_EACH_GENERAL_PRODUCT(matrix, j, run, x, {
+            tj_quad factor =
+                stored ? tj_quad_at(level->node_damping + first + i) : tj_quad_of(damping);
+            tj_quad value = tj_quad_at(x.here + i) + factor * (tj_quad_at(r + i) - product);
+            tj_fetch(next_r + i);
+            tj_fetch(next_z + i);
+            size = deliver(d, part, value, keep, z + i, size);
+        });
+        return size;
     }
-    return (tj_pass_sums){sum, -size, size};
+    tj_quick_walk walk = tj_quick_walk_start(tj_weights_of(matrix, run, -damping), 1, x, run.from);
+    TJ_EACH_QUAD(run.from, run.to, {
+        tj_quad value = tj_quick_step(&walk, damping * tj_quad_at(r + i), x, i, part);
+        tj_fetch(next_r + i);
+        tj_fetch(next_z + i);
+        size = deliver(d, part, value, keep, z + i, size);
+    });
+    return size;
+}
+
+TJ_INLINE tj_pass_sums ascend(const tj_visit *v, int32_t from, int32_t to, int strip, duty d)
+{
+    const tj_matrix *matrix = v->level->matrix;
+    double *correction = buffer(v, strip, 1, 0);
+    tj_quad size = {0};
+    for (int32_t j = from - 1; j <= to; j++) {
+        if (j >= 0 && j < matrix->rows) {
+            interpolate_row(v, j, correction);
+            smooth_from_zero(v, j, correction, buffer(v, strip, 0, j));
+        }
+        if (j <= from)
+            continue;
+        tj_window x = window(v, strip, 0, j - 1);
+        for (int32_t k = matrix->run_start[j - 1]; k < matrix->run_start[j]; k++)
+            size = smooth_again(v, j - 1, matrix->runs[k], x, d, size);
+    }
+    return (tj_pass_sums){
+        .greatest = tj_greater(tj_greater(size[0], size[1]), tj_greater(size[2], size[3]))};
 }
 
 TJ_VECTORISED static tj_pass_sums go_up(const void *context, int32_t from, int32_t to, int strip)
 {
     const tj_visit *v = context;
-    tj_pass_sums totals = TJ_NO_TOTALS;
-    for (int32_t j = from - 1; j <= to; j++) {
-        if (j >= 0 && j < v->level->matrix->rows) {
-            interpolate_row(v, j, buffer(v, strip, 0, j));
-            smooth_from_zero(v, j, true, buffer(v, strip, 0, j));
-        }
-        if (j > from)
-            totals = tj_totals_join(totals, smooth_again(v, j - 1, window(v, strip, j - 1)));
-    }
-    return totals;
+    return v->keep != 0  ? ascend(v, from, to, strip, KEEPING)
+           : v->measured ? ascend(v, from, to, strip, MEASURING)
+                         : ascend(v, from, to, strip, PLAIN);
 }
 
-tj_pass_sums tj_grid_up(const tj_visit *v)
+double tj_grid_up(const tj_visit *v)
 {
     const tj_matrix *matrix = v->level->matrix;
-    return has_runs(matrix) ? tj_strips(matrix->rows, matrix->columns, v->threads, go_up, v)
-                            : TJ_NO_TOTALS;
+    return has_runs(matrix)
+               ? tj_totals_size(tj_strips(matrix->rows, matrix->columns, v->threads, go_up, v))
+               : 0;
 }
 
 TJ_VECTORISED static tj_pass_sums interpolate_rows(const void *context, int32_t from, int32_t to,

@@ -2,8 +2,6 @@
  * strong fine neighbour that depends on none of them. Its couplings to fine neighbours are shared
  * among those points and itself, which is a lean form of the "extended+i" rule. In difference form,
  * the weights add up to one wherever there is no excess. */
-#include <string.h>
-
 #include "linear/coarsening.h"
 #include "linear/row_builder.h"
 
@@ -11,178 +9,239 @@
  * ones above this make the weights at an interface those of resistances in series. */
 #define NEGLIGIBLE 0.1
 
-enum { OWN_PLACE = TJ_MOST_SOURCES + 1 };
+enum { MOST_PARENTS = 4 };
 
-/* A fine row, and its coarse points. */
 typedef struct {
-    tj_row row;
-    double strong, weak_share;
+    const tj_coarsening *c;
+    /* For each fine point of the vicinity, its negative couplings to coarse unknowns. */
+    tj_sparse anchors;
+} interpolator;
+
+/* The distinct parents of a node of the rim. Returns their number. */
+static int list_parents(tj_parents parents, int32_t list[MOST_PARENTS])
+{
+    list[0] = parents.first;
+    list[1] = parents.first + (parents.east ? 1 : parents.north);
+    list[2] = parents.first + parents.north;
+    list[3] = list[2] + 1;
+    return (1 + parents.east) * (1 + (parents.north != 0));
+}
+
+/* Free of branches, which could not be foreseen. */
+static void anchor_to_neighbours(const tj_coarsening *c, int32_t k, tj_sparse *anchors)
+{
+    const tj_band *band = &c->fine->band;
+    int32_t *column = anchors->column.items;
+    double *value = anchors->value.items;
+    size_t count = anchors->column.count;
+    for (int64_t at = band->start[k], end = band->start[k + 1]; at < end; at++) {
+        int32_t coarse = c->coarse[c->vicinity.column[at]];
+        column[count] = coarse;
+        value[count] = band->value[at];
+        count += (coarse != TJ_FINE) & (band->value[at] < 0);
+    }
+    anchors->column.count = anchors->value.count = count;
+}
+
+/* The couplings of a nine-point row are all much alike. */
+static void anchor_to_parents(const tj_coarsening *c, int32_t k, tj_sparse *anchors)
+{
+    const tj_matrix *fine = c->fine;
+    int32_t node = c->vicinity.rim[k], slot = fine->slot[node], parents[MOST_PARENTS];
+    int32_t east = c->parents[k].east, north = c->parents[k].north ? fine->columns : 0;
+    const int32_t step[] = {-east - north, east ? 1 - north : north, north - 1, north + 1};
+    double coupling = slot == TJ_SLOT_STORED
+                          ? fine->planes[TJ_NORTH_EAST][node]
+                          : fine->stencils[TJ_SLOT_STENCIL - slot].entry[TJ_NORTH_EAST];
+    for (int m = 0, count = list_parents(c->parents[k], parents); m < count; m++)
+        if (fine->slot[node + step[m]] != TJ_SLOT_FIXED && coupling < 0)
+            tj_sparse_put(anchors, parents[m], coupling);
+}
+
+static bool find_anchors(const void *context, int32_t k, tj_row_builder *builder)
+{
+    const tj_coarsening *c = context;
+    if (c->coarse[k] != TJ_FINE)
+        return true;
+    if (!tj_sparse_reserve(&builder->pool, &builder->entries, TJ_LONGEST_FINE_ROW))
+        return false;
+    if (k < c->fine->band.count)
+        anchor_to_neighbours(c, k, &builder->entries);
+    else
+        anchor_to_parents(c, k - c->fine->band.count, &builder->entries);
+    return true;
+}
+
+typedef struct {
+    int32_t index; /* of a coarse neighbour among the coarse unknowns, else in the vicinity */
+    double coupling, pull;
+} neighbour;
+
+/* A fine row, and its coarse points. Places count from one, and place zero gathers what is lost. */
+typedef struct {
+    double strong;
+    double ground; /* the pull of the excess and of fixed neighbours */
+    int coarse_count, fine_count;
+    neighbour coarse[TJ_LONGEST_FINE_ROW], fine[TJ_LONGEST_FINE_ROW]; /* those that pull */
     int count;
-    int32_t unknown[TJ_MOST_SOURCES];
-    double pull[OWN_PLACE];
-    double ground;  /* the pull of the excess and of fixed neighbours */
-    uint8_t *place; /* for every fine unknown, one more than its place here, or zero */
+    int32_t unknown[TJ_MOST_SOURCES + 1];
+    double pull[TJ_MOST_SOURCES + 1];
+    uint8_t *place; /* for every coarse unknown */
 } sources;
 
 /* The share of the weak couplings that counts. Those of stretched cells are cancelled by positive
  * ones, and then tell nothing of how the unknown moves. */
-static double weak_share(const tj_row *row, double strong)
+TJ_INLINE double weak_share(const double *value, int count, double strong)
 {
     double positive = 0, weak = 0;
-    for (int32_t at = 0; at < row->count; at++) {
-        positive += tj_greater(row->value[at], 0);
-        weak -= row->value[at] >= strong ? tj_lesser(row->value[at], 0) : 0;
+    for (int at = 0; at < count; at++) {
+        positive += tj_greater(value[at], 0);
+        weak -= value[at] >= strong ? tj_lesser(value[at], 0) : 0;
     }
     return weak > 2 * positive ? 1 - positive / weak : 0;
 }
 
-/* Zero if it is negligible. */
-static double pull_of(const sources *s, int32_t at)
+TJ_INLINE void sort_neighbours(const tj_coarsening *c, int32_t k, sources *s)
 {
-    double value = s->row.value[at], counted = value < s->strong ? value : s->weak_share * value;
-    return counted < NEGLIGIBLE * s->strong ? -counted : 0;
+    const tj_band *band = &c->fine->band;
+    const int32_t *column = c->vicinity.column + band->start[k], fixed = c->vicinity.fixed;
+    const double *value = band->value + band->start[k], strong = c->strong[k];
+    int count = (int)(band->start[k + 1] - band->start[k]), coarse_count = 0, fine_count = 0;
+    double share = weak_share(value, count, strong), ground = band->excess[k];
+    double least = -NEGLIGIBLE * strong;
+    for (int at = 0; at < count; at++) {
+        if (column[at] == fixed) {
+            ground -= value[at];
+            continue;
+        }
+        int32_t coarse = c->coarse[column[at]];
+        double pull = -value[at] * (value[at] < strong ? 1 : share);
+        s->coarse[coarse_count] = (neighbour){coarse, value[at], pull};
+        s->fine[fine_count] = (neighbour){column[at], value[at], pull};
+        coarse_count += (pull > least) & (coarse != TJ_FINE);
+        fine_count += (pull > least) & (coarse == TJ_FINE);
+    }
+    s->strong = strong;
+    s->ground = tj_greater(ground, 0);
+    s->coarse_count = coarse_count;
+    s->fine_count = fine_count;
 }
 
-static bool add_source(sources *s, int32_t unknown)
+TJ_INLINE bool add_source(sources *s, int32_t unknown)
 {
     if (s->count == TJ_MOST_SOURCES || s->place[unknown])
         return false;
-    s->unknown[s->count] = unknown;
-    s->place[unknown] = (uint8_t)++s->count;
+    s->unknown[++s->count] = unknown;
+    s->place[unknown] = (uint8_t)s->count;
     return true;
 }
 
-/* Weak neighbours leave half the places to the others. */
-static void find_sources(const tj_coarsening *c, sources *s)
-{
-    const tj_row *row = &s->row;
-    for (int32_t at = 0; at < row->count; at++)
-        if (pull_of(s, at) > 0 && (row->value[at] < s->strong || s->count < TJ_MOST_SOURCES / 2) &&
-            tj_coarse_of(c, row->column[at]) != TJ_FINE)
-            add_source(s, row->column[at]);
-}
-
-/* A neighbour's negative couplings to the sources and to the row's own unknown. */
-typedef struct {
-    int count;
-    uint8_t place[TJ_MOST_SOURCES + 2];
-    double value[TJ_MOST_SOURCES + 2];
-} links;
-
-/* Free of branches, which could not be foreseen. */
-static void find_links(const tj_row *row, const uint8_t *place, links *l)
-{
-    int count = 0;
-    for (int32_t at = 0; at < row->count; at++) {
-        uint8_t found = place[row->column[at]];
-        l->place[count] = found;
-        l->value[count] = row->value[at];
-        count += (found != 0) & (row->value[at] < 0);
-    }
-    l->count = count;
-}
-
 /* Adds a neighbour's strongest coarse point, if it has one and there is room. */
-static bool reach_past(const tj_coarsening *c, const tj_row *row, double strong, sources *s)
+static bool reach_past(const tj_sparse *anchors, int32_t k, double strong, sources *s)
 {
     int32_t best = -1;
-    for (int32_t at = 0; at < row->count; at++)
-        if (row->value[at] < strong && tj_coarse_of(c, row->column[at]) != TJ_FINE) {
-            strong = row->value[at];
-            best = row->column[at];
+    for (int64_t at = anchors->start[k]; at < anchors->start[k + 1]; at++)
+        if (anchors->value.items[at] < strong) {
+            strong = anchors->value.items[at];
+            best = anchors->column.items[at];
         }
     return best >= 0 && add_source(s, best);
 }
 
-/* Shares out the pull of the fine neighbour `at`; what falls to the row's own unknown pulls it
- * nowhere. False if the neighbour needed a new source instead. */
-static bool share_pull(const tj_coarsening *c, int32_t at, double pull, sources *s)
+/* Shares out the pull of a fine neighbour; what falls to the row's own unknown pulls it nowhere.
+ * False if the neighbour needed a new source instead. */
+TJ_INLINE bool share_pull(const interpolator *in, neighbour n, sources *s)
 {
-    tj_row row;
-    links l = {0};
-    tj_matrix_row(c->fine, s->row.column[at], &row);
-    find_links(&row, s->place, &l);
-    double total = 0, strongest = 0;
-    for (int m = 0; m < l.count; m++) {
-        total += l.value[m];
-        strongest = tj_lesser(strongest, l.value[m] * (l.place[m] != OWN_PLACE));
+    const int32_t *column = in->anchors.column.items;
+    const double *value = in->anchors.value.items;
+    int64_t from = in->anchors.start[n.index], to = in->anchors.start[n.index + 1];
+    double total = n.coupling, strongest = 0, strong = in->c->strong[n.index];
+    for (int64_t at = from; at < to; at++) {
+        double link = value[at] * (s->place[column[at]] != 0);
+        total += link;
+        strongest = tj_lesser(strongest, link);
     }
-    int32_t slot = c->fine->slot[s->row.column[at]];
-    double strong = slot >= 0 ? c->strong[slot] : 0;
-    if (!(strongest < strong) && s->row.value[at] < s->strong && reach_past(c, &row, strong, s))
+    if (!(strongest < strong) && n.coupling < s->strong &&
+        reach_past(&in->anchors, n.index, strong, s))
         return false;
-    double share = l.count ? pull / total : 0;
-    for (int m = 0; m < l.count; m++)
-        s->pull[l.place[m] - 1] += share * l.value[m];
+    double share = n.pull / total;
+    for (int64_t at = from; at < to; at++)
+        s->pull[s->place[column[at]]] += share * value[at];
     return true;
 }
 
 /* False if it must be done again, because there is a new source. */
-static bool find_pulls(const tj_coarsening *c, sources *s)
+TJ_INLINE bool find_pulls(const interpolator *in, sources *s)
 {
-    memset(s->pull, 0, sizeof s->pull);
-    s->ground = s->row.excess;
     bool complete = true;
-    for (int32_t at = 0; at < s->row.count; at++) {
-        int32_t neighbour = s->row.column[at];
-        double pull = pull_of(s, at);
-        if (s->place[neighbour])
-            s->pull[s->place[neighbour] - 1] += pull;
-        else if (c->fine->slot[neighbour] == TJ_SLOT_FIXED)
-            s->ground -= s->row.value[at];
-        else if (pull > 0)
-            complete &= share_pull(c, at, pull, s);
-    }
-    s->ground = tj_greater(s->ground, 0);
+    for (int m = 0; m <= TJ_MOST_SOURCES; m++)
+        s->pull[m] = 0;
+    for (int m = 0; m < s->coarse_count; m++)
+        s->pull[s->place[s->coarse[m].index]] += s->coarse[m].pull;
+    for (int m = 0; m < s->fine_count; m++)
+        complete &= share_pull(in, s->fine[m], s);
     return complete;
 }
 
-static void interpolate_row(const tj_coarsening *c, int32_t k, sources *s, tj_sparse *weights)
+TJ_VECTORISED static void interpolate_row(const interpolator *in, int32_t k, uint8_t *place,
+                                          tj_sparse *weights)
 {
-    int32_t own = c->fine->band.unknown[k];
-    tj_matrix_row(c->fine, own, &s->row);
-    s->strong = c->strong[k];
-    s->weak_share = weak_share(&s->row, s->strong);
-    s->count = 0;
-    find_sources(c, s);
-    s->place[own] = OWN_PLACE;
-    while (!find_pulls(c, s))
+    const tj_coarsening *c = in->c;
+    sources s;
+    s.place = place;
+    s.count = 0;
+    sort_neighbours(c, k, &s);
+    /* Weak neighbours leave half the places to the others. */
+    for (int m = 0; m < s.coarse_count; m++)
+        if (s.count < TJ_MOST_SOURCES / 2 || s.coarse[m].coupling < s.strong)
+            add_source(&s, s.coarse[m].index);
+    while (!find_pulls(in, &s))
         continue;
-    s->place[own] = 0;
-    double total = s->ground;
-    for (int m = 0; m < s->count; m++)
-        total += s->pull[m];
-    c->deficit[k] = total > 0 ? s->ground / total : 1;
-    c->yield[k] = s->ground > 0 ? 1 / total : 0;
-    for (int m = 0; m < s->count; m++) {
-        if (s->pull[m] > 0)
-            tj_sparse_put(weights, tj_coarse_of(c, s->unknown[m]), s->pull[m] / total);
-        s->place[s->unknown[m]] = 0;
+    double total = s.ground;
+    for (int m = 1; m <= s.count; m++)
+        total += s.pull[m];
+    c->deficit[k] = total > 0 ? s.ground / total : 1;
+    c->yield[k] = s.ground > 0 ? 1 / total : 0;
+    for (int m = 1; m <= s.count; m++) {
+        if (s.pull[m] > 0)
+            tj_sparse_put(weights, s.unknown[m], s.pull[m] / total);
+        place[s.unknown[m]] = 0;
     }
 }
 
 static bool make_row(const void *context, int32_t k, tj_row_builder *builder)
 {
-    const tj_coarsening *c = context;
+    const interpolator *in = context;
+    const tj_coarsening *c = in->c;
     if (!builder->state)
-        builder->state = TJ_ARRAY(&builder->scratch, uint8_t, c->fine->size);
+        builder->state = TJ_ARRAY(&builder->scratch, uint8_t, c->size);
     if (!builder->state || !tj_sparse_reserve(&builder->pool, &builder->entries, TJ_MOST_SOURCES))
         return false;
-    sources s;
-    s.place = builder->state;
-    if (c->coarse[k] == TJ_FINE)
-        interpolate_row(c, k, &s, &builder->entries);
-    else
+    if (c->coarse[k] != TJ_FINE) {
         tj_sparse_put(&builder->entries, c->coarse[k], 1);
+    } else if (k < c->fine->band.count) {
+        interpolate_row(in, k, builder->state, &builder->entries);
+    } else if (k < c->vicinity.fixed) {
+        int32_t parents[MOST_PARENTS];
+        int count = list_parents(c->parents[k - c->fine->band.count], parents);
+        for (int m = 0; m < count; m++)
+            tj_sparse_put(&builder->entries, parents[m], 1.0 / count);
+    } else {
+        c->deficit[k] = 1;
+    }
     return true;
 }
 
 tj_status tj_interpolate(tj_coarsening *c, tj_pool *pool)
 {
     enum { USUAL_WIDTH = 3 };
-    int32_t count = c->fine->band.count;
-    c->deficit = TJ_ARRAY(&c->pool, double, count);
-    c->yield = TJ_ARRAY(pool, double, count);
+    int32_t fixed = c->vicinity.fixed;
+    interpolator in = {.c = c};
+    c->deficit = TJ_ARRAY(&c->pool, double, fixed + 1);
+    c->yield = TJ_ARRAY(pool, double, c->fine->band.count);
     TJ_NEED(c->deficit && c->yield, c->task->error);
-    return tj_build_rows(c->task, count, USUAL_WIDTH, make_row, c, pool, &c->weights);
+    TJ_TRY(tj_build_rows(c->task, fixed, USUAL_WIDTH, find_anchors, c, &c->pool, &in.anchors));
+    TJ_TRY(tj_build_rows(c->task, fixed + 1, USUAL_WIDTH, make_row, &in, pool, &c->weights));
+    tj_sparse_free(&c->pool, &in.anchors);
+    return TJ_OK;
 }

@@ -15,9 +15,10 @@ static void find_residual(const tj_krylov *k)
     tj_exchange_collect(k->system, k->r);
 }
 
-static tj_pass_sums advance(tj_krylov *k, double alpha, const double *p)
+static tj_pass_sums advance(tj_krylov *k, double alpha, const double *p, const double *products)
 {
-    tj_pass_sums totals = tj_advance(k->system->matrix, alpha, p, k->u, k->r, k->task->threads);
+    tj_pass_sums totals =
+        tj_advance(k->system->matrix, alpha, p, products, k->u, k->r, k->task->threads);
     tj_exchange_collect(k->system, k->r);
     k->iterations++;
     return tj_exchange_totals(k->system, totals);
@@ -36,23 +37,35 @@ static bool relay_progress(void *user, const char *stage, double done)
     return !r->host->progress || r->host->progress(r->host->user, stage, r->done);
 }
 
-static tj_status precondition(const tj_krylov *k, const double *r, double *z, double fall,
-                              tj_pass_sums *totals)
+/* The task for a preconditioner. It points to `r`. */
+static tj_task relayed(const tj_krylov *k, double fall, relay *r)
 {
     double done = log(fall) / log(k->tolerance > 0 ? k->tolerance : 1e-9);
     tj_task task = *k->task;
-    task.monitor = (tj_monitor){.progress = relay_progress,
-                                .user = &(relay){&k->task->monitor, fmin(1, fmax(0, done))}};
+    *r = (relay){&k->task->monitor, fmin(1, fmax(0, done))};
+    task.monitor = (tj_monitor){.progress = relay_progress, .user = r};
+    return task;
+}
+
+static tj_status precondition(const tj_krylov *k, const double *r, double *z, double fall,
+                              tj_pass_sums *totals)
+{
+    tj_task task = relayed(k, fall, &(relay){0});
     tj_status status = k->m->apply(k->m->state, r, z, &task, totals);
     if (status == TJ_OK)
         status = tj_progress(&task, "solving", 0);
     TJ_TRY(tj_agree(k->task, status));
     *totals = tj_exchange_totals(k->system, *totals);
-    if (!isfinite(totals->sum))
-        return tj_fail(k->task->error, TJ_ERROR_SOLVE,
-                       "the solve met a value that is not finite; check that the problem fixes u, "
-                       "and choose units in which beta and the data are nearer to 1");
     return TJ_OK;
+}
+
+static tj_status check_finite(const tj_krylov *k, double energy)
+{
+    if (isfinite(energy))
+        return TJ_OK;
+    return tj_fail(k->task->error, TJ_ERROR_SOLVE,
+                   "the solve met a value that is not finite; check that the problem fixes u, "
+                   "and choose units in which beta and the data are nearer to 1");
 }
 
 static tj_status fail_to_converge(const tj_krylov *k, int iterations, double fall)
@@ -71,42 +84,72 @@ static double condition_number(double fall, int steps)
     return pow((1 + rate) / (1 - rate), 2);
 }
 
-/* Whether the step just taken has surely done enough, if it gained even half as much as the one
- * before. That spares the last application of M. A tolerance that was given is always measured. */
-static bool foresee_convergence(const tj_krylov *k, tj_standing standing, double previous_error)
+/* Where the step just taken has surely led, if it gained even half as much as the one before. */
+static tj_standing foresee(tj_standing standing, double previous_error)
 {
     double rate = fmin(1, 2 * fmax(BEST_RATE, standing.error / previous_error));
     standing.error *= rate;
     standing.energy *= rate * rate;
-    return k->tolerance == 0 && tj_has_converged(k->system, k->u, &standing, 0);
+    return standing;
 }
 
+/* Finds r . M r, and perhaps already the size of M r. */
+static tj_status weigh_residual(const tj_krylov *k, double fall, tj_pass_sums *z)
+{
+    if (!k->m->descend)
+        return precondition(k, k->r, k->z, fall, z);
+    tj_task task = relayed(k, fall, &(relay){0});
+    *z = (tj_pass_sums){0};
+    TJ_TRY(k->m->descend(k->m->state, k->r, &task, &z->sum));
+    return tj_progress(&task, "solving", 0);
+}
+
+/* p = M r + keep p. The size of M r is then known. */
+static tj_status turn(const tj_krylov *k, double fall, double keep, tj_pass_sums *z)
+{
+    if (!k->m->ascend) {
+        tj_combine(k->system->matrix->size, 1, k->z, keep, k->p, k->task->threads);
+        return TJ_OK;
+    }
+    tj_task task = relayed(k, fall, &(relay){0});
+    return k->m->ascend(k->m->state, k->r, keep, k->p, &task, &z->greatest);
+}
+
+/* What is foreseen spares the last application of M, or half of it: the fall to a tolerance that
+ * was given is always measured. */
 tj_status tj_conjugate_gradients(tj_krylov *k)
 {
     tj_standing standing = {.fall = 1};
-    double first = 0, previous = INFINITY;
+    double first = 0, previous = 0, previous_error = 0;
     find_residual(k);
     for (int step = 0;; step++) {
         tj_pass_sums z;
-        double previous_error = standing.error;
-        TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
+        TJ_TRY(weigh_residual(k, standing.fall, &z));
         first = step == 0 ? z.sum : first;
         double condition = condition_number(sqrt(fabs(z.sum / first)), step);
-        standing.error = condition * tj_totals_size(z);
         standing.fall = sqrt(fabs(z.sum / (first + k->gain / condition)));
         standing.energy = fabs(z.sum);
+        if (step > 0 && k->m->descend && isnormal(z.sum) &&
+            tj_has_converged(k->system, k->u, &standing, k->tolerance))
+            return TJ_OK;
+        TJ_TRY(turn(k, standing.fall, step > 0 && isnormal(z.sum) ? z.sum / previous : 0, &z));
+        TJ_TRY(check_finite(k, z.sum));
+        standing.error = condition * tj_totals_size(z);
         if (standing.error == 0 ||
             (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance)))
             return TJ_OK;
         double energy = tj_exchange_sum(
-            k->system, tj_turn(k->system->matrix, k->z, z.sum / previous, k->p, k->task->threads));
+            k->system, tj_direction_energy(k->system->matrix, k->p, k->products, k->task->threads));
         k->indefinite |= energy < 0;
         if (step == k->most_iterations || !(z.sum > 0 && energy > 0))
             return fail_to_converge(k, step, standing.fall);
-        standing.advance = advance(k, z.sum / energy, k->p);
-        if (foresee_convergence(k, standing, previous_error))
+        standing.advance = advance(k, z.sum / energy, k->p, k->products);
+        double error = standing.error;
+        standing = foresee(standing, previous_error);
+        if (k->tolerance == 0 && tj_has_converged(k->system, k->u, &standing, 0))
             return TJ_OK;
         previous = z.sum;
+        previous_error = error;
     }
 }
 
@@ -133,7 +176,7 @@ static tj_status make_room(const tj_krylov *k, basis *b, int at)
     if (b->p[at])
         return TJ_OK;
     TJ_TRY(tj_check_memory(16.0 * size, "another step of GMRES", k->task->error));
-    b->p[at] = TJ_ARRAY(&b->pool, double, size);
+    b->p[at] = tj_vector_new(&b->pool, size);
     b->w[at] = TJ_ARRAY(&b->pool, double, size);
     TJ_NEED(b->p[at] && b->w[at], k->task->error);
     return TJ_OK;
@@ -143,11 +186,12 @@ static tj_status add_direction(const tj_krylov *k, basis *b, int at, double fall
 {
     TJ_TRY(tj_agree(k->task, make_room(k, b, at)));
     double *p = b->p[at], *w = b->w[at];
-    tj_pass_sums unused;
+    tj_pass_sums totals;
     combine(k, 1, k->z, 0, p);
     tj_matrix_apply(k->system->matrix, p, k->p, k->task->threads);
     tj_exchange_collect(k->system, k->p);
-    TJ_TRY(precondition(k, k->p, w, fall, &unused));
+    TJ_TRY(precondition(k, k->p, w, fall, &totals));
+    TJ_TRY(check_finite(k, totals.sum));
     for (int earlier = 0; earlier < at; earlier++) {
         double overlap = dot(k, w, b->w[earlier]).sum;
         combine(k, -overlap, b->w[earlier], 1, w);
@@ -170,8 +214,10 @@ static tj_status minimise(tj_krylov *k, basis *b)
     find_residual(k);
     for (int step = 0, at = 0;;) {
         tj_pass_sums z;
-        if (at == 0)
+        if (at == 0) {
             TJ_TRY(precondition(k, k->r, k->z, standing.fall, &z));
+            TJ_TRY(check_finite(k, z.sum));
+        }
         standing.energy = fabs(dot(k, k->r, k->z).sum);
         z = dot(k, k->z, k->z);
         first = step == 0 ? z.sum : first;
@@ -188,7 +234,7 @@ static tj_status minimise(tj_krylov *k, basis *b)
             return fail_to_converge(k, k->most_iterations, standing.fall);
         TJ_TRY(add_direction(k, b, at, standing.fall));
         double alpha = dot(k, k->z, b->w[at]).sum;
-        standing.advance = advance(k, alpha, b->p[at]);
+        standing.advance = advance(k, alpha, b->p[at], NULL);
         combine(k, -alpha, b->w[at], 1, k->z);
         at = (at + 1) % RESTART;
     }

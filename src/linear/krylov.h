@@ -9,8 +9,10 @@ typedef struct {
     const tj_preconditioner *m;
     const tj_task *task;
     const double *b;
-    double *u;         /* the first guess, then the solution */
-    double *r, *z, *p; /* work, zero at fixed unknowns */
+    double *u; /* the first guess, then the solution */
+    /* Work, zero at fixed unknowns. Conjugate gradients need no z if M comes in halves. */
+    double *r, *z, *p;
+    double *products; /* work for each row of the band */
     double tolerance;
     double
         gain; /* the energy that the error has lost since the start that `tolerance` counts from */

@@ -1,9 +1,11 @@
 /* Setting up a level's smoothers. */
 #include "linear/level.h"
 
+#include "linear/nine_point.h"
+
 enum {
-    MOST_FILL = 32,      /* entries of the factor, for each unknown of the level */
-    ALWAYS_CHEAP = 20000 /* entries of a band */
+    MOST_FILL = 32,    /* entries of the factor, for each unknown of the level */
+    SMALL_BAND = 20000 /* entries */
 };
 
 /* 8/9 over the diagonal is best for the Laplacian. The bound by the row's l1 norm keeps the step
@@ -65,91 +67,92 @@ static bool find_damping(tj_level *level, int threads)
     return level->node_damping;
 }
 
-static bool find_rim(tj_level *level, tj_pool *scratch)
+static bool list_rim(tj_level *level, const tj_vicinity *vicinity)
 {
-    const tj_matrix *matrix = level->matrix;
-    size_t words = (size_t)matrix->size / 64 + 1, count = 0;
-    uint64_t *read = TJ_ARRAY(scratch, uint64_t, words);
-    if (!read)
+    if (!TJ_RESERVE(&level->pool, level->rim, vicinity->rim_count))
         return false;
-    for (int64_t at = 0; at < tj_band_entries(&matrix->band); at++) {
-        uint32_t node = matrix->band.column[at];
-        read[node / 64] |= (uint64_t)tj_is_nine_point(matrix->slot[node]) << node % 64;
-    }
-    for (size_t word = 0; word < words; word++)
-        count += read[word] ? __builtin_popcountll(read[word]) : 0;
-    if (!TJ_RESERVE(&level->pool, level->rim, count))
-        return false;
-    for (size_t word = 0; word < words; word++)
-        for (uint64_t bits = read[word]; bits; bits &= bits - 1) {
-            int32_t node = (int32_t)(64 * word) + __builtin_ctzll(bits), slot = matrix->slot[node];
-            level->rim.items[level->rim.count++] = (tj_rim_node){
-                slot == TJ_SLOT_STORED ? level->node_damping[node]
-                                       : level->stencil_damping[TJ_SLOT_STENCIL - slot],
-                node, tj_parents_of(matrix, node)};
-        }
-    return true;
-}
-
-static bool invert_diagonal(tj_level *level)
-{
-    const tj_band *band = &level->matrix->band;
-    level->inverse_diagonal = TJ_ARRAY(&level->pool, double, band->count);
-    if (!level->inverse_diagonal)
-        return false;
-    for (int32_t k = 0; k < band->count; k++) {
-        double diagonal = band->excess[k];
-        for (int64_t at = band->start[k]; at < band->start[k + 1]; at++)
-            diagonal -= band->value[at];
-        level->negative |= diagonal < 0;
-        level->inverse_diagonal[k] = 1 / diagonal;
+    for (int32_t k = 0; k < vicinity->rim_count; k++) {
+        int32_t node = vicinity->rim[k], slot = level->matrix->slot[node];
+        level->rim.items[level->rim.count++] =
+            (tj_rim_node){slot == TJ_SLOT_STORED ? level->node_damping[node]
+                                                 : level->stencil_damping[TJ_SLOT_STENCIL - slot],
+                          node};
     }
     return true;
 }
 
-static bool is_cheap(const tj_band *band, const tj_matrix *finest)
-{
-    return tj_band_entries(band) <= (int64_t)finest->size + ALWAYS_CHEAP;
-}
-
-static tj_status factorise(tj_level *level, tj_pool *scratch, const tj_task *task)
+static bool index_band(tj_level *level)
 {
     const tj_matrix *matrix = level->matrix;
-    bool whole = is_cheap(&matrix->band, matrix);
-    const bool *chosen = whole ? NULL : tj_find_knots(matrix, scratch);
+    level->band_start = TJ_ARRAY(&level->pool, int32_t, matrix->rows + 1);
+    for (int32_t j = 0, k = 0; level->band_start && j < matrix->rows; j++) {
+        while (k < matrix->band.count && matrix->band.unknown[k] < (j + 1) * matrix->columns)
+            k++;
+        level->band_start[j + 1] = k;
+    }
+    return level->band_start;
+}
+
+/* A small band counts as one knot. `knots` is left NULL if there are none that can be solved. */
+static tj_status factorise_knots(tj_level *level, tj_coarsening *c, const bool **knots)
+{
+    const tj_matrix *matrix = level->matrix;
+    bool small = tj_band_entries(&matrix->band) <= SMALL_BAND;
+    bool *chosen =
+        small ? TJ_ARRAY(&c->pool, bool, matrix->band.count) : tj_find_knots(matrix, &c->pool);
+    for (int32_t k = 0; chosen && small && k < matrix->band.count; k++)
+        chosen[k] = true;
     tj_subsystem block;
-    TJ_NEED((whole || chosen) && tj_block_of_band(scratch, matrix, chosen, &block), task->error);
-    TJ_TRY(tj_factor_make(&block, (double)MOST_FILL * matrix->size, task, &level->factor));
-    tj_pool_adopt(&level->pool, &level->factor.pool);
-    level->negative = level->factor.negative;
-    if (level->factor.singular)
-        level->factor = (tj_factor){0};
+    TJ_NEED(chosen && tj_block_of_band(&c->pool, matrix, chosen, &block), c->task->error);
+    TJ_TRY(tj_factor_make(&block, (double)MOST_FILL * matrix->size, c->task, &level->knots));
+    tj_pool_adopt(&level->pool, &level->knots.pool);
+    level->negative = level->knots.negative;
+    if (level->knots.singular)
+        level->knots = (tj_factor){0};
+    *knots = level->knots.count > 0 ? chosen : NULL;
     return TJ_OK;
 }
 
-static tj_status prepare(tj_level *level, const tj_matrix *finest, tj_pool *scratch,
-                         const tj_task *task)
+/* What the cycle needs in terms of the slices' vectors. */
+static bool address_slices(tj_level *level)
 {
-    const tj_band *band = &level->matrix->band;
-    level->work = TJ_ARRAY(&level->pool, double, band->count);
-    TJ_NEED(level->work && find_damping(level, task->threads) && find_rim(level, scratch),
+    const int32_t *place = level->slices.place;
+    const tj_sparse *weights = &level->weights;
+    const tj_factor *knots = &level->knots;
+    int32_t lanes = level->slices.lanes;
+    level->r = TJ_ARRAY(&level->pool, double, lanes);
+    level->z = TJ_ARRAY(&level->pool, double, lanes + level->rim.count + 1);
+    level->residual = TJ_ARRAY(&level->pool, double, lanes);
+    level->knot_lane = TJ_ARRAY(&level->pool, int32_t, knots->count);
+    level->target = TJ_ARRAY(&level->pool, int32_t, weights->column.count);
+    if (!level->r || !level->z || !level->residual || !level->knot_lane || !level->target)
+        return false;
+    for (int32_t k = 0; k < knots->count; k++)
+        level->knot_lane[knots->step[k]] = place[level->matrix->slot[knots->unknown[k]]];
+    for (int32_t k = 0; k < weights->rows; k++)
+        for (int64_t at = weights->start[k]; at < weights->start[k + 1]; at++)
+            level->target[at] = place[k];
+    return true;
+}
+
+tj_status tj_level_prepare(tj_level *level, tj_coarsening *c, bool finest)
+{
+    const tj_matrix *matrix = level->matrix;
+    const tj_task *task = c->task;
+    const bool *knots = NULL;
+    level->weights = c->weights;
+    level->yield = c->yield;
+    level->sweeps = c->thin ? 2 : 1;
+    TJ_NEED(find_damping(level, task->threads) && list_rim(level, &c->vicinity) &&
+                index_band(level),
             task->error);
+    if (finest)
+        TJ_TRY(factorise_knots(level, c, &knots));
     TJ_TRY(tj_progress(task, "coarsening", 1));
-    level->sweeps = is_cheap(band, finest) ? 2 : 1;
-    if (level->matrix == finest)
-        TJ_TRY(factorise(level, scratch, task));
-    TJ_TRY(tj_progress(task, "coarsening", 1));
-    if (level->factor.count < band->count)
-        TJ_NEED(invert_diagonal(level) &&
-                    tj_order_sweep(level->matrix, &level->pool, scratch, &level->order),
-                task->error);
-    return TJ_OK;
-}
-
-tj_status tj_level_prepare(tj_level *level, const tj_matrix *finest, const tj_task *task)
-{
-    tj_pool scratch = {0};
-    tj_status status = prepare(level, finest, &scratch, task);
-    tj_pool_clear(&scratch);
-    return status;
+    TJ_NEED(
+        tj_slices_make(matrix, &c->vicinity, knots, &level->pool, task->threads, &level->slices) &&
+            address_slices(level),
+        task->error);
+    level->negative |= level->slices.negative;
+    return tj_progress(task, "coarsening", 1);
 }

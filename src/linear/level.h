@@ -6,55 +6,45 @@
 
 #include "linear/coarsening.h"
 #include "linear/factor.h"
+#include "linear/slices.h"
 
 /* A nine-point node that the band reads. */
 typedef struct {
     double damping;
     int32_t node;
-    tj_parents parents;
 } tj_rim_node;
 
 /* Marks the rows of the band that Gauss-Seidel cannot smooth, and their neighbours. */
 bool *tj_find_knots(const tj_matrix *matrix, tj_pool *pool);
-
-enum { TJ_MOST_STRETCHES = 64 };
-
-/* Stretch s has the band's rows row[start[s]] up to row[start[s + 1]]. The seams come last. */
-typedef struct {
-    int stretches;
-    int32_t start[TJ_MOST_STRETCHES + 2];
-    int32_t *row;
-} tj_sweep_order;
-
-bool tj_order_sweep(const tj_matrix *matrix, tj_pool *pool, tj_pool *scratch,
-                    tj_sweep_order *order);
 
 typedef struct {
     tj_pool pool;
     const tj_matrix *matrix;
     /* Jacobi's factor for each constant stencil, and for each node whose row is stored. */
     double *stencil_damping, *node_damping;
+    int32_t *band_start; /* the band's first row in each grid row, and one more */
     TJ_LIST(tj_rim_node) rim;
-    /* Some rows of the band, or none, are solved exactly. Unless all are, Gauss-Seidel comes first.
-     */
-    tj_factor factor;
-    double *inverse_diagonal;
-    tj_sweep_order order;
-    tj_sparse weights; /* the band's interpolation */
-    double *yield;     /* as in tj_coarsening */
+    tj_slices slices;
     int sweeps;
-    double *work;  /* a value for each row of the band */
+    tj_factor knots;    /* they are solved exactly, after the sweeps */
+    int32_t *knot_lane; /* by step of elimination */
+    tj_sparse weights;  /* as in tj_coarsening */
+    int32_t *target;    /* of each weight: its row's place in the slices' vectors */
+    double *yield;      /* as in tj_coarsening */
+    /* Vectors of the slices. Only `z` has the rim. */
+    double *r, *z, *residual;
     bool negative; /* a pivot or a diagonal entry is */
 } tj_level;
 
-/* What is cheap beside the `finest` matrix is done more thoroughly. */
-tj_status tj_level_prepare(tj_level *level, const tj_matrix *finest, const tj_task *task);
+/* Only the `finest` level has knots. */
+tj_status tj_level_prepare(tj_level *level, tj_coarsening *coarsening, bool finest);
 
-/* One visit to a level, for A z = r. */
+/* One visit to a level, which ends in z = M r + keep z. */
 typedef struct {
     const tj_level *level;
     const double *r;
-    double *z;
+    double *z, keep;
+    bool measured; /* whether the size of M r is wanted */
     const tj_matrix *coarse;
     double *coarse_r;
     const double *coarse_z;
@@ -64,13 +54,14 @@ typedef struct {
 
 size_t tj_buffer_length(const tj_matrix *matrix);
 
-/* In the order of a cycle. Both passes over the grid read the band's values from z. */
-void tj_band_down(const tj_visit *visit);
-void tj_grid_down(const tj_visit *visit);
+/* In the order of a cycle. Going down, they return their rows' part of x . (2 r - A x), where x is
+ * the smoother's result. For a symmetric matrix, r . M r is that and the coarse level's r . z. */
+double tj_band_down(const tj_visit *visit);
+double tj_grid_down(const tj_visit *visit);
 void tj_band_restrict_residual(const tj_visit *visit);
-/* These return their rows' part of r . z, and the range of z. */
-tj_pass_sums tj_band_up(const tj_visit *visit);
-tj_pass_sums tj_grid_up(const tj_visit *visit);
+/* Going up, they return the largest absolute value of M r. */
+double tj_band_up(const tj_visit *visit);
+double tj_grid_up(const tj_visit *visit);
 
 /* The bare transfers, which full multigrid needs: coarse_r = P^T r, and z += P coarse_z. */
 void tj_grid_restrict(const tj_visit *visit);

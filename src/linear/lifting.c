@@ -26,10 +26,10 @@ static double lift_band(const tj_level *level, double *r, double *x)
     const tj_band *band = &level->matrix->band;
     double gain = 0;
     for (int32_t k = 0; k < band->count; k++)
-        level->work[k] = level->yield[k] * r[band->unknown[k]];
+        level->r[k] = level->yield[k] * r[band->unknown[k]];
     for (int32_t k = 0; k < band->count; k++)
-        if (level->work[k] != 0)
-            gain += lift(level->matrix, band->unknown[k], level->work[k], r, x);
+        if (level->r[k] != 0)
+            gain += lift(level->matrix, band->unknown[k], level->r[k], r, x);
     return gain;
 }
 

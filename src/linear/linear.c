@@ -30,7 +30,8 @@ struct tj_linear {
     bool ready;      /* `m` is made */
     bool indefinite; /* the matrix is symmetric, and has proved so */
     bool gradients;  /* conjugate gradients are worth trying */
-    double *r, *z, *p;
+    double *r, *p, *products;
+    double *z; /* made when it is first needed */
 };
 
 static tj_status prepare(tj_linear *linear, const tj_task *task)
@@ -63,9 +64,9 @@ static tj_status begin(const tj_matrix *matrix, const tj_sharing *sharing, tj_me
                                                             : &multigrid;
     TJ_TRY(tj_check_memory(3.0 * sizeof(double) * matrix->size, "the solver", task->error));
     linear->r = TJ_ARRAY(&linear->pool, double, matrix->size);
-    linear->z = tj_spread_vector(&linear->pool, matrix->size, task->threads);
-    linear->p = TJ_ARRAY(&linear->pool, double, matrix->size);
-    TJ_NEED(linear->r && linear->z && linear->p, task->error);
+    linear->p = tj_spread_vector(&linear->pool, matrix->size, task->threads);
+    linear->products = TJ_ARRAY(&linear->pool, double, matrix->band.count);
+    TJ_NEED(linear->r && linear->p && linear->products, task->error);
     return tj_exchange_make(matrix, sharing, task, &linear->pool, &linear->system);
 }
 
@@ -114,6 +115,11 @@ static tj_status iterate(tj_linear *linear, tj_krylov *k, bool guessed, double t
 {
     if (!linear->ready)
         TJ_TRY(prepare(linear, k->task));
+    if (!linear->z && !(linear->gradients && linear->m.descend)) {
+        linear->z = tj_spread_vector(&linear->pool, linear->system.matrix->size, k->task->threads);
+        TJ_NEED_ALL(linear->z, k->task);
+    }
+    k->z = linear->z;
     k->gain = 0;
     if (!guessed)
         TJ_TRY(start(k));
@@ -151,8 +157,9 @@ static int rescuing_exponent(const tj_linear *linear, int threads)
     int32_t size = linear->system.matrix->size;
     double r = tj_totals_size(
         tj_exchange_totals(&linear->system, tj_dot(size, linear->r, linear->r, threads)));
-    double z = tj_totals_size(
-        tj_exchange_totals(&linear->system, tj_dot(size, linear->z, linear->z, threads)));
+    const double *step = linear->gradients || !linear->z ? linear->p : linear->z;
+    double z =
+        tj_totals_size(tj_exchange_totals(&linear->system, tj_dot(size, step, step, threads)));
     int exponent = isnormal(r) && isnormal(z) ? -(ilogb(r) + ilogb(z)) / 2 : 0;
     return abs(exponent) > HARMLESS ? exponent : 0;
 }
@@ -162,7 +169,7 @@ static tj_status iterate_scaled(tj_linear *linear, tj_krylov *k, double toleranc
     const tj_matrix *matrix = linear->system.matrix;
     tj_pool pool = {0};
     tj_krylov scaled = *k;
-    double *b = TJ_ARRAY(&pool, double, matrix->size), *u = TJ_ARRAY(&pool, double, matrix->size);
+    double *b = TJ_ARRAY(&pool, double, matrix->size), *u = tj_vector_new(&pool, matrix->size);
     tj_status status = tj_agree(k->task, b && u ? TJ_OK : tj_no_memory(k->task->error));
     if (status == TJ_OK && b && u) {
         tj_combine(matrix->size, ldexp(1, exponent), k->b, 0, b, k->task->threads);
@@ -194,8 +201,8 @@ tj_status tj_linear_solve(tj_linear *linear, const double *b, double *u, bool gu
                    .b = b,
                    .u = u,
                    .r = linear->r,
-                   .z = linear->z,
-                   .p = linear->p};
+                   .p = linear->p,
+                   .products = linear->products};
     tj_status status = iterate(linear, &k, guessed, tolerance);
     int exponent = status == TJ_ERROR_SOLVE ? rescuing_exponent(linear, task->threads) : 0;
     if (exponent != 0)

@@ -69,18 +69,11 @@ void tj_matrix_row(const tj_matrix *matrix, int32_t unknown, tj_row *row)
     row->excess = 0;
     if (slot == TJ_SLOT_FIXED)
         return;
-    const int32_t step[] = {1, matrix->columns, matrix->columns + 1, matrix->columns - 1};
-    const double *entry =
-        slot == TJ_SLOT_STORED ? NULL : matrix->stencils[TJ_SLOT_STENCIL - slot].entry;
+    row->count = 2 * TJ_EXCESS;
+    row->excess = tj_nine_point_row(matrix, unknown, row->own_value, row->own_value + TJ_EXCESS);
     for (int plane = 0; plane < TJ_EXCESS; plane++) {
-        int32_t behind = unknown - step[plane];
-        row->own_column[row->count] = unknown + step[plane];
-        row->own_value[row->count++] = entry ? entry[plane] : matrix->planes[plane][unknown];
-        row->own_column[row->count] = behind;
-        row->own_value[row->count++] = entry ? entry[plane] : matrix->planes[plane][behind];
+        int32_t step = tj_step_y(plane) * matrix->columns + tj_step_x(plane);
+        row->own_column[plane] = unknown + step;
+        row->own_column[TJ_EXCESS + plane] = unknown - step;
     }
-    if (entry)
-        row->excess = entry[TJ_EXCESS];
-    else if (matrix->planes[TJ_EXCESS])
-        row->excess = matrix->planes[TJ_EXCESS][unknown];
 }

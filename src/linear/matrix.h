@@ -12,6 +12,16 @@
 /* The couplings of a symmetric nine-point row; those to the west and south mirror these. */
 typedef enum { TJ_EAST, TJ_NORTH, TJ_NORTH_EAST, TJ_NORTH_WEST, TJ_EXCESS, TJ_PLANES } tj_plane;
 
+static inline int tj_step_x(int plane)
+{
+    return plane == TJ_EAST || plane == TJ_NORTH_EAST ? 1 : plane == TJ_NORTH_WEST ? -1 : 0;
+}
+
+static inline int tj_step_y(int plane)
+{
+    return plane != TJ_EAST && plane != TJ_EXCESS;
+}
+
 typedef struct {
     double entry[TJ_PLANES];
 } tj_stencil;
@@ -69,6 +79,15 @@ void tj_matrix_clear(tj_matrix *matrix);
 
 /* The number of unknowns that are not fixed. */
 int32_t tj_matrix_free_count(const tj_matrix *matrix);
+
+/* A vector that the matrix multiplies has so many more numbers at its end, which are read but not
+ * used. */
+enum { TJ_SLACK = 4 };
+
+static inline double *tj_vector_new(tj_pool *pool, size_t size)
+{
+    return TJ_ARRAY(pool, double, size + TJ_SLACK);
+}
 
 /* result = A u, and zero at fixed unknowns. */
 void tj_matrix_apply(const tj_matrix *matrix, const double *u, double *result, int threads);

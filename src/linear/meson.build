@@ -15,14 +15,16 @@ engine_sources += files(
   'linear.c',
   'matrix.c',
   'multigrid.c',
+  'relaxation.c',
   'row_builder.c',
   'sharing.c',
+  'slices.c',
   'sparse.c',
   'split.c',
   'stopping.c',
   'suitesparse.c',
-  'sweep_order.c',
   'vector.c',
+  'vicinity.c',
 )
 
 # SuiteSparse has pkg-config files from version 7. Only AMD is linked; the rest loads on first use.

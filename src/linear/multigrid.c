@@ -28,26 +28,73 @@ static tj_visit visit_to(const multigrid *mg, int depth, const double *r, double
                       .threads = threads < mg->threads ? threads : mg->threads};
 }
 
-static tj_status cycle(const multigrid *mg, int depth, const double *r, double *z,
-                       const tj_task *task, tj_pass_sums *totals)
+static tj_pass_sums solve_coarsest(const multigrid *mg, const double *r, double *z,
+                                   const tj_task *task)
+{
+    tj_factor_solve(&mg->coarsest, r, z);
+    return tj_dot(mg->levels[mg->count].matrix->size, r, z, task->threads);
+}
+
+static tj_status report(const multigrid *mg, int depth, const tj_task *task)
 {
     const tj_matrix *matrix = mg->levels[depth].matrix;
-    if (depth == mg->count) {
-        tj_factor_solve(&mg->coarsest, r, z);
-        *totals = tj_dot(matrix->size, r, z, task->threads);
+    bool slow = matrix->size + TJ_BAND_ROW_COST * (int64_t)matrix->band.count > SLOW_LEVEL;
+    return slow ? tj_progress(task, "solving", 0) : TJ_OK;
+}
+
+/* The first half of a V-cycle from a level above the coarsest, which it solves. */
+static tj_status descend_from(const multigrid *mg, int top, const double *r, const tj_task *task,
+                              double *energy)
+{
+    *energy = 0;
+    for (int depth = top; depth < mg->count; r = mg->r[depth++]) {
+        tj_visit visit = visit_to(mg, depth, r, NULL, task->threads);
+        *energy += tj_band_down(&visit);
+        *energy += tj_grid_down(&visit);
+        tj_band_restrict_residual(&visit);
+        TJ_TRY(report(mg, depth, task));
+    }
+    *energy += solve_coarsest(mg, r, mg->z[mg->count - 1], task).sum;
+    return TJ_OK;
+}
+
+static tj_status ascend_to(const multigrid *mg, int top, const double *r, double keep, double *z,
+                           const tj_task *task, double *size)
+{
+    for (int depth = mg->count - 1; depth >= top; depth--) {
+        TJ_TRY(report(mg, depth, task));
+        tj_visit visit =
+            depth > top ? visit_to(mg, depth, mg->r[depth - 1], mg->z[depth - 1], task->threads)
+                        : visit_to(mg, depth, r, z, task->threads);
+        visit.keep = depth > top ? 0 : keep;
+        visit.measured = depth == 0;
+        *size = tj_band_up(&visit);
+        *size = tj_greater(*size, tj_grid_up(&visit));
+    }
+    return TJ_OK;
+}
+
+static tj_status cycle(const multigrid *mg, int top, const double *r, double *z,
+                       const tj_task *task, tj_pass_sums *totals)
+{
+    if (top == mg->count) {
+        *totals = solve_coarsest(mg, r, z, task);
         return TJ_OK;
     }
-    tj_visit visit = visit_to(mg, depth, r, z, task->threads);
-    bool slow = matrix->size + TJ_BAND_ROW_COST * (int64_t)matrix->band.count > SLOW_LEVEL;
-    tj_band_down(&visit);
-    tj_grid_down(&visit);
-    tj_band_restrict_residual(&visit);
-    TJ_TRY(slow ? tj_progress(task, "solving", 0) : TJ_OK);
-    TJ_TRY(cycle(mg, depth + 1, mg->r[depth], mg->z[depth], task, totals));
-    TJ_TRY(slow ? tj_progress(task, "solving", 0) : TJ_OK);
-    *totals = tj_band_up(&visit);
-    *totals = tj_totals_join(*totals, tj_grid_up(&visit));
-    return TJ_OK;
+    *totals = (tj_pass_sums){0};
+    TJ_TRY(descend_from(mg, top, r, task, &totals->sum));
+    return ascend_to(mg, top, r, 0, z, task, &totals->greatest);
+}
+
+static tj_status descend(void *state, const double *r, const tj_task *task, double *energy)
+{
+    return descend_from(state, 0, r, task, energy);
+}
+
+static tj_status ascend(void *state, const double *r, double keep, double *p, const tj_task *task,
+                        double *size)
+{
+    return ascend_to(state, 0, r, keep, p, task, size);
 }
 
 static tj_status apply(void *state, const double *r, double *z, const tj_task *task,
@@ -85,7 +132,7 @@ static tj_status nest(const multigrid *mg, double *finest_r, tj_fixed_values fix
         if (depth < mg->count) {
             tj_fill(matrix, 0, z, task->threads);
             add_interpolated(mg, depth, x[depth + 1], z, task->threads);
-            tj_advance(matrix, 1, z, x[depth], r, task->threads);
+            tj_advance(matrix, 1, z, NULL, x[depth], r, task->threads);
         }
         tj_pass_sums totals;
         TJ_TRY(cycle(mg, depth, r, z, task, &totals));
@@ -126,25 +173,25 @@ static void release(void *state)
     tj_pool_clear(&mg->coarsest.pool);
 }
 
-static tj_status coarsen(tj_coarsening *c, tj_level *level, tj_matrix *coarse)
+static tj_status coarsen(tj_coarsening *c, tj_level *level, bool finest, tj_matrix *coarse)
 {
     TJ_TRY(tj_split(c));
     TJ_TRY(tj_interpolate(c, &level->pool));
-    level->weights = c->weights;
-    level->yield = c->yield;
     TJ_TRY(tj_coarsen_grid(c, coarse));
-    return tj_coarsen_band(c, coarse);
+    TJ_TRY(tj_coarsen_band(c, coarse));
+    return tj_level_prepare(level, c, finest);
 }
 
 static tj_status add_level(multigrid *mg, const tj_task *task)
 {
     tj_level *level = &mg->levels[mg->count];
     tj_matrix *coarse = &mg->coarse[mg->count];
-    tj_coarsening c = {.fine = level->matrix, .task = task};
-    tj_status status = coarsen(&c, level, coarse);
+    const tj_matrix *finest = mg->levels[0].matrix;
+    tj_coarsening c = {
+        .fine = level->matrix, .task = task, .thin = finest->band.count < finest->size / 16};
+    tj_status status = coarsen(&c, level, mg->count == 0, coarse);
     tj_pool_clear(&c.pool);
     TJ_TRY(status);
-    TJ_TRY(tj_level_prepare(level, mg->levels[0].matrix, task));
     mg->r[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
     mg->z[mg->count] = tj_spread_vector(&level->pool, coarse->size, task->threads);
     TJ_NEED(mg->r[mg->count] && mg->z[mg->count], task->error);
@@ -201,6 +248,8 @@ tj_status tj_multigrid_make(const tj_exchange *system, const tj_task *task, tj_p
         m->negative |= mg->levels[depth].negative;
         m->foreign_bytes += mg->levels[depth].pool.bytes + mg->coarse[depth].pool.bytes;
     }
+    m->descend = mg->count > 0 ? descend : NULL;
+    m->ascend = mg->count > 0 ? ascend : NULL;
     m->guess = mg->count > 0 && !m->negative ? guess : NULL;
     return TJ_OK;
 }

@@ -12,6 +12,12 @@ typedef struct {
      * and a range that gives the size of z. Collective, but its failures are not. */
     tj_status (*apply)(void *state, const double *r, double *z, const tj_task *task,
                        tj_pass_sums *totals);
+    /* The same in two halves, for a symmetric matrix on one rank; or both NULL. The first finds
+     * r . M r. The second, with the same r, makes p = M r + keep p and finds the size of M r. So
+     * conjugate gradients need no z, and can stop half way. */
+    tj_status (*descend)(void *state, const double *r, const tj_task *task, double *energy);
+    tj_status (*ascend)(void *state, const double *r, double keep, double *p, const tj_task *task,
+                        double *size);
     /* Turns u, which is `constant` where it is free, into a close guess. It spoils r, the residual,
      * and adds to `gain` about how much energy the error loses. May be NULL; for one rank. */
     tj_status (*guess)(void *state, double constant, const double *b, double *r, double *u,

@@ -1,6 +1,6 @@
 #include "linear/vector.h"
 
-#include <string.h>
+#include "linear/nine_point.h"
 
 /* The arguments of a pass, as its strips see them. */
 typedef struct {
@@ -31,7 +31,9 @@ TJ_VECTORISED static tj_pass_sums add_in_rows(const void *context, int32_t from,
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
             tj_run run = matrix->runs[k];
             tj_window x = tj_window_at(matrix, p->x, j);
-            TJ_EACH_PRODUCT(matrix, j, run, x, , , result[i] = b[i] + factor * product;)
+            TJ_EACH_PRODUCT(
+                matrix, j, run, x,
+                tj_quad_put_part(part, result + i, tj_quad_at(b + i) + factor * product););
         }
     }
     return TJ_NO_TOTALS;
@@ -78,42 +80,22 @@ void tj_combine(int32_t size, double a, const double *x, double b, double *y, in
     tj_strips(size, 1, threads, combine, &(pass){.x = x, .u = y, .a = a, .b = b});
 }
 
-TJ_VECTORISED static double row_energy(const pass *p, int32_t j)
-{
-    const tj_matrix *matrix = p->matrix;
-    const double *u = p->u;
-    size_t next = (size_t)(j + 2) * matrix->columns;
-    double sum = 0;
-    for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
-        tj_run run = matrix->runs[k];
-        tj_window x = tj_window_at(matrix, u, j);
-        TJ_EACH_PRODUCT(matrix, j, run, x, (tj_fetch(u + next, block, block_end), tj_fetch(p->x + next, block, block_end)), reduction(+ : sum), sum += x.here[i] * product;)
-    }
-    return sum;
-}
-
-/* The first and last rows of a strip need those of its neighbours, so their energy must wait. */
-static tj_pass_sums turn_rows(const void *context, int32_t from, int32_t to, int strip)
-{
-    const pass *p = context;
-    tj_pass_sums totals = TJ_NO_TOTALS;
-    for (int32_t j = from; j < to; j++) {
-        combine(p, j * p->matrix->columns, (j + 1) * p->matrix->columns, strip);
-        if (j - 1 > from)
-            totals.sum += row_energy(p, j - 1);
-    }
-    return totals;
-}
-
-static tj_pass_sums energy_of_ends(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums energy_of_rows(const void *context, int32_t from, int32_t to,
+                                                 int strip)
 {
     (void)strip;
     const pass *p = context;
-    tj_pass_sums totals = TJ_NO_TOTALS;
-    totals.sum = row_energy(p, from);
-    if (to - 1 > from)
-        totals.sum += row_energy(p, to - 1);
-    return totals;
+    const tj_matrix *matrix = p->matrix;
+    tj_quad sum = {0};
+    for (int32_t j = from; j < to; j++)
+        for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
+            tj_run run = matrix->runs[k];
+            tj_window x = tj_window_at(matrix, p->x, j);
+            TJ_EACH_PRODUCT(matrix, j, run, x,
+                            sum +=
+                            tj_quad_within(part, tj_quad_at(x.here + i) * product, (tj_quad){0}););
+        }
+    return (tj_pass_sums){.sum = tj_quad_sum(sum)};
 }
 
 static tj_pass_sums energy_of_band(const void *context, int32_t from, int32_t to, int strip)
@@ -122,20 +104,17 @@ static tj_pass_sums energy_of_band(const void *context, int32_t from, int32_t to
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
     tj_pass_sums totals = TJ_NO_TOTALS;
-    for (int32_t k = from; k < to; k++)
-        totals.sum += p->u[band->unknown[k]] * tj_band_product(band, k, p->u);
+    for (int32_t k = from; k < to; k++) {
+        p->r[k] = tj_band_product(band, k, p->x);
+        totals.sum += p->x[band->unknown[k]] * p->r[k];
+    }
     return totals;
 }
 
-double tj_turn(const tj_matrix *matrix, const double *z, double beta, double *p, int threads)
+double tj_direction_energy(const tj_matrix *matrix, const double *p, double *products, int threads)
 {
-    pass turn = {.matrix = matrix, .x = z, .u = p, .a = 1, .b = beta};
-    int32_t nodes = matrix->rows * matrix->columns;
-    tj_combine(matrix->size - nodes, 1, z + nodes, beta, p + nodes, threads);
-    if (matrix->rows == 0)
-        return tj_strips(matrix->band.count, TJ_BAND_ROW_COST, threads, energy_of_band, &turn).sum;
-    double inner = tj_strips(matrix->rows, matrix->columns, threads, turn_rows, &turn).sum;
-    return inner + over_rows_and_band(&turn, threads, energy_of_ends, energy_of_band).sum;
+    pass energy = {.matrix = matrix, .x = p, .r = products};
+    return over_rows_and_band(&energy, threads, energy_of_rows, energy_of_band).sum;
 }
 
 TJ_VECTORISED static tj_pass_sums advance_rows(const void *context, int32_t from, int32_t to,
@@ -144,24 +123,28 @@ TJ_VECTORISED static tj_pass_sums advance_rows(const void *context, int32_t from
     (void)strip;
     const pass *p = context;
     const tj_matrix *matrix = p->matrix;
-    double alpha = p->a, sum = 0, least = INFINITY, greatest = -INFINITY;
+    double alpha = p->a;
+    tj_quad sum = {0}, least = tj_quad_of(INFINITY), greatest = -least;
     for (int32_t j = from; j < to; j++) {
         double *u = p->u + (size_t)j * matrix->columns, *r = p->r + (size_t)j * matrix->columns;
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
             tj_run run = matrix->runs[k];
             tj_window x = tj_window_at(matrix, p->x, j);
-            TJ_EACH_PRODUCT(matrix, j, run, x, , reduction(+ : sum) reduction(min : least) reduction(max : greatest), {
-                                double value = u[i] + alpha * x.here[i];
-                                double residual = r[i] - alpha * product;
-                                u[i] = value;
-                                r[i] = residual;
-                                sum += residual;
-                                least = tj_lesser(least, value);
-                                greatest = tj_greater(greatest, value);
-                            })
+            TJ_EACH_PRODUCT(matrix, j, run, x, {
+                tj_quad value = tj_quad_at(u + i) + alpha * tj_quad_at(x.here + i);
+                tj_quad residual = tj_quad_at(r + i) - alpha * product;
+                tj_quad_put_part(part, u + i, value);
+                tj_quad_put_part(part, r + i, residual);
+                sum += tj_quad_within(part, residual, (tj_quad){0});
+                least = tj_quad_lesser(least, tj_quad_within(part, value, least));
+                greatest = tj_quad_greater(greatest, tj_quad_within(part, value, greatest));
+            });
         }
     }
-    return (tj_pass_sums){sum, least, greatest};
+    tj_pass_sums totals = TJ_NO_TOTALS;
+    for (int lane = 0; lane < TJ_QUAD; lane++)
+        totals = tj_totals_join(totals, (tj_pass_sums){sum[lane], least[lane], greatest[lane]});
+    return totals;
 }
 
 static tj_pass_sums advance_band(const void *context, int32_t from, int32_t to, int strip)
@@ -173,16 +156,16 @@ static tj_pass_sums advance_band(const void *context, int32_t from, int32_t to, 
     for (int32_t k = from; k < to; k++) {
         int32_t i = band->unknown[k];
         p->u[i] += p->a * p->x[i];
-        p->r[i] -= p->a * tj_band_product(band, k, p->x);
+        p->r[i] -= p->a * (p->y ? p->y[k] : tj_band_product(band, k, p->x));
         totals = tj_totals_join(totals, (tj_pass_sums){p->r[i], p->u[i], p->u[i]});
     }
     return totals;
 }
 
-tj_pass_sums tj_advance(const tj_matrix *matrix, double alpha, const double *p, double *u,
-                        double *r, int threads)
+tj_pass_sums tj_advance(const tj_matrix *matrix, double alpha, const double *p,
+                        const double *products, double *u, double *r, int threads)
 {
-    pass step = {.matrix = matrix, .x = p, .u = u, .r = r, .a = alpha};
+    pass step = {.matrix = matrix, .x = p, .y = products, .u = u, .r = r, .a = alpha};
     return over_rows_and_band(&step, threads, advance_rows, advance_band);
 }
 
@@ -216,7 +199,7 @@ static tj_pass_sums touch(const void *context, int32_t from, int32_t to, int str
 
 double *tj_spread_vector(tj_pool *pool, int32_t size, int threads)
 {
-    double *u = TJ_ARRAY(pool, double, size);
+    double *u = tj_vector_new(pool, size);
     if (u)
         tj_strips(size, 1, threads, touch, &(pass){.u = u});
     return u;

@@ -9,12 +9,13 @@
 void tj_add_product(const tj_matrix *matrix, const double *b, double factor, const double *u,
                     double *result, int threads);
 
-/* p = z + beta p. Returns p . A p. */
-double tj_turn(const tj_matrix *matrix, const double *z, double beta, double *p, int threads);
+/* Returns p . A p, and leaves in `products` the band's rows of A p. */
+double tj_direction_energy(const tj_matrix *matrix, const double *p, double *products, int threads);
 
-/* u += alpha p and r -= alpha A p. Returns the sum of r, and the range of u. */
-tj_pass_sums tj_advance(const tj_matrix *matrix, double alpha, const double *p, double *u,
-                        double *r, int threads);
+/* u += alpha p and r -= alpha A p. `products` are as above, or NULL. Returns the sum of r, and the
+ * range of u. */
+tj_pass_sums tj_advance(const tj_matrix *matrix, double alpha, const double *p,
+                        const double *products, double *u, double *r, int threads);
 
 /* Returns x . y, and the range of y. */
 tj_pass_sums tj_dot(int32_t size, const double *x, const double *y, int threads);

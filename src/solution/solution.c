@@ -1,5 +1,7 @@
 #include "solution/solution.h"
 
+#include "linear/matrix.h"
+
 static tj_status fill(tj_solution *solution, tj_error *error)
 {
     const tj_space *space = solution->space;
@@ -7,7 +9,7 @@ static tj_status fill(tj_solution *solution, tj_error *error)
     solution->info.time = solution->t;
     solution->info.seconds.geometry = space->interface->seconds;
     solution->info.seconds.assemble = space->seconds;
-    TJ_NEED(solution->values = TJ_ARRAY(&solution->pool, double, space->dof_count), error);
+    TJ_NEED(solution->values = tj_vector_new(&solution->pool, space->dof_count), error);
     TJ_TRY(tj_warnings_merge(&solution->warnings, &space->interface->warnings, error));
     return tj_warnings_merge(&solution->warnings, &space->warnings, error);
 }

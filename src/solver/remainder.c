@@ -38,7 +38,7 @@ tj_status tj_find_remainder(tj_solver *solver, tj_solution *solution, double *b,
     if (!rounding_shows(solution, task))
         return TJ_OK;
     double *applied = TJ_ARRAY(pool, double, solver->matrix.size);
-    double *remainder = TJ_ARRAY(&solution->pool, double, solution->space->dof_count);
+    double *remainder = tj_vector_new(&solution->pool, solution->space->dof_count);
     TJ_NEED_ALL(applied && remainder, task);
     tj_matrix_apply(&solver->matrix, solution->values, applied, task->threads);
     for (int32_t k = 0; k < solver->matrix.size; k++)

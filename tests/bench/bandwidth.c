@@ -2,7 +2,6 @@
  * counts the bytes that the pass must read and write; a write counts once. */
 #include <stdio.h>
 
-#include "linear/level.h"
 #include "linear/preconditioner.h"
 #include "linear/vector.h"
 #include "model_system.h"
@@ -10,10 +9,8 @@
 enum { N = 4096, RUNS = 10 };
 
 typedef struct {
-    tj_matrix matrix, coarse;
-    tj_level level;
+    tj_matrix matrix;
     tj_preconditioner cycle;
-    tj_visit visit;
     double *u, *r, *p;
     tj_task task;
 } bench;
@@ -38,20 +35,20 @@ static void triad(bench *b)
 
 static void down(bench *b)
 {
-    tj_grid_down(&b->visit);
+    b->cycle.descend(b->cycle.state, b->r, &b->task, &(double){0});
 }
 
 static void up(bench *b)
 {
-    tj_grid_up(&b->visit);
+    b->cycle.ascend(b->cycle.state, b->r, 0.5, b->p, &b->task, &(double){0});
 }
 
 static void iteration(bench *b)
 {
-    tj_pass_sums totals;
-    b->cycle.apply(b->cycle.state, b->r, b->visit.z, &b->task, &totals);
-    tj_turn(&b->matrix, b->visit.z, 0.5, b->p, b->task.threads);
-    tj_advance(&b->matrix, 1e-3, b->p, b->u, b->r, b->task.threads);
+    down(b);
+    up(b);
+    tj_direction_energy(&b->matrix, b->p, NULL, b->task.threads);
+    tj_advance(&b->matrix, 1e-9, b->p, NULL, b->u, b->r, b->task.threads);
 }
 
 static void measure(bench *b, const char *name, void (*pass)(bench *), double bytes_per_node)
@@ -70,42 +67,32 @@ static bool prepare(bench *b)
 {
     tj_pool *pool = &b->matrix.pool;
     int32_t size = b->matrix.size;
-    b->level.matrix = &b->matrix;
-    b->u = TJ_ARRAY(pool, double, size);
-    b->r = TJ_ARRAY(pool, double, size);
-    b->p = TJ_ARRAY(pool, double, size);
-    double *coarse = TJ_ARRAY(pool, double, b->coarse.size);
-    b->visit = (tj_visit){.level = &b->level,
-                          .r = b->r,
-                          .z = TJ_ARRAY(pool, double, size),
-                          .coarse = &b->coarse,
-                          .coarse_r = coarse,
-                          .coarse_z = coarse,
-                          .buffers = TJ_ARRAY(pool, double, 2 * tj_buffer_length(&b->matrix))};
-    if (!b->u || !b->r || !b->p || !coarse || !b->visit.z || !b->visit.buffers)
+    b->u = tj_vector_new(pool, size);
+    b->r = tj_vector_new(pool, size);
+    b->p = tj_vector_new(pool, size);
+    if (!b->u || !b->r || !b->p)
         return false;
     tj_fill(&b->matrix, 1, b->r, 1);
     tj_fill(&b->matrix, 1, b->p, 1);
-    return tj_level_prepare(&b->level, &b->matrix, &b->task) == TJ_OK &&
-           tj_multigrid_make(&(tj_exchange){.matrix = &b->matrix}, &b->task, &b->cycle) == TJ_OK;
+    return tj_multigrid_make(&(tj_exchange){.matrix = &b->matrix}, &b->task, &b->cycle) == TJ_OK;
 }
 
 int main(void)
 {
-    bench b = {.matrix = model_matrix(&(model){.nx = N, .ny = N}),
-               .coarse = model_matrix(&(model){.nx = N / 2, .ny = N / 2}),
-               .task = {.threads = 2}};
+    bench b = {.matrix = model_matrix(&(model){.nx = N, .ny = N}), .task = {.threads = 2}};
     if (!prepare(&b))
         return 1;
-    /* Down reads r and writes a coarse r. Up reads r and a coarse z, and writes z. The coarse
-     * levels add a third. Then z and p give p, and p, u and r give u and r. */
-    const double going_down = 8 + 2, going_up = 8 + 2 + 8, krylov = 24 + 40;
+    /* Down reads r and writes a coarse r. Up reads r and a coarse z, and writes z, which on the
+     * finest level is p and is read too. The coarse levels add a third. Then p gives its energy,
+     * and p, u and r give u and r. */
+    const double going_down = (8 + 2) * 4.0 / 3, going_up = (8 + 2 + 8) * 4.0 / 3 + 8;
+    const double krylov = 8 + 40;
     for (int threads = 1; threads <= 2; threads++) {
-        b.task.threads = b.visit.threads = threads;
+        b.task.threads = threads;
         measure(&b, "triad", triad, 24);
         measure(&b, "down", down, going_down);
         measure(&b, "up", up, going_up);
-        measure(&b, "iteration", iteration, (going_down + going_up) * 4 / 3 + krylov);
+        measure(&b, "iteration", iteration, going_down + going_up + krylov);
     }
     return 0;
 }

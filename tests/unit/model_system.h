@@ -13,6 +13,7 @@ typedef struct {
     double (*beta)(double x, double y, double contrast); /* NULL is 1 */
     double contrast;
     double stretch, shear; /* the tensor is beta (1 + stretch, shear; shear, 1) */
+    double twist;          /* a shear so slight that rows keep their nine points */
     double excess;         /* of every row */
     double skew;           /* makes the rows between materials nonsymmetric */
     double sliver;         /* each such node is tied this strongly to an unknown of its own */
@@ -33,7 +34,7 @@ static double model_coupling(const model *m, int i, int j, int x, int y)
     double xx = 1 + m->stretch;
     int west = x < 0 ? i - 1 : i, south = y < 0 ? j - 1 : j;
     if (x && y)
-        return model_beta(m, west, south) * (-(xx + 1) / 6 - x * y * m->shear / 2);
+        return model_beta(m, west, south) * (-(xx + 1) / 6 - x * y * (m->shear + m->twist) / 2);
     if (x)
         return (model_beta(m, west, j - 1) + model_beta(m, west, j)) * (1 - 2 * xx) / 6;
     return (model_beta(m, i - 1, south) + model_beta(m, i, south)) * (xx - 2) / 6;
@@ -65,7 +66,8 @@ static int32_t model_slot(const model *m, int i, int j, tj_matrix *a)
     while (k < a->stencil_count && a->stencils[k].entry[TJ_EAST] != east)
         k++;
     a->stencil_count += k == a->stencil_count;
-    a->stencils[k] = (tj_stencil){{east, east, east, east, m->excess}};
+    a->stencils[k] = (tj_stencil){
+        {east, east, model_coupling(m, i, j, 1, 1), model_coupling(m, i, j, -1, 1), m->excess}};
     return TJ_SLOT_STENCIL - k;
 }
 

@@ -18,13 +18,15 @@ static const model models[] = {
     {50, 39, model_smooth, .contrast = 3, .stored = true, .excess = 0.1},
     {48, 48, model_smooth, .contrast = 3, .stored = true, .insulated = true},
     {40, 41, .stretch = 20, .shear = 2},
+    {55, 58, model_disc, .contrast = 10, .twist = 0.2},
+    {150, 131, model_speckles, .contrast = 10},
 };
 
 enum { MODELS = sizeof models / sizeof *models };
 
 static double *noise(const tj_matrix *a, double seed, tj_pool *pool)
 {
-    double *v = TJ_ARRAY(pool, double, a->size);
+    double *v = tj_vector_new(pool, a->size);
     for (int32_t i = 0; i < a->size; i++)
         v[i] = a->slot[i] == TJ_SLOT_FIXED ? 0 : sin(seed * i * i);
     return v;
@@ -39,7 +41,7 @@ static double *product(const tj_matrix *a, const double *v, tj_pool *pool)
 
 static double *interpolate(tj_coarsening *c, const double *v)
 {
-    double *fine = TJ_ARRAY(&c->pool, double, c->fine->size);
+    double *fine = tj_vector_new(&c->pool, c->fine->size);
     for (int32_t i = 0; i < c->fine->size; i++) {
         int32_t slot = c->fine->slot[i];
         tj_parents p = tj_parents_of(c->fine, i);
@@ -134,6 +136,32 @@ static void the_cycle_is_symmetric(void **state)
     }
 }
 
+/* The halves give r . M r, and p = M r + keep p with the size of M r, whatever the threads. */
+static void the_halves_make_a_cycle(void **state)
+{
+    (void)state;
+    for (int k = 0; k < MODELS; k++) {
+        const tj_task threaded = {.threads = 3};
+        tj_matrix a = model_matrix(&models[k]);
+        tj_preconditioner m = {0};
+        tj_pass_sums totals;
+        double energy = 0, size = 0;
+        assert_int_equal(tj_multigrid_make(&(tj_exchange){.matrix = &a}, &threaded, &m), TJ_OK);
+        const double *r = noise(&a, 0.7, &m.pool), *before = noise(&a, 1.3, &m.pool);
+        double *p = noise(&a, 1.3, &m.pool), *z = tj_vector_new(&m.pool, a.size);
+        assert_int_equal(m.apply(m.state, r, z, &task, &totals), TJ_OK);
+        assert_int_equal(m.descend(m.state, r, &threaded, &energy), TJ_OK);
+        assert_int_equal(m.ascend(m.state, r, 0.25, p, &threaded, &size), TJ_OK);
+        totals = tj_dot(a.size, r, z, 1);
+        assert_true(fabs(energy - totals.sum) < 1e-12 * totals.sum);
+        assert_true(fabs(size - tj_totals_size(totals)) < 1e-12 * size);
+        for (int32_t i = 0; i < a.size; i++)
+            assert_true(fabs(p[i] - (z[i] + 0.25 * before[i])) < 1e-12 * size);
+        tj_preconditioner_clear(&m);
+        tj_matrix_clear(&a);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -141,6 +169,7 @@ int main(void)
         cmocka_unit_test(coarse_matrices_are_galerkin_products),
         cmocka_unit_test(a_uniform_grid_never_grows_a_band),
         cmocka_unit_test(the_cycle_is_symmetric),
+        cmocka_unit_test(the_halves_make_a_cycle),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

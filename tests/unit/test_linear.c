@@ -28,9 +28,9 @@ static double profile(double x, double y)
 static void begin(trial *t, const model *m, double offset)
 {
     *t = (trial){.a = model_matrix(m), .task = {.threads = 1, .error = &t->error}};
-    t->exact = TJ_ARRAY(&t->a.pool, double, t->a.size);
+    t->exact = tj_vector_new(&t->a.pool, t->a.size);
     t->b = TJ_ARRAY(&t->a.pool, double, t->a.size);
-    t->u = TJ_ARRAY(&t->a.pool, double, t->a.size);
+    t->u = tj_vector_new(&t->a.pool, t->a.size);
     for (int32_t i = 0; i < t->a.size; i++) {
         tj_row row;
         tj_matrix_row(&t->a, i, &row);
