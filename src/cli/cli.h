@@ -16,6 +16,9 @@ static inline void wrap_function(lua_State *L, const char *library, const char *
     lua_pop(L, 1);
 }
 
+/* heap.c: before much has been allocated. */
+void prepare_heap(void);
+
 /* ending.c */
 
 /* Joins the processes that a launcher started, if any, or ends the command with a message. */

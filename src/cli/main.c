@@ -80,6 +80,7 @@ int main(int count, char **words)
     (void)count;
     /* OpenBLAS's idle threads would spin on the cores that the solve's own threads need. */
     setenv("OPENBLAS_NUM_THREADS", "1", false);
+    prepare_heap();
     lua_State *L = luaL_newstate();
     if (!L)
         end_command(NULL, EXIT_FAILURE, "not enough memory");

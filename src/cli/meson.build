@@ -24,7 +24,7 @@ configure_file(output: 'part_texts.h', configuration: {'TJ_PART_TEXTS': part_tex
 # The bindings are linked in, which spares every start one shared library.
 tjsim = executable(
   'tjsim',
-  files('ending.c', 'line.c', 'main.c', 'protect.c', 'streams.c'),
+  files('ending.c', 'heap.c', 'line.c', 'main.c', 'protect.c', 'streams.c'),
   include_directories: engine_includes,
   link_with: bindings,
   dependencies: [bindings_deps, lua, libedit, cc.find_library('dl', required: false)],
