@@ -24,9 +24,10 @@ tj_status tj_block_keep(const tj_draft *draft, bool has_matrix, tj_pool *pool, t
     size_t entries = has_matrix ? (size_t)draft->count * draft->total : 0;
     double *entry = tj_pack(pool, NULL, entries * sizeof *entry + draft->total * sizeof(int32_t));
     TJ_NEED(entry, error);
-    for (int i = 0; has_matrix && i < draft->count; i++)
-        for (int j = 0; j < draft->total; j++)
-            entry[i * draft->total + j] = i == j ? draft->excess[i] : draft->entry[i][j];
+    for (int i = 0; has_matrix && i < draft->count; i++) {
+        memcpy(&entry[i * draft->total], draft->entry[i], draft->total * sizeof *entry);
+        entry[i * draft->total + i] = draft->excess[i];
+    }
     block->dof = memcpy(entry + entries, draft->dof, draft->total * sizeof(int32_t));
     block->entry = has_matrix ? entry : NULL;
     block->count = (uint8_t)draft->count;
@@ -63,8 +64,8 @@ tj_status tj_form_mass(const tj_form *form, int material, const tj_points *point
 typedef struct {
     tj_assembly *assembly;
     tj_pool scratch;
-    tj_pool *pools;      /* by thread */
-    tj_energy *energies; /* by element */
+    tj_block_store *stores; /* by thread */
+    tj_energy *energies;    /* by element */
     tj_penalised_list edges;
 } builder;
 
@@ -79,7 +80,7 @@ static tj_status element_chunk(void *context, size_t chunk, int thread, tj_error
         if (tj_grid_owns(space->grid, element->cell))
             blocks = &assembly->blocks[assembly->patch_start[e - assembly->first_element]];
         if (blocks || element->kind == TJ_CELL_IMMERSED)
-            TJ_TRY(tj_element_blocks(assembly, element, &b->pools[thread], blocks, &b->energies[e],
+            TJ_TRY(tj_element_blocks(assembly, element, &b->stores[thread], blocks, &b->energies[e],
                                      error));
     }
     return TJ_OK;
@@ -95,10 +96,10 @@ static tj_status line_chunk(void *context, size_t chunk, int thread, tj_error *e
         if (k < assembly->first_edge)
             TJ_TRY(tj_facet_block(assembly,
                                   &facets[assembly->facets.items[k - assembly->first_facet]],
-                                  &b->pools[thread], &assembly->blocks[k], error));
+                                  &b->stores[thread].pool, &assembly->blocks[k], error));
         else
             TJ_TRY(tj_edge_block(assembly, &b->edges.items[k - assembly->first_edge], b->energies,
-                                 &b->pools[thread], &assembly->blocks[k], error));
+                                 &b->stores[thread].pool, &assembly->blocks[k], error));
     return TJ_OK;
 }
 
@@ -135,8 +136,12 @@ static tj_status build(builder *b, const tj_task *task)
 {
     const tj_assembly *assembly = b->assembly;
     bool threaded = assembly->form.model->thread_safe;
-    b->pools = TJ_ARRAY(&b->scratch, tj_pool, task->threads);
-    TJ_NEED(b->pools, task->error);
+    int materials = assembly->form.model->problem->spec.material_count;
+    b->stores = TJ_ARRAY(&b->scratch, tj_block_store, task->threads);
+    TJ_NEED(b->stores, task->error);
+    for (int thread = 0; thread < task->threads; thread++)
+        TJ_NEED(b->stores[thread].whole_cells = TJ_ARRAY(&b->scratch, const double *, materials),
+                task->error);
     TJ_TRY(plan(b, task->error));
     TJ_TRY(tj_parallel(task, "assembly", tj_chunks(assembly->space->elements.count, CHUNK),
                        threaded, element_chunk, b));
@@ -157,8 +162,8 @@ tj_status tj_assembly_new(tj_space *space, tj_form form, const tj_options *optio
     tj_model_retain(form.model);
     builder b = {.assembly = made};
     tj_status status = build(&b, task);
-    for (int thread = 0; b.pools && thread < task->threads; thread++)
-        tj_pool_adopt(&made->pool, &b.pools[thread]);
+    for (int thread = 0; b.stores && thread < task->threads; thread++)
+        tj_pool_adopt(&made->pool, &b.stores[thread].pool);
     tj_pool_clear(&b.scratch);
     if (status == TJ_OK)
         *assembly = made;

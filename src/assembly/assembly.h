@@ -72,9 +72,16 @@ typedef struct {
     double lower[3][3];
 } tj_energy;
 
+/* What one thread keeps from element to element. */
+typedef struct {
+    tj_pool pool;
+    const double **whole_cells; /* by material: the entries that all its uncut cells share */
+} tj_block_store;
+
 /* Makes an element's blocks, unless `blocks` is NULL, and an immersed one's energy. */
-tj_status tj_element_blocks(const tj_assembly *assembly, const tj_element *element, tj_pool *pool,
-                            tj_block *blocks, tj_energy *energy, tj_error *error);
+tj_status tj_element_blocks(const tj_assembly *assembly, const tj_element *element,
+                            tj_block_store *store, tj_block *blocks, tj_energy *energy,
+                            tj_error *error);
 
 bool tj_facet_needs_block(const tj_space *space, const tj_facet *facet);
 tj_status tj_facet_block(const tj_assembly *assembly, const tj_facet *facet, tj_pool *pool,

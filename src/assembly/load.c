@@ -2,6 +2,7 @@
 #include "assembly/load.h"
 
 #include "base/machine.h"
+#include "space/batch.h"
 #include "space/ranks.h"
 
 enum { CHUNK = 256 };
@@ -45,30 +46,99 @@ tj_status tj_add_history(const tj_form *form, const tj_forcing *forcing, int mat
     return TJ_OK;
 }
 
-static tj_status load_patch(const loader *l, const tj_patch *patch, double load[4], tj_error *error)
+enum { MOST_PATCHES = 32 };
+
+/* Patches of one material, and their points. */
+typedef struct {
+    const tj_mesh *mesh;
+    int count, points;
+    struct {
+        tj_patch patch;
+        double *load;
+        int end; /* of its points */
+    } patches[MOST_PATCHES];
+    tj_point unit[TJ_BATCH];
+    double x[TJ_BATCH], y[TJ_BATCH], weight[TJ_BATCH];
+} patch_batch;
+
+/* The integrals of f times 1, x, y and x y give those against every polynomial. They are taken
+ * about a point of the patch, since the coefficients on a sliver would cancel. */
+static void integrate(const patch_batch *b, int k, const double *f)
 {
-    const tj_datum *source = &l->forcing->data.model->materials[patch->material].source;
-    const double *history = l->forcing->history.values;
-    if (!history && tj_datum_is_zero(source))
-        return TJ_OK;
-    double f[TJ_PATCH_POINTS];
-    tj_quadrature rule;
-    tj_patch_quadrature(l->assembly->space, patch, TJ_FOR_FORMS, &rule);
-    tj_points points = tj_quadrature_points(&rule, l->forcing->data.t);
-    TJ_TRY(tj_datum_evaluate(source, &points, f, error));
-    if (history) {
-        double polynomial[4], w[TJ_PATCH_POINTS] = {0};
-        tj_patch_combine(patch, history, polynomial);
-        for (int q = 0; q < rule.count; q++)
-            w[q] = tj_patch_jet(patch, polynomial, rule.unit[q]).value;
-        TJ_TRY(
-            tj_add_history(&l->assembly->form, l->forcing, patch->material, &points, w, f, error));
+    const tj_patch *patch = &b->patches[k].patch;
+    int first = k ? b->patches[k - 1].end : 0;
+    double mean = 0, along_x = 0, along_y = 0, twist = 0;
+    for (int q = first; q < b->patches[k].end; q++) {
+        double x = b->unit[q].x - b->unit[first].x, y = b->unit[q].y - b->unit[first].y;
+        double term = b->weight[q] * f[q];
+        mean += term;
+        along_x += term * x;
+        along_y += term * y;
+        twist += term * x * y;
     }
-    for (int q = 0; q < rule.count; q++)
-        for (int i = 0; i < patch->count; i++)
-            load[i] += rule.weight[q] * f[q] *
-                       tj_patch_jet(patch, patch->polynomial[i], rule.unit[q]).value;
+    along_x *= b->mesh->hx;
+    along_y *= b->mesh->hy;
+    for (int i = 0; i < patch->count; i++) {
+        tj_jet v = tj_patch_jet(patch, patch->polynomial[i], b->unit[first]);
+        b->patches[k].load[i] = mean * v.value + along_x * v.gradient.x + along_y * v.gradient.y +
+                                twist * patch->polynomial[i][3];
+    }
+}
+
+static tj_status load_batch(const loader *l, int material, patch_batch *b, tj_error *error)
+{
+    const double *history = l->forcing->history.values;
+    tj_points points = {.count = b->points, .x = b->x, .y = b->y, .t = l->forcing->data.t};
+    double f[TJ_BATCH], w[TJ_BATCH];
+    TJ_TRY(
+        tj_datum_evaluate(&l->forcing->data.model->materials[material].source, &points, f, error));
+    for (int k = 0, q = 0; history && k < b->count; k++) {
+        double polynomial[4];
+        tj_patch_combine(&b->patches[k].patch, history, polynomial);
+        for (; q < b->patches[k].end; q++)
+            w[q] = tj_patch_jet(&b->patches[k].patch, polynomial, b->unit[q]).value;
+    }
+    if (history)
+        TJ_TRY(tj_add_history(&l->assembly->form, l->forcing, material, &points, w, f, error));
+    for (int k = 0; k < b->count; k++)
+        integrate(b, k, f);
+    b->count = b->points = 0;
     return TJ_OK;
+}
+
+/* The items are blocks. The key is their material, and an element from which to look for theirs. */
+static tj_status load_patches(const void *context, const int32_t key[2], const int32_t *items,
+                              int count, tj_error *error)
+{
+    const loader *l = context;
+    const tj_assembly *assembly = l->assembly;
+    const tj_space *space = assembly->space;
+    tj_purpose purpose =
+        tj_purpose_for(space, l->forcing->history.values ||
+                                  l->forcing->data.model->materials[key[0]].source.field);
+    patch_batch b; /* too large to clear */
+    b.mesh = space->grid->mesh;
+    b.count = b.points = 0;
+    for (int m = 0, e = key[1]; m < count; m++) {
+        while (assembly->patch_start[e + 1] <= items[m])
+            e++;
+        if (b.count == MOST_PATCHES || b.points + TJ_PATCH_POINTS > TJ_BATCH)
+            TJ_TRY(load_batch(l, key[0], &b, error));
+        tj_patch *patch = &b.patches[b.count].patch;
+        tj_quadrature rule;
+        tj_patch_get(space, &space->elements.items[assembly->first_element + e],
+                     items[m] - assembly->patch_start[e], patch);
+        tj_patch_quadrature(space, patch, purpose, &rule);
+        for (int q = 0; q < rule.count; q++, b.points++) {
+            b.unit[b.points] = rule.unit[q];
+            b.x[b.points] = rule.x[q];
+            b.y[b.points] = rule.y[q];
+            b.weight[b.points] = rule.weight[q];
+        }
+        b.patches[b.count].load = l->loads->patches[items[m]];
+        b.patches[b.count++].end = b.points;
+    }
+    return load_batch(l, key[0], &b, error);
 }
 
 static tj_status element_chunk(void *context, size_t chunk, int thread, tj_error *error)
@@ -76,16 +146,18 @@ static tj_status element_chunk(void *context, size_t chunk, int thread, tj_error
     (void)thread;
     const loader *l = context;
     const tj_assembly *assembly = l->assembly;
-    for (size_t e = chunk * CHUNK; e < (chunk + 1) * CHUNK && e < (size_t)assembly->element_count;
-         e++) {
-        const tj_element *element = &assembly->space->elements.items[assembly->first_element + e];
-        for (int32_t k = assembly->patch_start[e]; k < assembly->patch_start[e + 1]; k++) {
-            tj_patch patch;
-            if (tj_patch_get(assembly->space, element, k - assembly->patch_start[e], &patch))
-                TJ_TRY(load_patch(l, &patch, l->loads->patches[k], error));
-        }
+    const tj_server server = {load_patches, l, TJ_BATCH, error};
+    tj_queue queue = {0};
+    int32_t first = (int32_t)chunk * CHUNK;
+    int32_t end = assembly->element_count - first < CHUNK ? assembly->element_count : first + CHUNK;
+    for (int32_t k = assembly->patch_start[first]; k < assembly->patch_start[end]; k++) {
+        const tj_block *block = &assembly->blocks[k];
+        if (block->count > 0 &&
+            (l->forcing->history.values ||
+             !tj_datum_is_zero(&l->forcing->data.model->materials[block->material].source)))
+            TJ_TRY(tj_enqueue(&queue, &server, k, block->material, first));
     }
-    return TJ_OK;
+    return tj_queue_serve(&queue, &server);
 }
 
 /* The flow into each bank that does not depend on u: half of the line source, and for a
@@ -190,6 +262,8 @@ void tj_load_lift(const tj_assembly *assembly, const double *values, double *b)
         const tj_block *block = &assembly->blocks[k];
         double known[TJ_BLOCK_COLUMNS], lifted[TJ_BLOCK_ROWS];
         bool any = false;
+        if (!block->entry || (block->total == block->count && space->ties.count == 0))
+            continue;
         for (int j = 0; j < block->total; j++) {
             int32_t dof = block->dof[j];
             known[j] = j >= block->count || space->roles[dof] == TJ_ROLE_TIED ? values[dof] : 0;

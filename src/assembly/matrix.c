@@ -1,26 +1,12 @@
 #include "assembly/matrix.h"
 
-#include <stdlib.h>
-#include <string.h>
-
 #include "assembly/plain.h"
 #include "base/machine.h"
-
-enum { CHUNK = 1024, SHORT_ROW = 160 };
+#include "linear/row_builder.h"
 
 typedef struct {
     int32_t block, row;
 } incidence;
-
-typedef struct {
-    int32_t column;
-    double value;
-} coupling;
-
-typedef struct {
-    tj_pool pool;
-    TJ_LIST(coupling) couplings; /* of the rows that this thread made */
-} store;
 
 typedef struct {
     const tj_assembly *assembly;
@@ -28,11 +14,6 @@ typedef struct {
     tj_pool pool;
     int64_t *incidence_start; /* by row of the band */
     incidence *incidences;
-    store *stores; /* by thread */
-    struct {
-        int thread;
-        size_t first;
-    } * chunks;
 } builder;
 
 static bool enters_band(const tj_block *block)
@@ -113,112 +94,89 @@ static tj_status list_incidences(builder *b, tj_error *error)
     return TJ_OK;
 }
 
-static int compare_couplings(const void *a, const void *b)
-{
-    const coupling *first = a, *second = b;
-    return (first->column > second->column) - (first->column < second->column);
-}
+/* One row's couplings, as they are added up, and a hash table of their places from one. */
+typedef struct {
+    int32_t *column, count;
+    double *value;
+    int32_t *places;
+    int shift;
+} row_sum;
 
-/* Adds up the couplings of one column, and returns how many are left. */
-static size_t merge(coupling *row, size_t count)
+static inline void add_coupling(row_sum *row, int32_t column, double value)
 {
-    bool sorted = count > SHORT_ROW;
-    if (sorted)
-        qsort(row, count, sizeof *row, compare_couplings);
-    size_t kept = 0;
-    for (size_t k = 0; k < count; k++) {
-        size_t same = sorted && kept > 0 ? kept - 1 : 0;
-        while (same < kept && row[same].column != row[k].column)
-            same++;
-        if (same < kept)
-            row[same].value += row[k].value;
-        else
-            row[kept++] = row[k];
+    uint32_t last = UINT32_MAX >> row->shift, at = (uint32_t)column * 2654435769U >> row->shift;
+    while (row->places[at] && row->column[row->places[at] - 1] != column)
+        at = (at + 1) & last;
+    if (row->places[at]) {
+        row->value[row->places[at] - 1] += value;
+        return;
     }
-    return kept;
+    row->column[row->count] = column;
+    row->value[row->count] = value;
+    row->places[at] = ++row->count;
 }
 
-/* Fills `out` with the row's couplings, unmerged, and returns their number. */
-static size_t gather_row(const builder *b, int32_t row, coupling *out)
+static void gather_row(const builder *b, int32_t k, row_sum *row)
 {
     const tj_space *space = b->assembly->space;
     const tj_band *band = &b->matrix->band;
-    int32_t unknown = band->unknown[row];
-    size_t count = 0;
+    int32_t unknown = band->unknown[k];
+    double excess = 0;
     if (unknown < space->node_count) {
         double plain[9];
         int mask = tj_plain_row(b->assembly, b->matrix, unknown, plain);
-        band->excess[row] = plain[4];
-        for (int k = 0; k < 9; k++)
-            if (mask >> k & 1)
-                out[count++] =
-                    (coupling){unknown + (k / 3 - 1) * b->matrix->columns + k % 3 - 1, plain[k]};
+        excess = plain[4];
+        for (int m = 0; m < 9; m++)
+            if (mask >> m & 1)
+                add_coupling(row, unknown + (m / 3 - 1) * b->matrix->columns + m % 3 - 1, plain[m]);
     }
-    for (int64_t k = b->incidence_start[row]; k < b->incidence_start[row + 1]; k++) {
-        const tj_block *block = &b->assembly->blocks[b->incidences[k].block];
-        const double *entry = &block->entry[b->incidences[k].row * block->total];
-        band->excess[row] += entry[b->incidences[k].row];
+    for (int64_t m = b->incidence_start[k]; m < b->incidence_start[k + 1]; m++) {
+        const tj_block *block = &b->assembly->blocks[b->incidences[m].block];
+        const double *entry = &block->entry[b->incidences[m].row * block->total];
+        excess += entry[b->incidences[m].row];
         for (int j = 0; j < block->count; j++) {
             int32_t column = tj_space_master(space, block->dof[j]);
             if (column != unknown)
-                out[count++] = (coupling){column, entry[j]};
+                add_coupling(row, column, entry[j]);
         }
     }
-    return count;
+    band->excess[k] = excess;
 }
 
-static tj_status make_rows(void *context, size_t chunk, int thread, tj_error *error)
+static bool make_row(const void *context, int32_t k, tj_row_builder *rows)
 {
+    enum { USUAL_BITS = 7 };
     const builder *b = context;
-    const tj_band *band = &b->matrix->band;
-    store *s = &b->stores[thread];
-    b->chunks[chunk].thread = thread;
-    b->chunks[chunk].first = s->couplings.count;
-    for (int32_t row = (int32_t)chunk * CHUNK; row < band->count && row / CHUNK == (int32_t)chunk;
-         row++) {
-        size_t most = 8 + TJ_BLOCK_ROWS * (b->incidence_start[row + 1] - b->incidence_start[row]);
-        TJ_NEED(TJ_RESERVE(&s->pool, s->couplings, s->couplings.count + most), error);
-        coupling *out = &s->couplings.items[s->couplings.count];
-        size_t count = merge(out, gather_row(b, row, out));
-        band->start[row + 1] = (int64_t)count;
-        s->couplings.count += count;
-    }
-    return TJ_OK;
-}
-
-static tj_status copy_rows(void *context, size_t chunk, int thread, tj_error *error)
-{
-    (void)thread;
-    (void)error;
-    const builder *b = context;
-    const tj_band *band = &b->matrix->band;
-    int32_t from = (int32_t)chunk * CHUNK,
-            to = band->count - from < CHUNK ? band->count : from + CHUNK;
-    const coupling *next =
-        &b->stores[b->chunks[chunk].thread].couplings.items[b->chunks[chunk].first];
-    for (int64_t k = band->start[from]; k < band->start[to]; k++, next++) {
-        band->column[k] = next->column;
-        band->value[k] = next->value;
-    }
-    return TJ_OK;
+    tj_sparse *entries = &rows->entries;
+    size_t most = 8 + TJ_BLOCK_ROWS * (b->incidence_start[k + 1] - b->incidence_start[k]);
+    int32_t usual[1 << USUAL_BITS] = {0};
+    int bits = USUAL_BITS;
+    while (most >> bits)
+        bits++;
+    int32_t *places = bits > USUAL_BITS ? TJ_ARRAY(&rows->scratch, int32_t, 1UL << bits) : usual;
+    if (!places || !tj_sparse_reserve(&rows->pool, entries, most))
+        return false;
+    row_sum row = {entries->column.items + entries->column.count, 0,
+                   entries->value.items + entries->value.count, places, 32 - bits};
+    gather_row(b, k, &row);
+    entries->value.count = entries->column.count += row.count;
+    if (places != usual)
+        tj_free(&rows->scratch, places);
+    return true;
 }
 
 static tj_status make_band(builder *b, const tj_task *task)
 {
+    enum { USUAL_WIDTH = 13 };
     tj_band *band = &b->matrix->band;
-    size_t chunks = tj_chunks((size_t)band->count, CHUNK);
-    band->start = TJ_ARRAY(&b->matrix->pool, int64_t, band->count + 1);
-    band->excess = TJ_ARRAY(&b->matrix->pool, double, band->count);
-    b->stores = TJ_ARRAY(&b->pool, store, task->threads);
-    b->chunks = tj_allocate(&b->pool, chunks, sizeof *b->chunks);
-    TJ_NEED(band->start && band->excess && b->stores && b->chunks, task->error);
-    TJ_TRY(tj_parallel(task, "assembly", chunks, true, make_rows, b));
-    for (int32_t row = 0; row < band->count; row++)
-        band->start[row + 1] += band->start[row];
-    band->column = TJ_ARRAY(&b->matrix->pool, int32_t, band->start[band->count]);
-    band->value = TJ_ARRAY(&b->matrix->pool, double, band->start[band->count]);
-    TJ_NEED(band->column && band->value, task->error);
-    return tj_parallel(task, "assembly", chunks, true, copy_rows, b);
+    tj_sparse rows;
+    TJ_NEED(band->excess = TJ_ARRAY(&b->matrix->pool, double, band->count), task->error);
+    TJ_TRY(tj_build_rows(task, "assembly", band->count, USUAL_WIDTH, make_row, b, &b->matrix->pool,
+                         &rows));
+    band->start = rows.start;
+    band->column = rows.column.items;
+    band->value = rows.value.items;
+    return TJ_OK;
 }
 
 static tj_status build(builder *b, const tj_task *task)
@@ -251,8 +209,6 @@ tj_status tj_assemble_matrix(const tj_assembly *assembly, tj_matrix *matrix, con
 {
     builder b = {.assembly = assembly, .matrix = matrix};
     tj_status status = build(&b, task);
-    for (int thread = 0; b.stores && thread < task->threads; thread++)
-        tj_pool_clear(&b.stores[thread].pool);
     tj_pool_clear(&b.pool);
     return status;
 }

@@ -1,6 +1,7 @@
 /* The load of spans, which is most of the work of assembly on a fine grid. */
 #include "assembly/load.h"
 #include "base/machine.h"
+#include "space/batch.h"
 #include "space/sweep.h"
 
 typedef struct {
@@ -96,66 +97,106 @@ TJ_VECTORISED static tj_status sample_row(const loader *l, int row, double *cent
 }
 
 /* Each cell's mean and slopes come from its centre and its four neighbours'. A cell that lacks one
- * of them adds nothing, and is flagged. Returns how many are. */
-TJ_VECTORISED static int spread_centres(double *const centres[3], int from, int count, double area,
-                                        double *restrict b, int32_t up, uint8_t *restrict flagged)
+ * of them adds nothing, and its entry of `means` is not finite. */
+TJ_VECTORISED static void spread_centres(double *const centres[3], int from, int count, double area,
+                                         double *restrict b, int32_t up, double *restrict means)
 {
     const double *restrict south = centres[0] + from, *restrict here = centres[1] + from;
     const double *restrict north = centres[2] + from;
-    double mean[TJ_BATCH], across[TJ_BATCH], along[TJ_BATCH];
-    int total = 0;
+    /* What cell k gives to its western nodes is at k, and to its eastern ones at k + 1. */
+    double west[TJ_BATCH + 1], east[TJ_BATCH + 1], rise[TJ_BATCH + 2];
+    const double own = area * (20.0 / 96), other = area / 96, slope = area / 48;
+    west[count] = east[0] = rise[0] = rise[count + 1] = 0;
     for (int k = 0; k < count; k++) {
-        double sum = here[k] * (20.0 / 96) + (here[k - 1] + here[k + 1] + south[k] + north[k]) / 96;
-        bool finite = sum - sum == 0;
-        mean[k] = finite ? area * sum : 0;
-        across[k] = finite ? area / 48 * (here[k + 1] - here[k - 1]) : 0;
-        along[k] = finite ? area / 48 * (north[k] - south[k]) : 0;
-        flagged[k] = !finite;
-        total += !finite;
+        double mean = own * here[k] + other * (here[k - 1] + here[k + 1] + south[k] + north[k]);
+        double across = slope * (here[k + 1] - here[k - 1]);
+        bool finite = mean - mean == 0;
+        west[k] = finite ? mean - across : 0;
+        east[k + 1] = finite ? mean + across : 0;
+        rise[k + 1] = finite ? slope * (north[k] - south[k]) : 0;
+        means[k] = mean;
     }
-    for (int corner = 0; corner < 4; corner++) {
-        double sx = corner == 1 || corner == 2 ? 1 : -1, sy = corner >= 2 ? 1 : -1;
-        double *nodes = b + from + (sy > 0) * up + (sx > 0);
-        for (int k = 0; k < count; k++)
-            nodes[k] += mean[k] + sx * across[k] + sy * along[k];
+    for (int k = 0; k <= count; k++) {
+        double level = west[k] + east[k], tilt = rise[k] + rise[k + 1];
+        b[from + k] += level - tilt;
+        b[from + k + up] += level + tilt;
     }
-    return total;
 }
 
+/* The items are cells of one material. */
+static tj_status load_lone_cells(const void *context, const int32_t key[2], const int32_t *cells,
+                                 int count, tj_error *error)
+{
+    const loader *l = context;
+    const tj_space *space = l->assembly->space;
+    const tj_grid *grid = space->grid;
+    double x[TJ_BATCH], y[TJ_BATCH], f[TJ_BATCH], quarter = grid->mesh->hx * grid->mesh->hy / 4;
+    for (int k = 0; k < count; k++)
+        for (int g = 0; g < 4; g++) {
+            tj_point at = tj_grid_point(grid, cells[k], tj_gauss_point(g));
+            x[4 * k + g] = at.x;
+            y[4 * k + g] = at.y;
+        }
+    tj_points points = {.count = 4 * (size_t)count, .x = x, .y = y, .t = l->forcing->data.t};
+    TJ_TRY(tj_datum_evaluate(&l->forcing->data.model->materials[key[0]].source, &points, f, error));
+    for (int k = 0; k < count; k++) {
+        double load[4] = {0};
+        for (int g = 0; g < 4; g++)
+            for (int corner = 0; corner < 4; corner++)
+                load[corner] += quarter * tj_turn(space, x[4 * k + g]) * f[4 * k + g] *
+                                tj_corner_function(corner, tj_gauss_point(g)).value;
+        for (int corner = 0; corner < 4; corner++)
+            l->b[tj_grid_node(grid, cells[k], corner)] += load[corner];
+    }
+    return TJ_OK;
+}
+
+/* The first value from k on that is not finite. Those are rare, so blocks are tried first. */
+TJ_VECTORISED static int next_gap(const double *values, int k, int count)
+{
+    enum { BLOCK = 16 };
+    for (; k + BLOCK <= count; k += BLOCK) {
+        double sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (int m = 0; m < BLOCK; m++)
+            sum += values[k + m];
+        if (!isfinite(sum))
+            break;
+    }
+    while (k < count && isfinite(values[k]))
+        k++;
+    return k;
+}
+
+/* The cells that centres cannot serve join the queue. */
 static tj_status load_by_centres(const loader *l, int row, const tj_span *span,
-                                 double *const centres[3], tj_error *error)
+                                 double *const centres[3], tj_queue *queue, const tj_server *server)
 {
     const tj_mesh *mesh = l->assembly->space->grid->mesh;
     int32_t up = mesh->nx + 1;
     for (int from = span->from; from < span->to; from += TJ_BATCH) {
         int count = span->to - from < TJ_BATCH ? span->to - from : TJ_BATCH;
-        uint8_t flagged[TJ_BATCH];
-        int left =
-            spread_centres(centres, from, count, mesh->hx * mesh->hy, &l->b[row * up], up, flagged);
-        for (int k = 0, end = 0; left > 0 && k < count; k = end + 1) {
-            for (end = k; end < count && flagged[end];)
-                end++;
-            left -= end - k;
-            if (end > k)
-                TJ_TRY(load_by_gauss(l, row, (tj_span){from + k, from + end, span->material},
-                                     source_of(l, span), NULL, error));
-        }
+        double means[TJ_BATCH];
+        spread_centres(centres, from, count, mesh->hx * mesh->hy, &l->b[row * up], up, means);
+        for (int k = 0; (k = next_gap(means, k, count)) < count; k++)
+            TJ_TRY(tj_enqueue(queue, server, row * mesh->nx + from + k, span->material, 0));
     }
     return TJ_OK;
 }
 
-static tj_status load_row(const loader *l, int row, double *const centres[3], tj_error *error)
+static tj_status load_row(const loader *l, int row, double *const centres[3], tj_queue *queue,
+                          const tj_server *server)
 {
     const tj_space *space = l->assembly->space;
     for (int32_t s = space->span_start[row]; s < space->span_start[row + 1]; s++) {
         const tj_span *span = &space->spans.items[s];
         const tj_datum *source = source_of(l, span);
         if (by_centres(l, span))
-            TJ_TRY(load_by_centres(l, row, span, centres, error));
+            TJ_TRY(load_by_centres(l, row, span, centres, queue, server));
         if (by_centres(l, span) || tj_datum_is_zero(source))
             source = NULL;
         if (source || l->forcing->history.values)
-            TJ_TRY(load_by_gauss(l, row, *span, source, l->forcing->history.values, error));
+            TJ_TRY(load_by_gauss(l, row, *span, source, l->forcing->history.values, server->error));
     }
     return TJ_OK;
 }
@@ -164,6 +205,8 @@ static tj_status load_rows(void *context, int from, int to, int thread, tj_error
 {
     const loader *l = context;
     size_t width = (size_t)l->assembly->space->grid->nx + 2;
+    const tj_server server = {load_lone_cells, l, TJ_SWEEP_CELLS, error};
+    tj_queue queue = {0};
     for (int row = from - 2; row < to; row++) {
         double *centres[3] = {0};
         for (int k = 0; l->centres && k < 3; k++)
@@ -171,9 +214,9 @@ static tj_status load_rows(void *context, int from, int to, int thread, tj_error
         if (l->centres)
             TJ_TRY(sample_row(l, row + 1, centres[2], error));
         if (row >= from)
-            TJ_TRY(load_row(l, row, centres, error));
+            TJ_TRY(load_row(l, row, centres, &queue, &server));
     }
-    return TJ_OK;
+    return tj_queue_serve(&queue, &server);
 }
 
 tj_status tj_load_spans(const tj_assembly *assembly, const tj_forcing *forcing, double *b,

@@ -37,12 +37,16 @@ static void factor(double stiffness[4][4], tj_energy *energy)
 static tj_status patch_draft(const tj_assembly *assembly, const tj_patch *patch, double cell[4][4],
                              tj_draft *draft, tj_error *error)
 {
-    double stiffness[4][TJ_PATCH_DOFS] = {0}, mass[TJ_PATCH_POINTS];
+    const tj_form *form = &assembly->form;
+    bool has_mass = tj_form_has_mass(form, patch->material);
+    double stiffness[4][TJ_PATCH_DOFS], mass[TJ_PATCH_POINTS];
     tj_quadrature rule;
     tj_betas beta;
-    tj_patch_quadrature(assembly->space, patch, TJ_FOR_FORMS, &rule);
-    tj_points points = tj_quadrature_points(&rule, assembly->form.t);
-    TJ_TRY(tj_model_beta(assembly->form.model, patch->material, &points, &beta, error));
+    tj_patch_quadrature(
+        assembly->space, patch,
+        tj_purpose_for(assembly->space, has_mass || tj_form_varies(form, patch->material)), &rule);
+    tj_points points = tj_quadrature_points(&rule, form->t);
+    TJ_TRY(tj_model_beta(form->model, patch->material, &points, &beta, error));
     tj_patch_stiffness(patch, &rule, &beta, stiffness);
     draft->count = patch->count;
     draft->total = patch->total;
@@ -55,15 +59,15 @@ static tj_status patch_draft(const tj_assembly *assembly, const tj_patch *patch,
         for (int j = 0; j < patch->count; j++)
             cell[i][j] += stiffness[i][j];
     }
-    if (tj_form_has_mass(&assembly->form, patch->material)) {
-        TJ_TRY(tj_form_mass(&assembly->form, patch->material, &points, mass, error));
+    if (has_mass) {
+        TJ_TRY(tj_form_mass(form, patch->material, &points, mass, error));
         add_mass(patch, &rule, mass, draft);
     }
     return TJ_OK;
 }
 
-tj_status tj_element_blocks(const tj_assembly *assembly, const tj_element *element, tj_pool *pool,
-                            tj_block *blocks, tj_energy *energy, tj_error *error)
+static tj_status make_blocks(const tj_assembly *assembly, const tj_element *element, tj_pool *pool,
+                             tj_block *blocks, tj_energy *energy, tj_error *error)
 {
     double cell[4][4] = {0};
     for (int p = 0; p < tj_patch_count(assembly->space, element); p++) {
@@ -80,5 +84,21 @@ tj_status tj_element_blocks(const tj_assembly *assembly, const tj_element *eleme
     }
     if (element->kind == TJ_CELL_IMMERSED)
         factor(cell, energy);
+    return TJ_OK;
+}
+
+tj_status tj_element_blocks(const tj_assembly *assembly, const tj_element *element,
+                            tj_block_store *store, tj_block *blocks, tj_energy *energy,
+                            tj_error *error)
+{
+    int material = assembly->space->interface->labels[element->cell];
+    if (!blocks || material < 0 || tj_form_varies(&assembly->form, material))
+        return make_blocks(assembly, element, &store->pool, blocks, energy, error);
+    if (!store->whole_cells[material]) {
+        TJ_TRY(make_blocks(assembly, element, &store->pool, blocks, energy, error));
+        store->whole_cells[material] = blocks->entry;
+    }
+    *blocks = (tj_block){element->corner_dof, store->whole_cells[material], material, 4, 4,
+                         element->plain};
     return TJ_OK;
 }

@@ -258,7 +258,8 @@ tj_status tj_coarsen_band(tj_coarsening *c, tj_matrix *coarse)
         4 + (int)(1.5 * (double)tj_band_entries(&c->fine->band) / (c->fine->band.count + 1));
     band->excess = TJ_ARRAY(&coarse->pool, double, band->count);
     TJ_NEED(band->excess && transpose_weights(c, &g), c->task->error);
-    TJ_TRY(tj_build_rows(c->task, band->count, width, multiply_row, &g, &coarse->pool, &rows));
+    TJ_TRY(tj_build_rows(c->task, "coarsening", band->count, width, multiply_row, &g, &coarse->pool,
+                         &rows));
     tj_sparse_free(&c->pool, &g.restriction);
     band->start = rows.start;
     band->column = rows.column.items;

@@ -240,8 +240,10 @@ tj_status tj_interpolate(tj_coarsening *c, tj_pool *pool)
     c->deficit = TJ_ARRAY(&c->pool, double, fixed + 1);
     c->yield = TJ_ARRAY(pool, double, c->fine->band.count);
     TJ_NEED(c->deficit && c->yield, c->task->error);
-    TJ_TRY(tj_build_rows(c->task, fixed, USUAL_WIDTH, find_anchors, c, &c->pool, &in.anchors));
-    TJ_TRY(tj_build_rows(c->task, fixed + 1, USUAL_WIDTH, make_row, &in, pool, &c->weights));
+    TJ_TRY(tj_build_rows(c->task, "coarsening", fixed, USUAL_WIDTH, find_anchors, c, &c->pool,
+                         &in.anchors));
+    TJ_TRY(tj_build_rows(c->task, "coarsening", fixed + 1, USUAL_WIDTH, make_row, &in, pool,
+                         &c->weights));
     tj_sparse_free(&c->pool, &in.anchors);
     return TJ_OK;
 }

@@ -65,7 +65,8 @@ tj_status tj_space_find_elements(tj_space *space, const tj_task *task)
     uint8_t *marks = TJ_ARRAY(&space->pool, uint8_t, grid->rows * grid->nx);
     space->span_start = TJ_ARRAY(&space->pool, int32_t, grid->rows + 1);
     space->element_start = TJ_ARRAY(&space->pool, int32_t, grid->rows + 1);
-    TJ_NEED(marks && space->span_start && space->element_start, task->error);
+    space->of_cut = TJ_ARRAY(&space->pool, const tj_element *, space->interface->cuts.count);
+    TJ_NEED(marks && space->span_start && space->element_start && space->of_cut, task->error);
     mark(space->interface, marks);
     for (int row = 0; row < grid->rows; row++) {
         if (grid->row[row] != TJ_NO_ROW)
@@ -74,5 +75,10 @@ tj_status tj_space_find_elements(tj_space *space, const tj_task *task)
         space->element_start[row + 1] = (int32_t)space->elements.count;
     }
     tj_free(&space->pool, marks);
+    for (size_t e = 0; e < space->elements.count; e++) {
+        int32_t label = space->interface->labels[space->elements.items[e].cell];
+        if (label <= TJ_LABEL_CUT)
+            space->of_cut[TJ_LABEL_CUT - label] = &space->elements.items[e];
+    }
     return TJ_OK;
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "base/machine.h"
 #include "space/patch.h"
 
 typedef struct {
@@ -31,8 +32,6 @@ static void add_continuity(tj_local_system *system, int *row, const tj_edge *cho
     ++*row;
 }
 
-/* The flux is linear along a chord, so its integral is the length times its middle value. The row
- * is scaled by the length and the larger beta, which keeps short chords well conditioned. */
 /* A beta that itself steps at the interface may be read on the wrong side of the step. That shows
  * as a gap between its value on the chord and that within the piece. */
 static tj_status compare_within(const tj_space *space, const tj_cut *cut, int piece,
@@ -59,6 +58,8 @@ static tj_status compare_within(const tj_space *space, const tj_cut *cut, int pi
     return TJ_OK;
 }
 
+/* The flux is linear along a chord, so its integral is the length times its middle value. The row
+ * is scaled by the length and the larger beta, which keeps short chords well conditioned. */
 static tj_status add_flux(const tj_space *space, const tj_cut *cut, const tj_edge *chord,
                           tj_point middle, int row, tj_local_system *system, tj_error *error)
 {
@@ -136,18 +137,61 @@ static double size_at(const tj_local_system *system, int piece, tj_point p)
     return size;
 }
 
+static double size_of(const tj_cut *cut, const tj_local_system *system)
+{
+    double size = 1;
+    for (int32_t e = 0; e < cut->edge_count; e++) {
+        const tj_edge *edge = &cut->edges[e];
+        if (edge->right >= 0)
+            size =
+                tj_greater(size, tj_greater(size_at(system, edge->left, cut->vertices[edge->from]),
+                                            size_at(system, edge->left, cut->vertices[edge->to])));
+    }
+    return size;
+}
+
 double tj_local_system_solve(const tj_lapack *lapack, const tj_cut *cut, tj_local_system *system)
 {
     const int stride = TJ_MAX_ORDER, functions = 4 + system->flux_count;
     int pivots[TJ_MAX_ORDER], info = 0;
     lapack->dgesv_(&system->order, &functions, system->matrix[0], &stride, pivots,
                    system->functions[0], &stride, &info);
-    double size = info == 0 ? 1 : INFINITY;
-    for (int32_t e = 0; info == 0 && e < cut->edge_count; e++) {
-        const tj_edge *edge = &cut->edges[e];
-        if (edge->right >= 0)
-            size = fmax(size, fmax(size_at(system, edge->left, cut->vertices[edge->from]),
-                                   size_at(system, edge->left, cut->vertices[edge->to])));
+    return info == 0 ? size_of(cut, system) : INFINITY;
+}
+
+/* The last row of a system with one chord, applied to a function of its two pieces. */
+static double flux_jump(const tj_local_system *system, const double first[4],
+                        const double second[4])
+{
+    double sum = 0;
+    for (int k = 1; k < 4; k++)
+        sum += system->matrix[k][7] * first[k] + system->matrix[4 + k][7] * second[k];
+    return sum;
+}
+
+/* Each function is the plain bilinear one, or zero, plus a multiple of one kink: the continuous
+ * function that vanishes at the nodes and bends along the chord. The flux row gives the multiple.
+ */
+double tj_local_system_eliminate(const tj_cut *cut, tj_local_system *system)
+{
+    const tj_edge *chord = &cut->edges[cut->edge_count - 1];
+    tj_point from = cut->vertices[chord->from], to = cut->vertices[chord->to];
+    tj_point normal = {to.y - from.y, from.x - to.x};
+    double kink[2][4] = {0}; /* on each piece, it interpolates the height of the other's nodes */
+    for (int corner = 0; corner < 4; corner++) {
+        tj_point p = cut->vertices[corner];
+        double height = normal.x * (p.x - from.x) + normal.y * (p.y - from.y);
+        int piece = system->matrix[4][corner] != 0;
+        for (int k = 0; k < 4; k++)
+            kink[!piece][k] += (piece ? -height : height) * tj_nodal_polynomials[corner][k];
     }
-    return size;
+    double per_jump = 1 / flux_jump(system, kink[0], kink[1]);
+    for (int f = 0; f < 5; f++) {
+        static const double nothing[4];
+        const double *plain = f < 4 ? tj_nodal_polynomials[f] : nothing;
+        double multiple = (system->functions[f][7] - flux_jump(system, plain, plain)) * per_jump;
+        for (int k = 0; k < 8; k++)
+            system->functions[f][k] = plain[k % 4] + multiple * kink[k / 4][k % 4];
+    }
+    return size_of(cut, system);
 }

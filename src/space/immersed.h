@@ -23,4 +23,8 @@ tj_status tj_local_system_fill(const tj_space *space, const tj_cut *cut, tj_loca
  * value of a nodal function at a vertex of a piece; infinity if the system is singular. */
 double tj_local_system_solve(const tj_lapack *lapack, const tj_cut *cut, tj_local_system *system);
 
+/* The same for one chord, by elimination in closed form. That is many times quicker, and as
+ * accurate at a mild contrast. */
+double tj_local_system_eliminate(const tj_cut *cut, tj_local_system *system);
+
 #endif

@@ -80,14 +80,23 @@ static bool may_be_immersed(const tj_space *space, const tj_cut *cut, int needs)
            tj_space_knows(space, cut->cell);
 }
 
+/* With "immersed" any contrast may come, which needs pivoting. */
+static bool needs_lapack(const tj_space *space, const tj_cut *cut)
+{
+    return space->options.cells == TJ_CELLS_IMMERSED || cut->cell_class != TJ_CLASS_ONE;
+}
+
 static tj_status try_immersed(const chooser *c, const tj_cut *cut, tj_pool *pool,
                               tj_element *element, tj_error *error)
 {
     const tj_space *space = c->space;
     tj_local_system system;
     TJ_TRY(tj_local_system_fill(space, cut, &system, error));
-    if (system.contrast > limits[space->options.cells].contrast ||
-        tj_local_system_solve(&c->lapack, cut, &system) > limits[space->options.cells].size)
+    if (system.contrast > limits[space->options.cells].contrast)
+        return TJ_OK;
+    double size = needs_lapack(space, cut) ? tj_local_system_solve(&c->lapack, cut, &system)
+                                           : tj_local_system_eliminate(cut, &system);
+    if (size > limits[space->options.cells].size)
         return TJ_OK;
     int functions = 4 + system.flux_count;
     double(*polynomials)[4] = tj_pack(pool, NULL, cut->piece_count * functions * sizeof(double[4]));
@@ -115,6 +124,16 @@ static tj_status choose_chunk(void *context, size_t chunk, int thread, tj_error 
     return TJ_OK;
 }
 
+static bool any_needs_lapack(const chooser *c)
+{
+    const tj_interface *interface = c->space->interface;
+    for (size_t k = 0; k < interface->cuts.count; k++)
+        if (needs_lapack(c->space, &interface->cuts.items[k]) &&
+            may_be_immersed(c->space, &interface->cuts.items[k], c->needs[k]))
+            return true;
+    return false;
+}
+
 tj_status tj_space_choose_kinds(tj_space *space, const tj_task *task)
 {
     chooser c = {.space = space,
@@ -124,7 +143,7 @@ tj_status tj_space_choose_kinds(tj_space *space, const tj_task *task)
     gather_needs(space, c.needs);
     bool threaded =
         space->model->thread_safe && tj_blas_check_room(task->threads, 0, NULL) == TJ_OK;
-    if (space->options.cells != TJ_CELLS_FITTED && space->interface->cuts.count > 0)
+    if (any_needs_lapack(&c))
         TJ_TRY(tj_lapack_open(&c.lapack, threaded ? task->threads : 1, task->error));
     tj_status status = tj_parallel(task, "local systems", tj_chunks(space->elements.count, CHUNK),
                                    threaded, choose_chunk, &c);

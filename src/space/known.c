@@ -1,7 +1,9 @@
 #include "space/known.h"
 
 #include <math.h>
+#include <string.h>
 
+#include "space/batch.h"
 #include "space/ranks.h"
 
 enum { CHUNK = 512 };
@@ -32,26 +34,50 @@ static int32_t flux_dof(const tj_space *space, const tj_facet *facet)
     return -1;
 }
 
+/* The facets lie between the same two materials. */
+static tj_status set_fluxes(const void *context, const int32_t materials[2], const int32_t *items,
+                            int count, tj_error *error)
+{
+    const flux_job *job = context;
+    const tj_facet *facets = job->space->interface->facets.items;
+    tj_point_store banks[2];
+    double lengths[TJ_BATCH / TJ_GAUSS], jumps[TJ_BATCH / TJ_GAUSS][TJ_GAUSS];
+    for (int k = 0; k < count; k++) {
+        tj_segment segments[2];
+        tj_crossing own = tj_facet_crossing(job->space, &facets[items[k]], job->data->t, segments);
+        for (int b = 0; b < 2; b++)
+            tj_store_points(&banks[b], k * TJ_GAUSS, &own.points[b]);
+        lengths[k] = segments[0].length;
+    }
+    tj_crossing at = {{materials[0], materials[1]},
+                      {tj_stored_points(&banks[0], count * TJ_GAUSS, job->data->t),
+                       tj_stored_points(&banks[1], count * TJ_GAUSS, job->data->t)}};
+    TJ_TRY(tj_model_flux_jump(job->data->model, &at, (double *)jumps, error));
+    for (int k = 0; k < count; k++) {
+        int32_t dof = flux_dof(job->space, &facets[items[k]]);
+        if (dof >= 0)
+            job->values[dof] = lengths[k] * (jumps[k][0] + jumps[k][1]) / TJ_GAUSS;
+        if (job->jumps)
+            memcpy(job->jumps[items[k]], jumps[k], sizeof jumps[k]);
+    }
+    return TJ_OK;
+}
+
 static tj_status flux_chunk(void *context, size_t chunk, int thread, tj_error *error)
 {
     (void)thread;
     const flux_job *job = context;
     const tj_interface *interface = job->space->interface;
+    const tj_server server = {set_fluxes, job, TJ_BATCH / TJ_GAUSS, error};
+    tj_queue queue = {0};
     for (size_t f = chunk * CHUNK; f < (chunk + 1) * CHUNK && f < interface->facets.count; f++) {
         const tj_facet *facet = &interface->facets.items[f];
-        if (facet->kind == TJ_FACET_OUTLINE || !tj_space_knows(job->space, facet->bank[0].cell) ||
-            !tj_model_has_flux_jump(job->data->model, facet->bank[0].material,
-                                    facet->bank[1].material))
-            continue;
-        tj_segment segments[2];
-        double own[TJ_GAUSS], *jump = job->jumps ? job->jumps[f] : own;
-        tj_crossing at = tj_facet_crossing(job->space, facet, job->data->t, segments);
-        TJ_TRY(tj_model_flux_jump(job->data->model, &at, jump, error));
-        int32_t dof = flux_dof(job->space, facet);
-        if (dof >= 0)
-            job->values[dof] = segments[0].length * (jump[0] + jump[1]) / TJ_GAUSS;
+        int a = facet->bank[0].material, b = facet->bank[1].material;
+        if (facet->kind != TJ_FACET_OUTLINE && tj_model_has_flux_jump(job->data->model, a, b) &&
+            tj_space_knows(job->space, facet->bank[0].cell))
+            TJ_TRY(tj_enqueue(&queue, &server, (int32_t)f, a, b));
     }
-    return TJ_OK;
+    return tj_queue_serve(&queue, &server);
 }
 
 tj_status tj_set_flux_values(const tj_space *space, const tj_data *data, double *values,
@@ -105,40 +131,99 @@ static double reading_place(const tj_space *space, const tj_bank *bank, const tj
     return pin->along == 0 ? inset : 1 - inset;
 }
 
+/* The pins have the same part and material. */
+static tj_status read_pins(const tj_space *space, const tj_data *data, const int32_t *pins,
+                           int count, double *values, tj_error *error)
+{
+    tj_point_store store;
+    const tj_facet *facet = NULL;
+    for (int k = 0; k < count; k++) {
+        const tj_pin *pin = &space->pins.items[pins[k]];
+        spot s;
+        facet = &space->interface->facets.items[pin->facet];
+        tj_points point =
+            locate(space, &facet->bank[0], reading_place(space, &facet->bank[0], pin), data->t, &s);
+        tj_store_points(&store, k, &point);
+    }
+    tj_points points = tj_stored_points(&store, count, data->t);
+    return facet ? tj_model_part_data(data->model, facet->part, facet->bank[0].material, &points,
+                                      values, error)
+                 : TJ_OK;
+}
+
 tj_status tj_pin_value(const tj_space *space, const tj_data *data, const tj_pin *pin, double *value,
                        tj_error *error)
 {
-    const tj_facet *facet = &space->interface->facets.items[pin->facet];
-    spot s;
-    tj_points point =
-        locate(space, &facet->bank[0], reading_place(space, &facet->bank[0], pin), data->t, &s);
-    return tj_model_part_data(data->model, facet->part, facet->bank[0].material, &point, value,
-                              error);
+    return read_pins(space, data, &(int32_t){(int32_t)(pin - space->pins.items)}, 1, value, error);
 }
 
-/* Whether two pins of one dof are sure to give the same value. */
-static bool repeats(const tj_facet *a, const tj_facet *b)
+typedef struct {
+    const tj_space *space;
+    const tj_data *data;
+    double *by_pin; /* NaN where none is read */
+} pin_job;
+
+static tj_status keep_pins(const void *context, const int32_t key[2], const int32_t *items,
+                           int count, tj_error *error)
 {
-    return a->part == b->part && a->bank[0].material == b->bank[0].material;
+    (void)key;
+    const pin_job *job = context;
+    double values[TJ_BATCH];
+    TJ_TRY(read_pins(job->space, job->data, items, count, values, error));
+    for (int k = 0; k < count; k++)
+        job->by_pin[items[k]] = values[k];
+    return TJ_OK;
+}
+
+static bool is_pin_needed(const tj_space *space, const tj_pin *pin)
+{
+    return is_needed(space, &space->interface->facets.items[pin->facet].bank[0], pin->along);
+}
+
+/* Whether a pin is sure to give the same value as the one before it. */
+static bool repeats(const tj_space *space, const tj_pin *pin)
+{
+    const tj_facet *facets = space->interface->facets.items;
+    return pin > space->pins.items && pin[-1].dof == pin->dof &&
+           facets[pin[-1].facet].part == facets[pin->facet].part &&
+           facets[pin[-1].facet].bank[0].material == facets[pin->facet].bank[0].material &&
+           is_pin_needed(space, pin - 1);
+}
+
+static tj_status set_means(const pin_job *job, double *values, tj_error *error)
+{
+    const tj_space *space = job->space;
+    const tj_pin *pins = space->pins.items;
+    const tj_server server = {keep_pins, job, TJ_BATCH, error};
+    tj_queue queue = {0};
+    TJ_NEED(job->by_pin, error);
+    for (int32_t k = 0; k < (int32_t)space->pins.count; k++) {
+        const tj_facet *facet = &space->interface->facets.items[pins[k].facet];
+        job->by_pin[k] = NAN;
+        if (!repeats(space, &pins[k]) && is_pin_needed(space, &pins[k]))
+            TJ_TRY(tj_enqueue(&queue, &server, k, facet->part, facet->bank[0].material));
+    }
+    TJ_TRY(tj_queue_serve(&queue, &server));
+    double value = 0;
+    for (int32_t k = 0, last = -1, seen = 0; k < (int32_t)space->pins.count; k++) {
+        if (!is_pin_needed(space, &pins[k]))
+            continue;
+        seen = pins[k].dof == last ? seen + 1 : 0;
+        last = pins[k].dof;
+        value = isnan(job->by_pin[k]) ? value : job->by_pin[k];
+        values[last] = seen == 0 ? value : values[last] + (value - values[last]) / (seen + 1);
+    }
+    return TJ_OK;
 }
 
 tj_status tj_set_fixed_values(const tj_space *space, const tj_data *data, double *values,
                               tj_error *error)
 {
-    const tj_pin *pins = space->pins.items;
-    const tj_facet *facets = space->interface->facets.items;
-    double value = 0;
-    for (size_t k = 0, seen = 0; k < space->pins.count; k++) {
-        const tj_facet *facet = &facets[pins[k].facet];
-        if (!is_needed(space, &facet->bank[0], pins[k].along))
-            continue;
-        seen = k > 0 && pins[k].dof == pins[k - 1].dof ? seen + 1 : 0;
-        if (seen == 0 || !repeats(facet, &facets[pins[k - 1].facet]))
-            TJ_TRY(tj_pin_value(space, data, &pins[k], &value, error));
-        double *mean = &values[pins[k].dof];
-        *mean = seen == 0 ? value : *mean + (value - *mean) / (double)(seen + 1);
-    }
-    return TJ_OK;
+    tj_pool pool = {0};
+    pin_job job = {space, data, TJ_ARRAY(&pool, double, space->pins.count)};
+    tj_status status = set_means(&job, values, error);
+    tj_pool_clear(&pool);
+    return status;
 }
 
 static tj_status link_offset(const tj_space *space, const tj_data *data, const tj_link *link,

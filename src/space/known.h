@@ -15,6 +15,7 @@ typedef struct {
 tj_status tj_set_flux_values(const tj_space *space, const tj_data *data, double *values,
                              double (*jumps)[TJ_GAUSS], const tj_task *task);
 
+/* `pin` is one of the space's. */
 tj_status tj_pin_value(const tj_space *space, const tj_data *data, const tj_pin *pin, double *value,
                        tj_error *error);
 

@@ -1,4 +1,5 @@
 engine_sources += files(
+  'batch.c',
   'cell.c',
   'elements.c',
   'immersed.c',

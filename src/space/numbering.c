@@ -188,12 +188,15 @@ static void free_the_used(tj_space *space)
         }
     for (size_t e = 0; e < space->elements.count; e++) {
         tj_element *element = &space->elements.items[e];
-        for (int k = 0; k < 4; k++)
+        for (int k = 0; k < 4; k++) {
             element->corner_dof[k] = tj_space_dof(
                 space, element, k,
                 space->twin_count ? tj_space_corner_material(space, element->cell, k) : TJ_ANY);
+            if (element->kind != TJ_CELL_FITTED)
+                space->roles[element->corner_dof[k]] = TJ_ROLE_FREE;
+        }
         tj_patch patch;
-        for (int p = 0; p < tj_patch_count(space, element); p++)
+        for (int p = 0; element->kind == TJ_CELL_FITTED && p < tj_patch_count(space, element); p++)
             if (tj_patch_get(space, element, p, &patch))
                 for (int k = 0; k < patch.count; k++)
                     space->roles[patch.dof[k]] = TJ_ROLE_FREE;

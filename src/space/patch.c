@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-static const double bilinear[4][4] = {{1, -1, -1, 1}, {0, 1, 0, -1}, {0, 0, 0, 1}, {0, 0, 1, -1}};
+#include "base/machine.h"
 
 double tj_twice_area(tj_point a, tj_point b, tj_point c)
 {
@@ -64,10 +64,12 @@ bool tj_patch_get(const tj_space *space, const tj_element *element, int32_t inde
     patch->count = 4;
     patch->total = 4 + element->flux_count;
     patch->origin = (tj_point){0, 0};
-    for (int k = 0; k < patch->total; k++)
+    for (int k = 0; k < TJ_PATCH_DOFS; k++)
         patch->dof[k] = k < 4 ? element->corner_dof[k] : element->first_flux + k - 4;
-    const double(*polynomials)[4] = cut ? &element->polynomials[index * patch->total] : bilinear;
-    for (int k = 0; k < patch->total; k++)
+    const double(*polynomials)[4] =
+        cut ? &element->polynomials[index * patch->total] : tj_nodal_polynomials;
+    memcpy(patch->polynomial, polynomials, sizeof tj_nodal_polynomials);
+    for (int k = 4; k < patch->total; k++)
         for (int c = 0; c < 4; c++)
             patch->polynomial[k][c] = polynomials[k][c];
     return true;
@@ -123,21 +125,38 @@ void tj_patch_combine(const tj_patch *patch, const double *values, double polyno
     polynomial[0] += first;
 }
 
-void tj_patch_stiffness(const tj_patch *patch, const tj_quadrature *rule, const tj_betas *beta,
-                        double stiffness[4][TJ_PATCH_DOFS])
+/* About the first point, a gradient is g + c (y, x) in the unit square. So the integrals follow
+ * from beta's moments there. */
+TJ_VECTORISED void tj_patch_stiffness(const tj_patch *patch, const tj_quadrature *rule,
+                                      const tj_betas *beta, double stiffness[4][TJ_PATCH_DOFS])
 {
+    const tj_point centre = rule->unit[0], scale = patch->scale;
+    double xx = 0, yy = 0, xy = 0, along_x = 0, along_y = 0, twist = 0;
     for (int q = 0; q < rule->count; q++) {
-        tj_point gradient[TJ_PATCH_DOFS];
-        for (int k = 0; k < patch->total; k++)
-            gradient[k] = tj_patch_jet(patch, patch->polynomial[k], rule->unit[q]).gradient;
-        for (int i = 0; i < patch->count && i < patch->total; i++) {
-            tj_point flux = tj_beta_times(beta, (size_t)q, gradient[i]);
-            for (int j = i; j < patch->total; j++)
-                stiffness[i][j] +=
-                    rule->weight[q] * (flux.x * gradient[j].x + flux.y * gradient[j].y);
+        tj_point turn = {(rule->unit[q].y - centre.y) * scale.x,
+                         (rule->unit[q].x - centre.x) * scale.y};
+        tj_point flux = tj_beta_times(beta, (size_t)q, turn);
+        double weight = rule->weight[q];
+        xx += weight * beta->xx[q];
+        yy += weight * beta->yy[q];
+        xy += weight * beta->xy[q];
+        along_x += weight * flux.x;
+        along_y += weight * flux.y;
+        twist += weight * (flux.x * turn.x + flux.y * turn.y);
+    }
+    tj_point gradient[TJ_PATCH_DOFS];
+    for (int k = 0; k < patch->total; k++)
+        gradient[k] = tj_patch_jet(patch, patch->polynomial[k], centre).gradient;
+    for (int i = 0; i < patch->count && i < patch->total; i++) {
+        tj_point g = gradient[i];
+        double c = patch->polynomial[i][3];
+        tj_point flux = {xx * g.x + xy * g.y + along_x * c, xy * g.x + yy * g.y + along_y * c};
+        double moment = along_x * g.x + along_y * g.y + twist * c;
+        for (int j = i; j < patch->total; j++) {
+            stiffness[i][j] =
+                flux.x * gradient[j].x + flux.y * gradient[j].y + moment * patch->polynomial[j][3];
+            if (j < patch->count)
+                stiffness[j][i] = stiffness[i][j];
         }
     }
-    for (int i = 1; i < patch->count; i++)
-        for (int j = 0; j < i; j++)
-            stiffness[i][j] = stiffness[j][i];
 }

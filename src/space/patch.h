@@ -11,6 +11,10 @@ enum { TJ_GAUSS = 2, TJ_PATCH_DOFS = 7, TJ_PATCH_POINTS = 48 };
 /* The two-point Gauss rule on (0, 1); each weight is a half. */
 static const double tj_gauss[TJ_GAUSS] = {0.21132486540518713, 0.78867513459481287};
 
+/* The bilinear function of each corner, as a + b x + c y + d x y. */
+static const double tj_nodal_polynomials[4][4] = {
+    {1, -1, -1, 1}, {0, 1, 0, -1}, {0, 0, 0, 1}, {0, 0, 1, -1}};
+
 /* Part of a cell on which each function is one bilinear polynomial: a whole cell that is not cut,
  * a piece of an immersed cell, or a triangle of a fitted one. */
 typedef struct {
@@ -58,9 +62,10 @@ static inline tj_jet tj_patch_jet(const tj_patch *patch, const double c[4], tj_p
 /* Quadrature */
 
 typedef enum {
-    TJ_FOR_FORMS,    /* exact for the product of two functions */
-    TJ_FOR_NORMS,    /* of degree four at least */
-    TJ_FOR_MIDPOINTS /* the paper's rule for errors */
+    TJ_FOR_CONSTANTS, /* in the plane, exact for a function, or for the product of two gradients */
+    TJ_FOR_FORMS,     /* exact for the product of two functions */
+    TJ_FOR_NORMS,     /* of degree four at least */
+    TJ_FOR_MIDPOINTS  /* the paper's rule for errors */
 } tj_purpose;
 
 typedef struct {
@@ -72,6 +77,12 @@ typedef struct {
 
 void tj_patch_quadrature(const tj_space *space, const tj_patch *patch, tj_purpose purpose,
                          tj_quadrature *rule);
+
+/* The cheapest purpose for integrals in which a coefficient may `vary`. */
+static inline tj_purpose tj_purpose_for(const tj_space *space, bool vary)
+{
+    return vary || space->interface->problem->spec.axisymmetric ? TJ_FOR_FORMS : TJ_FOR_CONSTANTS;
+}
 
 /* The rule on a whole unit square, with weights that add up to one, and no x or y. */
 void tj_square_quadrature(tj_purpose purpose, tj_quadrature *rule);
@@ -87,7 +98,7 @@ static inline double tj_turn(const tj_space *space, double x)
     return space->interface->problem->spec.axisymmetric ? 2 * M_PI * x : 1;
 }
 
-/* Adds the integrals of beta grad(f_i) . grad(f_j), for nodal i and any j, to `stiffness`. */
+/* The integrals of beta grad(f_i) . grad(f_j), for nodal i and any j. */
 void tj_patch_stiffness(const tj_patch *patch, const tj_quadrature *rule, const tj_betas *beta,
                         double stiffness[4][TJ_PATCH_DOFS]);
 

@@ -1,4 +1,5 @@
 /* Quadrature rules on patches. */
+#include "base/machine.h"
 #include "space/patch.h"
 
 /* Three points with barycentric coordinates (a, a, 1 - 2a), each with this weight. */
@@ -27,7 +28,7 @@ void tj_square_quadrature(tj_purpose purpose, tj_quadrature *rule)
     static const double three[3] = {0.11270166537925831, 0.5, 0.88729833462074169};
     static const double three_weights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
     rule->count = 0;
-    if (purpose == TJ_FOR_FORMS) {
+    if (purpose == TJ_FOR_CONSTANTS || purpose == TJ_FOR_FORMS) {
         for (int k = 0; k < 4; k++)
             add_point(rule, tj_gauss[k % 2], tj_gauss[k / 2], 0.25);
     } else if (purpose == TJ_FOR_NORMS) {
@@ -43,31 +44,34 @@ void tj_square_quadrature(tj_purpose purpose, tj_quadrature *rule)
     }
 }
 
-static void add_triangle(tj_quadrature *rule, const tj_cut *cut, const tj_triangle *triangle,
-                         const triangle_rule *points)
+TJ_INLINE void add_triangle(tj_quadrature *rule, const tj_cut *cut, const tj_triangle *triangle,
+                            const triangle_rule *points)
 {
     const tj_point p[3] = {cut->vertices[triangle->vertex[0]], cut->vertices[triangle->vertex[1]],
                            cut->vertices[triangle->vertex[2]]};
     double area = tj_twice_area(p[0], p[1], p[2]) / 2;
+    int q = rule->count;
     for (int o = 0; o < points->count; o++)
-        for (int k = 0; k < 3; k++) {
+        for (int k = 0; k < 3; k++, q++) {
             tj_point own = p[k], next = p[(k + 1) % 3], last = p[(k + 2) % 3];
             double a = points->orbits[o].a;
-            add_point(rule, own.x + a * (next.x - own.x + last.x - own.x),
-                      own.y + a * (next.y - own.y + last.y - own.y),
-                      area * points->orbits[o].weight);
+            rule->unit[q] = (tj_point){own.x + a * (next.x - own.x + last.x - own.x),
+                                       own.y + a * (next.y - own.y + last.y - own.y)};
+            rule->weight[q] = area * points->orbits[o].weight;
         }
+    rule->count = q;
 }
 
-void tj_patch_quadrature(const tj_space *space, const tj_patch *patch, tj_purpose purpose,
-                         tj_quadrature *rule)
+TJ_VECTORISED void tj_patch_quadrature(const tj_space *space, const tj_patch *patch,
+                                       tj_purpose purpose, tj_quadrature *rule)
 {
     const tj_cut *cut = tj_interface_cut(space->interface, patch->cell);
     const tj_mesh *mesh = space->grid->mesh;
     bool linear = patch->kind == TJ_CELL_FITTED;
-    const triangle_rule *points = purpose == TJ_FOR_MIDPOINTS         ? &edge_midpoints
-                                  : purpose == TJ_FOR_FORMS && linear ? &degree_two
-                                                                      : &degree_four;
+    bool quadratic = purpose == TJ_FOR_CONSTANTS || (purpose == TJ_FOR_FORMS && linear);
+    const triangle_rule *points = purpose == TJ_FOR_MIDPOINTS ? &edge_midpoints
+                                  : quadratic                 ? &degree_two
+                                                              : &degree_four;
     rule->count = 0;
     if (!cut)
         tj_square_quadrature(purpose, rule);
@@ -78,9 +82,11 @@ void tj_patch_quadrature(const tj_space *space, const tj_patch *patch, tj_purpos
             if (cut->triangles[t].piece == patch->index)
                 add_triangle(rule, cut, &cut->triangles[t], points);
     int i = patch->cell % space->grid->nx, j = space->grid->row[patch->cell / space->grid->nx];
+    const tj_mesh own = *mesh;
+    const double flat = tj_turn(space, 0), slope = tj_turn(space, 1) - flat;
     for (int q = 0; q < rule->count; q++) {
-        rule->x[q] = tj_mesh_x(mesh, i + rule->unit[q].x);
-        rule->y[q] = tj_mesh_y(mesh, j + rule->unit[q].y);
-        rule->weight[q] *= mesh->hx * mesh->hy * tj_turn(space, rule->x[q]);
+        rule->x[q] = tj_mesh_x(&own, i + rule->unit[q].x);
+        rule->y[q] = tj_mesh_y(&own, j + rule->unit[q].y);
+        rule->weight[q] *= own.hx * own.hy * (flat + slope * rule->x[q]);
     }
 }

@@ -6,6 +6,9 @@
 
 const tj_element *tj_space_element(const tj_space *space, int32_t cell)
 {
+    int32_t label = space->interface->labels[cell];
+    if (label <= TJ_LABEL_CUT)
+        return space->of_cut[TJ_LABEL_CUT - label];
     int row = cell / space->grid->nx;
     const tj_element *elements = space->elements.items;
     int32_t low = space->element_start[row], high = space->element_start[row + 1];
@@ -26,6 +29,8 @@ bool tj_space_knows(const tj_space *space, int32_t cell)
     const tj_grid *grid = space->grid;
     if (grid->own_from == grid->own_to)
         return false;
+    if (tj_grid_owns(grid, cell))
+        return true;
     int j = grid->row[cell / grid->nx], ny = grid->mesh->ny;
     int first = grid->row[grid->own_from], last = grid->row[grid->own_to - 1];
     return j != TJ_NO_ROW && ((j >= first - 1 && j <= last + 1) || j == (first + ny - 1) % ny ||

@@ -77,6 +77,7 @@ struct tj_space {
     TJ_LIST(tj_span) spans;
     TJ_LIST(tj_element) elements;
     int32_t *span_start, *element_start; /* by local row, and one more */
+    const tj_element **of_cut;           /* by cut; NULL in holes */
 
     int32_t node_count, unknown_count, dof_count;
     TJ_LIST(tj_site) sites;
