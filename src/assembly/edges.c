@@ -189,8 +189,9 @@ TJ_INLINE tj_status add_stretch(samples *s, const tj_cut *cut, const tj_edge *ed
     return TJ_OK;
 }
 
-TJ_INLINE void add_multiple(by_function *sum, double factor, const by_function *term)
+TJ_INLINE void add_multiple(by_function *restrict sum, double factor, const by_function *restrict term)
 {
+#pragma GCC unroll 16
     for (int j = 0; j < TJ_BLOCK_COLUMNS; j++)
         sum->of[j] += factor * term->of[j];
 }

@@ -125,20 +125,33 @@ static bool is_regular(const int32_t *centre, ptrdiff_t columns)
     return true;
 }
 
-/* Where a node has the slot of all its 5 x 5 neighbours, that slot; elsewhere zero. */
-TJ_VECTORISED static void copy_uniform_slots(const int32_t *fine, ptrdiff_t columns, int32_t count,
+enum { BLOCK = 64 };
+
+/* Where a node has the slot of all its 5 x 5 neighbours, that slot; elsewhere zero. False if there
+ * is surely no zero. The count is at most BLOCK. */
+TJ_VECTORISED static bool copy_uniform_slots(const int32_t *fine, ptrdiff_t columns, int count,
                                              int32_t *coarse)
 {
-#pragma omp simd
-    for (ptrdiff_t i = 1; i < count - 1; i++) {
+    int32_t upright[2 * BLOCK + 3], any = 0; /* the differences within each column, from -2 */
+#pragma omp simd reduction(| : any)
+    for (int i = -2; i <= 2 * count; i++) {
+        const int32_t *s = fine + i;
+        upright[i + 2] = (s[-2 * columns] ^ *s) | (s[-columns] ^ *s) | (s[columns] ^ *s) |
+                         (s[2 * columns] ^ *s);
+        any |= upright[i + 2] | (*s ^ *fine);
+    }
+    if (!any) {
+        for (int i = 0; i < count; i++)
+            coarse[i] = *fine;
+        return false;
+    }
+    for (int i = 0; i < count; i++) {
         int32_t differences = 0;
-#pragma GCC unroll 5
-        for (int y = -2; y <= 2; y++)
-#pragma GCC unroll 5
-            for (int x = -2; x <= 2; x++)
-                differences |= fine[2 * i + y * columns + x] ^ fine[2 * i];
+        for (int x = -2; x <= 2; x++)
+            differences |= upright[2 * i + x + 2] | (fine[2 * i + x] ^ fine[2 * i]);
         coarse[i] = differences ? 0 : fine[2 * i];
     }
+    return true;
 }
 
 /* Rows of the band are left at zero. */
@@ -146,18 +159,20 @@ static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, in
 {
     (void)strip;
     const levels *l = context;
-    int32_t columns = l->coarse->columns;
+    int32_t last = l->coarse->columns - 1, up = l->fine->columns;
     for (int32_t j = from; j < to; j++) {
-        const int32_t *fine = l->fine->slot + 2 * (size_t)j * l->fine->columns;
-        int32_t *coarse = l->coarse->slot + (size_t)j * columns;
-        bool inner = j > 0 && j < l->coarse->rows - 1;
-        if (inner)
-            copy_uniform_slots(fine, l->fine->columns, columns, coarse);
-        for (ptrdiff_t i = 0; i < columns; i++)
-            if (coarse[i] == 0 && fine[2 * i] < 0 &&
-                (fine[2 * i] == TJ_SLOT_FIXED ||
-                 (inner && i > 0 && i < columns - 1 && is_regular(fine + 2 * i, l->fine->columns))))
-                coarse[i] = fine[2 * i];
+        const int32_t *fine = l->fine->slot + 2 * (size_t)j * up;
+        int32_t *coarse = l->coarse->slot + (size_t)j * l->coarse->columns;
+        for (ptrdiff_t first = 0, end = 0; first <= last; first = end) {
+            bool inner = j > 0 && j < l->coarse->rows - 1 && first > 0 && first < last;
+            end = !inner ? first + 1 : first + BLOCK < last ? first + BLOCK : last;
+            if (inner && !copy_uniform_slots(fine + 2 * first, up, (int)(end - first), coarse + first))
+                continue;
+            for (ptrdiff_t i = first; i < end; i++)
+                if (coarse[i] == 0 && fine[2 * i] < 0 &&
+                    (fine[2 * i] == TJ_SLOT_FIXED || (inner && is_regular(fine + 2 * i, up))))
+                    coarse[i] = fine[2 * i];
+        }
     }
     return TJ_NO_TOTALS;
 }
@@ -173,7 +188,6 @@ TJ_VECTORISED static int32_t count_zeros(const int32_t *values, int32_t count)
 
 static bool number_band(tj_matrix *matrix)
 {
-    enum { BLOCK = 64 };
     tj_band *band = &matrix->band;
     band->unknown = TJ_ARRAY(&matrix->pool, int32_t, count_zeros(matrix->slot, matrix->size));
     for (int32_t from = 0; band->unknown && from < matrix->size; from += BLOCK) {

@@ -1,5 +1,6 @@
 /* Likely mistakes in a problem, which show once it is discretised or solved. */
 #include "solver/solver.h"
+#include "space/batch.h"
 #include "space/ranks.h"
 
 static bool same_data(const tj_field *a, const tj_field *b)
@@ -99,29 +100,51 @@ typedef struct {
     int material[2];
 } disagreement;
 
+typedef struct {
+    const tj_solution *solution;
+    disagreement *worst;
+} comparison;
+
+/* At the starts of facets between the same two materials. */
+static tj_status compare_exact(const void *context, const int32_t materials[2],
+                               const int32_t *facets, int count, tj_error *error)
+{
+    const comparison *c = context;
+    const tj_interface *interface = c->solution->space->interface;
+    double x[TJ_BATCH], y[TJ_BATCH], u[2][TJ_BATCH];
+    for (int k = 0; k < count; k++) {
+        const tj_bank *bank = interface->facets.items[facets[k]].bank;
+        tj_point at = tj_grid_point(&interface->grid, bank->cell, tj_bank_point(interface, bank, 0));
+        x[k] = at.x;
+        y[k] = at.y;
+    }
+    tj_points points = {.count = (size_t)count, .x = x, .y = y, .t = c->solution->t};
+    for (int b = 0; b < 2; b++)
+        TJ_TRY(tj_datum_evaluate_raw(&c->solution->model->materials[materials[b]].exact, &points,
+                                     u[b], error));
+    for (int k = 0; k < count; k++)
+        if (fabs(u[1][k] - u[0][k]) > c->worst->gap)
+            *c->worst =
+                (disagreement){fabs(u[1][k] - u[0][k]), {x[k], y[k]}, {materials[0], materials[1]}};
+    return TJ_OK;
+}
+
 /* Only vertices on a cell's border are sure to lie on the true interface. */
 static tj_status find_disagreement(const tj_solution *solution, disagreement *worst,
                                    tj_error *error)
 {
     const tj_interface *interface = solution->space->interface;
+    const tj_server server = {compare_exact, &(comparison){solution, worst}, TJ_BATCH, error};
+    tj_queue queue = {0};
     size_t step = 1 + interface->facets.count / 2000;
     for (size_t f = 0; f < interface->facets.count; f += step) {
         const tj_bank *banks = interface->facets.items[f].bank;
-        tj_point unit = tj_bank_point(interface, &banks[0], 0);
-        if (interface->facets.items[f].kind != TJ_FACET_INTERFACE ||
-            (unit.x > 0 && unit.x < 1 && unit.y > 0 && unit.y < 1) ||
-            tj_problem_splits(interface->problem, banks[0].material, banks[1].material))
-            continue;
-        tj_point at = tj_grid_point(&interface->grid, banks[0].cell, unit);
-        tj_points point = {.count = 1, .x = &at.x, .y = &at.y, .t = solution->t};
-        double u[2];
-        for (int b = 0; b < 2; b++)
-            TJ_TRY(tj_datum_evaluate_raw(&solution->model->materials[banks[b].material].exact,
-                                         &point, &u[b], error));
-        if (fabs(u[1] - u[0]) > worst->gap)
-            *worst = (disagreement){fabs(u[1] - u[0]), at, {banks[0].material, banks[1].material}};
+        if (interface->facets.items[f].kind == TJ_FACET_INTERFACE &&
+            tj_sides_of(tj_bank_point(interface, &banks[0], 0)) &&
+            !tj_problem_splits(interface->problem, banks[0].material, banks[1].material))
+            TJ_TRY(tj_enqueue(&queue, &server, (int32_t)f, banks[0].material, banks[1].material));
     }
-    return TJ_OK;
+    return tj_queue_serve(&queue, &server);
 }
 
 static tj_status review_exact(const tj_solution *solution, double spread, const tj_task *task)
