@@ -1,5 +1,5 @@
-/* The coarse level's slots and nine-point rows. A coarse row has nine points where the 5 x 5 fine
- * nodes round it are all of one kind, since only bilinear interpolation then enters it. */
+/* The coarse level's slots and nine-point rows. A coarse row has nine points where the 3 x 3 fine
+ * rows round it have, and only bilinear interpolation enters it. */
 #include "linear/coarsening.h"
 
 /* A coarse entry is a weighted sum of fine ones, at these offsets from its node. */
@@ -40,6 +40,7 @@ static void write_recipe(int coarse, recipe *r)
 
 typedef struct {
     const tj_matrix *fine;
+    const bool *bilinear;
     tj_matrix *coarse;
     recipe recipes[TJ_PLANES];
 } levels;
@@ -111,15 +112,19 @@ static tj_status coarsen_rows(levels *l, const tj_task *task)
 }
 
 /* A fixed node on the rim does no harm if bilinear interpolation would leave it zero anyway. */
-static bool is_regular(const int32_t *centre, ptrdiff_t columns)
+static bool is_regular(const levels *l, const int32_t *centre)
 {
+    ptrdiff_t columns = l->fine->columns;
     for (int y = -2; y <= 2; y++)
         for (int x = -2; x <= 2; x++) {
             const int32_t *slot = centre + y * columns + x;
             ptrdiff_t to_parent = (x & 1) + (y & 1) * columns;
-            if (*slot != *centre &&
-                (tj_hat(x, y) != 0 || *slot != TJ_SLOT_FIXED || slot[to_parent] != TJ_SLOT_FIXED ||
-                 slot[-to_parent] != TJ_SLOT_FIXED))
+            if (*slot == *centre)
+                continue;
+            if (tj_hat(x, y) != 0 ||
+                !(*slot >= 0 ? l->bilinear[*slot]
+                             : *slot == TJ_SLOT_FIXED && slot[to_parent] == TJ_SLOT_FIXED &&
+                                   slot[-to_parent] == TJ_SLOT_FIXED))
                 return false;
         }
     return true;
@@ -136,8 +141,8 @@ TJ_VECTORISED static bool copy_uniform_slots(const int32_t *fine, ptrdiff_t colu
 #pragma omp simd reduction(| : any)
     for (int i = -2; i <= 2 * count; i++) {
         const int32_t *s = fine + i;
-        upright[i + 2] = (s[-2 * columns] ^ *s) | (s[-columns] ^ *s) | (s[columns] ^ *s) |
-                         (s[2 * columns] ^ *s);
+        upright[i + 2] =
+            (s[-2 * columns] ^ *s) | (s[-columns] ^ *s) | (s[columns] ^ *s) | (s[2 * columns] ^ *s);
         any |= upright[i + 2] | (*s ^ *fine);
     }
     if (!any) {
@@ -166,11 +171,12 @@ static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, in
         for (ptrdiff_t first = 0, end = 0; first <= last; first = end) {
             bool inner = j > 0 && j < l->coarse->rows - 1 && first > 0 && first < last;
             end = !inner ? first + 1 : first + BLOCK < last ? first + BLOCK : last;
-            if (inner && !copy_uniform_slots(fine + 2 * first, up, (int)(end - first), coarse + first))
+            if (inner &&
+                !copy_uniform_slots(fine + 2 * first, up, (int)(end - first), coarse + first))
                 continue;
             for (ptrdiff_t i = first; i < end; i++)
                 if (coarse[i] == 0 && fine[2 * i] < 0 &&
-                    (fine[2 * i] == TJ_SLOT_FIXED || (inner && is_regular(fine + 2 * i, up))))
+                    (fine[2 * i] == TJ_SLOT_FIXED || (inner && is_regular(l, fine + 2 * i))))
                     coarse[i] = fine[2 * i];
         }
     }
@@ -206,10 +212,13 @@ tj_status tj_coarsen_grid(const tj_coarsening *c, tj_matrix *coarse)
 {
     *coarse = (tj_matrix){
         .columns = c->columns, .rows = c->rows, .size = c->size, .symmetric = c->fine->symmetric};
-    levels l = {.fine = c->fine, .coarse = coarse};
+    levels l = {.fine = c->fine, .coarse = coarse, .bilinear = c->bilinear};
     coarse->slot = TJ_ARRAY(&coarse->pool, int32_t, coarse->size);
     TJ_NEED(coarse->slot, c->task->error);
     tj_strips(coarse->rows, c->fine->columns, c->task->threads, find_slots, &l);
+    /* Whatever the band takes from is in the coarse band. */
+    for (int64_t at = 0; at < c->weights.start[c->fine->band.count]; at++)
+        coarse->slot[c->weights.column.items[at]] = 0;
     TJ_NEED(number_band(coarse), c->task->error);
     TJ_TRY(tj_matrix_finish(coarse, c->task->error));
     return coarsen_rows(&l, c->task);

@@ -33,14 +33,15 @@ typedef struct {
     int32_t *coarse;   /* its coarse unknown, or TJ_FINE */
     tj_sparse weights; /* its interpolation */
     double *deficit;   /* one less the sum of its weights, formed without cancellation */
-    /* By row of the band: if it has a deficit, how far a unit load moves it; else zero. */
-    double *yield;
+    /* By row of the band: */
+    double *yield;  /* if it has a deficit, how far a unit load moves it; else zero */
+    bool *bilinear; /* whether it is interpolated as a nine-point row would be */
 } tj_coarsening;
 
 /* Chooses the coarse points: fills the members from `vicinity` to `coarse`. */
 tj_status tj_split(tj_coarsening *coarsening);
 
-/* Fills `weights` and `yield`, from `pool`, and `deficit`. */
+/* Fills `weights` and `yield`, from `pool`, and `deficit` and `bilinear`. */
 tj_status tj_interpolate(tj_coarsening *coarsening, tj_pool *pool);
 
 /* P^T A P: first the slots and nine-point rows, then the band. */

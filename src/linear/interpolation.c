@@ -1,7 +1,8 @@
-/* The band's interpolation. A fine row takes from its coarse neighbours, and from one more for each
- * strong fine neighbour that depends on none of them. Its couplings to fine neighbours are shared
- * among those points and itself, which is a lean form of the "extended+i" rule. In difference form,
- * the weights add up to one wherever there is no excess. */
+/* The band's interpolation. A node that is strongly coupled to all its bilinear parents takes their
+ * mean, which keeps the coarse band narrow. Any other fine row takes from its coarse neighbours,
+ * and from one more for each strong fine neighbour that depends on none of them. Its couplings to
+ * fine neighbours are shared among those points and itself, which is a lean form of the
+ * "extended+i" rule. In difference form, the weights add up to one wherever there is no excess. */
 #include "linear/coarsening.h"
 #include "linear/row_builder.h"
 
@@ -17,7 +18,7 @@ typedef struct {
     tj_sparse anchors;
 } interpolator;
 
-/* The distinct parents of a node of the rim. Returns their number. */
+/* The distinct parents of a node. Returns their number. */
 static int list_parents(tj_parents parents, int32_t list[MOST_PARENTS])
 {
     list[0] = parents.first;
@@ -209,6 +210,48 @@ TJ_VECTORISED static void interpolate_row(const interpolator *in, int32_t k, uin
     }
 }
 
+/* Whether a fine row has no excess or fixed neighbour, and all these parents among its strong ones.
+ */
+TJ_VECTORISED static bool follows_parents(const tj_coarsening *c, int32_t k, tj_parents parents)
+{
+    const tj_band *band = &c->fine->band;
+    const int32_t south = parents.first, north = south + parents.north, east = parents.east;
+    int missing = (1 + east) * (1 + (north != south));
+    bool held = band->excess[k] > 0;
+    for (int64_t at = band->start[k]; at < band->start[k + 1]; at++) {
+        int32_t other = c->vicinity.column[at], coarse = c->coarse[other];
+        held |= other == c->vicinity.fixed;
+        missing -=
+            (band->value[at] < c->strong[k]) & (((uint32_t)(coarse - south) <= (uint32_t)east) |
+                                                ((uint32_t)(coarse - north) <= (uint32_t)east));
+    }
+    return missing == 0 && !held;
+}
+
+static void put_mean(tj_parents parents, tj_sparse *weights)
+{
+    int32_t list[MOST_PARENTS];
+    for (int m = 0, count = list_parents(parents, list); m < count; m++)
+        tj_sparse_put(weights, list[m], 1.0 / count);
+}
+
+static void make_band_row(const interpolator *in, int32_t k, tj_row_builder *builder)
+{
+    const tj_coarsening *c = in->c;
+    int32_t unknown = c->fine->band.unknown[k];
+    if (c->coarse[k] != TJ_FINE) {
+        c->bilinear[k] = c->coarse[k] < c->columns * c->rows;
+        tj_sparse_put(&builder->entries, c->coarse[k], 1);
+        return;
+    }
+    tj_parents parents = tj_parents_of(c->fine, unknown);
+    c->bilinear[k] = unknown < c->fine->columns * c->fine->rows && follows_parents(c, k, parents);
+    if (c->bilinear[k])
+        put_mean(parents, &builder->entries);
+    else
+        interpolate_row(in, k, builder->state, &builder->entries);
+}
+
 static bool make_row(const void *context, int32_t k, tj_row_builder *builder)
 {
     const interpolator *in = context;
@@ -217,18 +260,12 @@ static bool make_row(const void *context, int32_t k, tj_row_builder *builder)
         builder->state = TJ_ARRAY(&builder->scratch, uint8_t, c->size);
     if (!builder->state || !tj_sparse_reserve(&builder->pool, &builder->entries, TJ_MOST_SOURCES))
         return false;
-    if (c->coarse[k] != TJ_FINE) {
-        tj_sparse_put(&builder->entries, c->coarse[k], 1);
-    } else if (k < c->fine->band.count) {
-        interpolate_row(in, k, builder->state, &builder->entries);
-    } else if (k < c->vicinity.fixed) {
-        int32_t parents[MOST_PARENTS];
-        int count = list_parents(c->parents[k - c->fine->band.count], parents);
-        for (int m = 0; m < count; m++)
-            tj_sparse_put(&builder->entries, parents[m], 1.0 / count);
-    } else {
+    if (k < c->fine->band.count)
+        make_band_row(in, k, builder);
+    else if (k < c->vicinity.fixed)
+        put_mean(c->parents[k - c->fine->band.count], &builder->entries);
+    else
         c->deficit[k] = 1;
-    }
     return true;
 }
 
@@ -239,7 +276,8 @@ tj_status tj_interpolate(tj_coarsening *c, tj_pool *pool)
     interpolator in = {.c = c};
     c->deficit = TJ_ARRAY(&c->pool, double, fixed + 1);
     c->yield = TJ_ARRAY(pool, double, c->fine->band.count);
-    TJ_NEED(c->deficit && c->yield, c->task->error);
+    c->bilinear = TJ_ARRAY(&c->pool, bool, c->fine->band.count);
+    TJ_NEED(c->deficit && c->yield && c->bilinear, c->task->error);
     TJ_TRY(tj_build_rows(c->task, "coarsening", fixed, USUAL_WIDTH, find_anchors, c, &c->pool,
                          &in.anchors));
     TJ_TRY(tj_build_rows(c->task, "coarsening", fixed + 1, USUAL_WIDTH, make_row, &in, pool,
