@@ -191,7 +191,7 @@ TJ_INLINE tj_status add_stretch(samples *s, const tj_cut *cut, const tj_edge *ed
 
 TJ_INLINE void add_multiple(by_function *restrict sum, double factor, const by_function *restrict term)
 {
-#pragma GCC unroll 16
+#pragma omp simd
     for (int j = 0; j < TJ_BLOCK_COLUMNS; j++)
         sum->of[j] += factor * term->of[j];
 }
