@@ -207,12 +207,11 @@ TJ_INLINE void interpolate_row(const tj_visit *v, int32_t j, double *x)
     ptrdiff_t last = v->coarse->columns - 1;
     const double *south = v->coarse_z + (size_t)(j / 2) * v->coarse->columns;
     const double *north = j % 2 && j / 2 + 1 < v->coarse->rows ? south + last + 1 : south;
-    tj_quad next = tj_quad_at(south) + tj_quad_at(north);
+    tj_quad next = 0.25 * (tj_quad_at(south) + tj_quad_at(north));
     for (ptrdiff_t i = 0; i <= last; i += TJ_QUAD) {
-        tj_quad here = 0.25 * next;
-        ptrdiff_t ahead = i + TJ_QUAD <= last ? i + TJ_QUAD : last;
-        next = tj_quad_at(south + ahead) + tj_quad_at(north + ahead);
-        tj_quad even = here + here, odd = here + TJ_SHUFFLE(here, 0.25 * next, 1, 2, 3, 4);
+        tj_quad here = next;
+        next = 0.25 * (tj_quad_at(south + i + TJ_QUAD) + tj_quad_at(north + i + TJ_QUAD));
+        tj_quad even = here + here, odd = here + TJ_SHUFFLE(here, next, 1, 2, 3, 4);
         tj_quad low = TJ_SHUFFLE(even, odd, 0, 4, 2, 6), high = TJ_SHUFFLE(even, odd, 1, 5, 3, 7);
         tj_quad_put(x + 2 * i, TJ_SHUFFLE(low, high, 0, 1, 4, 5));
         tj_quad_put(x + 2 * i + TJ_QUAD, TJ_SHUFFLE(low, high, 2, 3, 6, 7));

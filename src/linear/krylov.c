@@ -5,7 +5,7 @@
 #include "linear/stopping.h"
 #include "linear/vector.h"
 
-#define BEST_RATE 0.15 /* the least factor that a step is trusted to put on the error */
+#define BEST_RATE 0.1 /* the least factor that a step is trusted to put on the error */
 
 enum { RESTART = 12 };
 

@@ -82,7 +82,7 @@ int32_t tj_matrix_free_count(const tj_matrix *matrix);
 
 /* A vector that the matrix multiplies has so many more numbers at its end, which are read but not
  * used. */
-enum { TJ_SLACK = 4 };
+enum { TJ_SLACK = 8 };
 
 static inline double *tj_vector_new(tj_pool *pool, size_t size)
 {
