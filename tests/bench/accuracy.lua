@@ -21,21 +21,21 @@ local function freefem(n, measured)
     check.quote(bench.source .. "/tests/bench/peers/example2.edp"), n, measured and 1 or 0)
 end
 
-local function time(name, command, first, order, step, goal)
+-- The command that meets the goal, without measuring the error.
+local function entry(name, command, first, order, step, goal)
   local n, found = coarsest(function(n) return bench.run(command(n, true)).answer end,
     first, order, step, goal)
-  local wall = bench.best(9, command(n)).wall
-  bench.report("%-8s n = %4d, L2 error %.3g, %.4f s", name, n, found, wall)
-  return wall
+  bench.report("%-8s n = %4d, L2 error %.3g", name, n, found)
+  return command(n)
 end
 
-for _, target in ipairs { { 2e-5, 6 }, { 1.3e-6, 3 } } do
-  local goal, factor = table.unpack(target)
+for _, target in ipairs { { 2e-5, 6, 100 }, { 1.3e-6, 3, 30 } } do
+  local goal, factor, runs = table.unpack(target)
   check.case(("an L2 error of %g, %d times faster than FreeFEM"):format(goal, factor), function()
-    local own = time("tjsim", tjsim, 512, 2, 16, goal)
-    local ratio = time("FreeFEM", freefem, 64, 3, 2, goal) / own
-    bench.report("ratio %.2f", ratio)
-    check.at_least(ratio, factor)
+    local own, peer = bench.best(runs, entry("tjsim", tjsim, 512, 2, 16, goal),
+      entry("FreeFEM", freefem, 64, 3, 2, goal))
+    bench.report("tjsim %.4f s, FreeFEM %.4f s, ratio %.2f", own.wall, peer.wall, peer.wall / own.wall)
+    check.at_least(peer.wall / own.wall, factor)
   end)
 end
 

@@ -5,13 +5,13 @@ check.case("two threads are 1.6 times faster, or at the memory bandwidth", funct
   if tonumber((select(2, check.shell("env -u OMP_NUM_THREADS nproc")))) < 2 then
     check.skip("there is one core")
   end
-  local runs = {}
-  for threads = 1, 2 do
-    local run = bench.best(5, bench.solve("example2()", "n = 4096, threads = " .. threads,
-      "u:errors().l2"))
+  local function solve(threads)
+    return bench.solve("example2()", "n = 4096, threads = " .. threads, "u:errors().l2")
+  end
+  local runs = { bench.best(10, solve(1), solve(2)) }
+  for threads, run in ipairs(runs) do
     bench.report("%d: geometry %.3f s, assembly %.3f s, solve %.3f s", threads, run.geometry,
       run.assemble, run.solve)
-    runs[threads] = run
   end
   check.relative(runs[2].answer, runs[1].answer, 1e-4, "the L2 error")
   local ratio = runs[1].total / runs[2].total

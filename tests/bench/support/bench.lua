@@ -39,15 +39,19 @@ function bench.run(command)
   return found
 end
 
--- The least of each figure over several runs, since a busy machine only ever adds time.
-function bench.best(runs, command)
-  local best = {}
+-- For each command, the least of each figure over several runs, since a busy machine only ever adds
+-- time. The commands take turns, so that a busy minute falls on all of them.
+function bench.best(runs, ...)
+  local commands, bests = { ... }, {}
   for _ = 1, runs do
-    for name, value in pairs(bench.run(bench.timed(command))) do
-      best[name] = math.min(best[name] or value, value)
+    for k, command in ipairs(commands) do
+      bests[k] = bests[k] or {}
+      for name, value in pairs(bench.run(bench.timed(command))) do
+        bests[k][name] = math.min(bests[k][name] or value, value)
+      end
     end
   end
-  return best
+  return table.unpack(bests)
 end
 
 -- The command that runs a chunk of Lua, in which `problems` and `show` are defined.
