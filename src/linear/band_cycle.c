@@ -6,7 +6,7 @@
 
 static void over_band(const tj_visit *v, tj_strip_function *pass)
 {
-    tj_strips(v->level->matrix->band.count, TJ_BAND_ROW_COST / 4, v->threads, pass, v);
+    tj_strips(v->level->matrix->band.count, TJ_BAND_ROW_COST / 2, v->threads, pass, v);
 }
 
 static tj_pass_sums gather_band(const void *context, int32_t from, int32_t to, int strip)
@@ -16,7 +16,7 @@ static tj_pass_sums gather_band(const void *context, int32_t from, int32_t to, i
     const tj_level *level = v->level;
     for (int32_t k = from; k < to; k++)
         level->r[level->slices.place[k]] = v->r[level->matrix->band.unknown[k]];
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static tj_pass_sums smooth_rim(const void *context, int32_t from, int32_t to, int strip)
@@ -27,7 +27,7 @@ static tj_pass_sums smooth_rim(const void *context, int32_t from, int32_t to, in
     double *z = v->level->z + v->level->slices.lanes;
     for (int32_t k = from; k < to; k++)
         z[k] = rim[k].damping * v->r[rim[k].node];
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 /* It leaves their residuals at zero. */
@@ -71,7 +71,7 @@ double tj_band_down(const tj_visit *v)
     const tj_level *level = v->level;
     over_band(v, gather_band);
     memset(level->z, 0, (size_t)level->slices.lanes * sizeof *level->z);
-    tj_strips((int32_t)level->rim.count, TJ_BAND_ROW_COST / 4, v->threads, smooth_rim, v);
+    tj_strips((int32_t)level->rim.count, TJ_BAND_ROW_COST / 2, v->threads, smooth_rim, v);
     sweep(v, true);
     solve_knots(v);
     tj_slices_residual(&level->slices, level->r, level->z, false, level->residual, v->threads);
@@ -106,7 +106,7 @@ static tj_pass_sums correct(const void *context, int32_t from, int32_t to, int s
     double *z = v->level->z;
     for (int64_t at = p->start[from], end = p->start[to]; at < end; at++)
         z[target[at]] += p->value.items[at] * v->coarse_z[p->column.items[at]];
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static tj_pass_sums deliver(const void *context, int32_t from, int32_t to, int strip)
@@ -129,8 +129,8 @@ double tj_band_up(const tj_visit *v)
     tj_strips(level->weights.rows, TJ_BAND_ROW_COST / 2, v->threads, correct, v);
     solve_knots(v);
     sweep(v, false);
-    return tj_totals_size(
-        tj_strips(level->matrix->band.count, TJ_BAND_ROW_COST / 4, v->threads, deliver, v));
+    return tj_sums_size(
+        tj_strips(level->matrix->band.count, TJ_BAND_ROW_COST / 2, v->threads, deliver, v));
 }
 
 static void add_to_z(const tj_visit *v)
@@ -155,13 +155,13 @@ static tj_pass_sums gather_residual(const void *context, int32_t from, int32_t t
     for (int32_t k = from; k < to; k++)
         v->level->r[v->level->slices.place[k]] =
             v->r[band->unknown[k]] - tj_band_product(band, k, v->z);
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 void tj_band_relax(const tj_visit *v)
 {
     const tj_level *level = v->level;
-    tj_strips(level->matrix->band.count, TJ_BAND_ROW_COST, v->threads, gather_residual, v);
+    tj_strips(level->matrix->band.count, TJ_BAND_ROW_COST / 2, v->threads, gather_residual, v);
     memset(level->z, 0, (level->slices.lanes + level->rim.count) * sizeof *level->z);
     solve_knots(v);
     sweep(v, false);

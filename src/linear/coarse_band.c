@@ -6,8 +6,34 @@
 typedef struct {
     const tj_coarsening *coarsening;
     const tj_matrix *coarse;
+    tj_sparse weights;     /* with the coarse columns numbered closely */
     tj_sparse restriction; /* from the fine band's rows to the coarse band's */
 } galerkin;
+
+/* After the coarse band's rows, the close numbers have one for all fixed unknowns and nine for all
+ * nine-point nodes. A row couples only to those round its own node, which differ in their indices'
+ * remainders by three. */
+enum { FIXED, FIRST_NODE, BEYOND_BAND = FIRST_NODE + 9 };
+
+TJ_INLINE int32_t close_number(const tj_matrix *coarse, int32_t unknown)
+{
+    int32_t slot = coarse->slot[unknown];
+    if (!tj_is_nine_point(slot))
+        return slot >= 0 ? slot : coarse->band.count + FIXED;
+    return coarse->band.count + FIRST_NODE + unknown % coarse->columns % 3 +
+           3 * (unknown / coarse->columns % 3);
+}
+
+/* The unknown with that number, in the row of `own`. */
+TJ_INLINE int32_t unknown_of(const tj_matrix *coarse, int32_t own, int32_t number)
+{
+    int32_t remainders = number - coarse->band.count - FIRST_NODE;
+    if (remainders < 0)
+        return coarse->band.unknown[number];
+    int32_t i = own % coarse->columns, j = own / coarse->columns;
+    return own + (remainders % 3 + 4 - i % 3) % 3 - 1 +
+           ((remainders / 3 + 4 - j % 3) % 3 - 1) * coarse->columns;
+}
 
 /* A sparse row under construction. */
 typedef struct {
@@ -125,7 +151,7 @@ TJ_INLINE void interpolate_window(const tj_matrix *coarse, int32_t centre, const
                                         y < 2 ? w->value[2 * y + 1][x] : 0);
         for (int x = 0; x < 3; x++)
             if (w->reached & across[x] & along[y])
-                add(&p->whole, centre + (y - 1) * coarse->columns + x - 1,
+                add(&p->whole, close_number(coarse, centre + (y - 1) * coarse->columns + x - 1),
                     restrict_line(line[2 * x], line[2 * x + 1], line[2 * x + 2]));
     }
 }
@@ -155,13 +181,14 @@ TJ_INLINE bool add_nine_point_rows(const galerkin *g, int32_t centre, product *p
     return true;
 }
 
-TJ_INLINE bool interpolate_columns(const tj_coarsening *c, product *p)
+TJ_INLINE bool interpolate_columns(const galerkin *g, product *p)
 {
+    const tj_coarsening *c = g->coarsening;
     if (!make_room(p->pool, &p->whole, TJ_MOST_SOURCES * p->left.columns.count))
         return false;
-    const int64_t *start = c->weights.start;
-    const int32_t *column = c->weights.column.items;
-    const double *weight = c->weights.value.items;
+    const int64_t *start = g->weights.start;
+    const int32_t *column = g->weights.column.items;
+    const double *weight = g->weights.value.items;
     accumulator left = p->left, whole = p->whole;
     double excess = p->excess;
     for (size_t m = 0; m < left.columns.count; m++) {
@@ -185,10 +212,10 @@ TJ_INLINE void store_row(const tj_matrix *coarse, int32_t k, product *p, tj_spar
     for (size_t m = 0; m < whole.columns.count; m++) {
         int32_t column = whole.columns.items[m];
         double value = take(&whole, column);
-        if (coarse->slot[column] == TJ_SLOT_FIXED)
+        if (column == coarse->band.count + FIXED)
             p->excess -= value;
-        else if (column != own)
-            tj_sparse_put(&row, column, value);
+        else if (column != k)
+            tj_sparse_put(&row, unknown_of(coarse, own, column), value);
     }
     *entries = row;
     coarse->band.excess[k] = p->excess;
@@ -209,7 +236,7 @@ static product *product_of(const galerkin *g, tj_row_builder *builder)
         return builder->state;
     product made = {.pool = &builder->scratch};
     if (start_accumulator(made.pool, g->coarsening->vicinity.fixed + 1, &made.left) &&
-        start_accumulator(made.pool, g->coarse->size, &made.whole))
+        start_accumulator(made.pool, g->coarse->band.count + BEYOND_BAND, &made.whole))
         builder->state = tj_pack(made.pool, &made, sizeof made);
     return builder->state;
 }
@@ -226,26 +253,25 @@ TJ_VECTORISED static bool multiply_row(const void *context, int32_t k, tj_row_bu
     for (int64_t at = r->start[k]; at < r->start[k + 1]; at++)
         if (!add_band_row(g->coarsening, r->column.items[at], r->value.items[at], p))
             return false;
-    if (!interpolate_columns(g->coarsening, p) ||
+    if (!interpolate_columns(g, p) ||
         !tj_sparse_reserve(&builder->pool, &builder->entries, p->whole.columns.count))
         return false;
     store_row(coarse, k, p, &builder->entries);
     return true;
 }
 
-static bool transpose_weights(tj_coarsening *c, galerkin *g)
+static bool renumber_weights(tj_coarsening *c, galerkin *g)
 {
-    tj_sparse to_band = c->weights;
-    to_band.rows = c->fine->band.count;
-    to_band.column.count = (size_t)to_band.start[to_band.rows];
-    to_band.column.items = TJ_ARRAY(&c->pool, int32_t, to_band.column.count);
-    if (!to_band.column.items)
+    g->weights = c->weights;
+    g->weights.column.items = TJ_ARRAY(&c->pool, int32_t, c->weights.column.count);
+    if (!g->weights.column.items)
         return false;
-    for (size_t at = 0; at < to_band.column.count; at++)
-        to_band.column.items[at] = g->coarse->slot[c->weights.column.items[at]];
-    bool fits = tj_sparse_transpose(&c->pool, &to_band, g->coarse->band.count, &g->restriction);
-    tj_free(&c->pool, to_band.column.items);
-    return fits;
+    for (size_t at = 0; at < c->weights.column.count; at++)
+        g->weights.column.items[at] = close_number(g->coarse, c->weights.column.items[at]);
+    tj_sparse of_band = g->weights;
+    of_band.rows = c->fine->band.count;
+    of_band.column.count = (size_t)of_band.start[of_band.rows];
+    return tj_sparse_transpose(&c->pool, &of_band, g->coarse->band.count, &g->restriction);
 }
 
 tj_status tj_coarsen_band(tj_coarsening *c, tj_matrix *coarse)
@@ -257,10 +283,11 @@ tj_status tj_coarsen_band(tj_coarsening *c, tj_matrix *coarse)
     int width =
         4 + (int)(1.5 * (double)tj_band_entries(&c->fine->band) / (c->fine->band.count + 1));
     band->excess = TJ_ARRAY(&coarse->pool, double, band->count);
-    TJ_NEED(band->excess && transpose_weights(c, &g), c->task->error);
+    TJ_NEED(band->excess && renumber_weights(c, &g), c->task->error);
     TJ_TRY(tj_build_rows(c->task, "coarsening", band->count, width, multiply_row, &g, &coarse->pool,
                          &rows));
     tj_sparse_free(&c->pool, &g.restriction);
+    tj_free(&c->pool, g.weights.column.items);
     band->start = rows.start;
     band->column = rows.column.items;
     band->value = rows.value.items;

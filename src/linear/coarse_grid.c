@@ -81,7 +81,7 @@ static tj_pass_sums coarsen_planes(const void *context, int32_t from, int32_t to
             for (int plane = 0; plane < TJ_PLANES; plane++)
                 if (l->coarse->planes[plane] && (j > 0 || tj_step_y(plane)))
                     coarsen_plane_row(l, plane, j);
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static tj_status coarsen_rows(levels *l, const tj_task *task)
@@ -180,7 +180,7 @@ static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, in
                     coarse[i] = fine[2 * i];
         }
     }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 TJ_VECTORISED static int32_t count_zeros(const int32_t *values, int32_t count)

@@ -293,7 +293,7 @@ double tj_grid_up(const tj_visit *v)
 {
     const tj_matrix *matrix = v->level->matrix;
     return has_runs(matrix)
-               ? tj_totals_size(tj_strips(matrix->rows, matrix->columns, v->threads, go_up, v))
+               ? tj_sums_size(tj_strips(matrix->rows, matrix->columns, v->threads, go_up, v))
                : 0;
 }
 
@@ -310,7 +310,7 @@ TJ_VECTORISED static tj_pass_sums interpolate_rows(const void *context, int32_t 
             for (ptrdiff_t i = matrix->runs[k].from; i < matrix->runs[k].to; i++)
                 z[i] += x[i];
     }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 void tj_grid_interpolate(const tj_visit *v)

@@ -11,12 +11,12 @@ tj_pass_sums tj_strips(int32_t count, int32_t cost, int threads, tj_strip_functi
         strips = count;
     if (strips <= 1)
         return function(context, 0, count, 0);
-    tj_pass_sums part[TJ_MAX_THREADS], totals = TJ_NO_TOTALS;
+    tj_pass_sums part[TJ_MAX_THREADS], totals = TJ_NO_SUMS;
 #pragma omp parallel for num_threads(threads) schedule(static, 1)
     for (int strip = 0; strip < strips; strip++)
         part[strip] = function(context, (int32_t)((int64_t)count * strip / strips),
                                (int32_t)((int64_t)count * (strip + 1) / strips), strip);
     for (int strip = 0; strip < strips; strip++)
-        totals = tj_totals_join(totals, part[strip]);
+        totals = tj_sums_join(totals, part[strip]);
     return totals;
 }

@@ -51,16 +51,16 @@ typedef struct {
     double sum, least, greatest;
 } tj_pass_sums;
 
-#define TJ_NO_TOTALS ((tj_pass_sums){0, INFINITY, -INFINITY})
+#define TJ_NO_SUMS ((tj_pass_sums){0, INFINITY, -INFINITY})
 
-TJ_INLINE tj_pass_sums tj_totals_join(tj_pass_sums a, tj_pass_sums b)
+TJ_INLINE tj_pass_sums tj_sums_join(tj_pass_sums a, tj_pass_sums b)
 {
     return (tj_pass_sums){a.sum + b.sum, tj_lesser(a.least, b.least),
                           tj_greater(a.greatest, b.greatest)};
 }
 
 /* The largest absolute value. */
-TJ_INLINE double tj_totals_size(tj_pass_sums totals)
+TJ_INLINE double tj_sums_size(tj_pass_sums totals)
 {
     return tj_greater(0, tj_greater(-totals.least, totals.greatest));
 }

@@ -134,7 +134,7 @@ tj_status tj_conjugate_gradients(tj_krylov *k)
             return TJ_OK;
         TJ_TRY(turn(k, standing.fall, step > 0 && isnormal(z.sum) ? z.sum / previous : 0, &z));
         TJ_TRY(check_finite(k, z.sum));
-        standing.error = condition * tj_totals_size(z);
+        standing.error = condition * tj_sums_size(z);
         if (standing.error == 0 ||
             (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance)))
             return TJ_OK;
@@ -222,7 +222,7 @@ static tj_status minimise(tj_krylov *k, basis *b)
         z = dot(k, k->z, k->z);
         first = step == 0 ? z.sum : first;
         standing.fall = sqrt(z.sum / first);
-        standing.error = condition_number(standing.fall, step) * tj_totals_size(z);
+        standing.error = condition_number(standing.fall, step) * tj_sums_size(z);
         if (standing.error == 0 ||
             (step > 0 && tj_has_converged(k->system, k->u, &standing, k->tolerance))) {
             if (at == 0)

@@ -41,7 +41,7 @@ static tj_pass_sums damp_rows(const void *context, int32_t from, int32_t to, int
             if (matrix->runs[k].slot == TJ_SLOT_STORED)
                 damp_run(tj_planes_at(matrix, j), matrix->runs[k],
                          level->node_damping + (size_t)j * matrix->columns);
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static bool find_damping(tj_level *level, int threads)

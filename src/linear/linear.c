@@ -100,7 +100,7 @@ size_t tj_linear_bytes(const tj_linear *linear)
 static tj_status start(tj_krylov *k)
 {
     const tj_matrix *matrix = k->system->matrix;
-    double constant = tj_best_constant(k->system, k->b, k->u);
+    double constant = tj_best_constant(k->system, k->b, k->u, k->task->threads);
     tj_fill(matrix, constant, k->u, k->task->threads);
     if (!k->m->guess)
         return TJ_OK;
@@ -146,7 +146,7 @@ static bool fall_back(tj_linear *linear, const tj_krylov *k)
 
 static bool has_finite_data(const tj_linear *linear, const tj_krylov *k)
 {
-    return isfinite(tj_best_constant(&linear->system, k->b, k->u));
+    return isfinite(tj_best_constant(&linear->system, k->b, k->u, k->task->threads));
 }
 
 /* Energies are squares, and leave the range of a double long before the data do. After such a
@@ -155,11 +155,10 @@ static int rescuing_exponent(const tj_linear *linear, int threads)
 {
     enum { HARMLESS = 200 };
     int32_t size = linear->system.matrix->size;
-    double r = tj_totals_size(
+    double r = tj_sums_size(
         tj_exchange_totals(&linear->system, tj_dot(size, linear->r, linear->r, threads)));
     const double *step = linear->gradients || !linear->z ? linear->p : linear->z;
-    double z =
-        tj_totals_size(tj_exchange_totals(&linear->system, tj_dot(size, step, step, threads)));
+    double z = tj_sums_size(tj_exchange_totals(&linear->system, tj_dot(size, step, step, threads)));
     int exponent = isnormal(r) && isnormal(z) ? -(ilogb(r) + ilogb(z)) / 2 : 0;
     return abs(exponent) > HARMLESS ? exponent : 0;
 }

@@ -41,12 +41,12 @@ TJ_VECTORISED static tj_pass_sums relax(const void *context, int32_t from, int32
             for (int lane = 0; lane < TJ_SLICE; lane++)
                 z[lane] += inverse[lane] * residual[lane];
         }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static int32_t cost_of_stretch(const tj_slices *slices)
 {
-    return slices->lanes / slices->stretch_count * TJ_BAND_ROW_COST;
+    return slices->lanes / slices->stretch_count * 2 * TJ_BAND_ROW_COST;
 }
 
 void tj_slices_relax(const tj_slices *slices, const double *r, double *z, bool forward, int threads)
@@ -71,7 +71,7 @@ TJ_VECTORISED static tj_pass_sums find_residuals(const void *context, int32_t fr
             for (int lane = 0; lane < TJ_SLICE; lane++)
                 p->result[slice * TJ_SLICE + lane] = residual[lane];
         }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 void tj_slices_residual(const tj_slices *slices, const double *r, const double *z, bool of_knots,

@@ -4,7 +4,7 @@
 #include "linear/kernel.h"
 
 enum {
-    ROWS_A_STRETCH = 1 << 12,
+    ROWS_A_STRETCH = 1 << 11,
     ALONE = 62,  /* the colour of a row whose neighbours have all the others; it fills a slice */
     NONE = 63,   /* of knots, and of all that is not yet coloured */
     LENGTHS = 48 /* that are told apart */
@@ -185,7 +185,7 @@ static double pack_lane(const packer *p, int32_t lane)
 static tj_pass_sums pack_slices(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;
-    tj_pass_sums diagonals = TJ_NO_TOTALS;
+    tj_pass_sums diagonals = TJ_NO_SUMS;
     for (int32_t lane = from * TJ_SLICE; lane < to * TJ_SLICE; lane++)
         diagonals.least = tj_lesser(pack_lane(context, lane), diagonals.least);
     return diagonals;

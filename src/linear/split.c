@@ -44,7 +44,7 @@ static tj_pass_sums seed_band(const void *context, int32_t from, int32_t to, int
         if (band->start[k + 1] - band->start[k] > TJ_LONGEST_FINE_ROW && c->coarse[k] == TJ_FINE)
             c->coarse[k] = CHOSEN;
     }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static bool lacks_coarse_point(const tj_coarsening *c, int32_t k)

@@ -29,18 +29,33 @@ TJ_VECTORISED static double sum_of(const double *values, tj_run run)
     return sum;
 }
 
-static void add_run(const tj_matrix *matrix, int32_t j, tj_run run, const double *b, double sums[2])
+typedef struct {
+    const tj_matrix *matrix;
+    const double *b;
+} load;
+
+static tj_pass_sums sum_load(const void *context, int32_t from, int32_t to, int strip)
 {
-    size_t first = (size_t)j * matrix->columns;
-    sums[LOAD] += sum_of(b + first, run);
-    if (run.slot != TJ_SLOT_STORED)
-        sums[STIFFNESS] +=
-            (run.to - run.from) * matrix->stencils[TJ_SLOT_STENCIL - run.slot].entry[TJ_EXCESS];
-    else if (matrix->planes[TJ_EXCESS])
-        sums[STIFFNESS] += sum_of(matrix->planes[TJ_EXCESS] + first, run);
+    (void)strip;
+    const tj_matrix *matrix = ((const load *)context)->matrix;
+    tj_pass_sums totals = TJ_NO_SUMS;
+    for (int32_t j = from; j < to; j++)
+        for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++)
+            totals.sum +=
+                sum_of(((const load *)context)->b + (size_t)j * matrix->columns, matrix->runs[k]);
+    return totals;
 }
 
-/* The same for the nine-point rows round the fixed nodes of row j, in columns from <= i < to. */
+static double excess_of(const tj_matrix *matrix, int32_t j, tj_run run)
+{
+    if (run.slot != TJ_SLOT_STORED)
+        return (run.to - run.from) * matrix->stencils[TJ_SLOT_STENCIL - run.slot].entry[TJ_EXCESS];
+    const double *plane = matrix->planes[TJ_EXCESS];
+    return plane ? sum_of(plane + (size_t)j * matrix->columns, run) : 0;
+}
+
+/* Adds the couplings of the nine-point rows round the fixed nodes of row j, in columns from <= i <
+ * to. */
 static void add_gap(const tj_matrix *matrix, int32_t j, int32_t from, int32_t to, const double *u,
                     double sums[2])
 {
@@ -55,14 +70,16 @@ static void add_gap(const tj_matrix *matrix, int32_t j, int32_t from, int32_t to
     }
 }
 
-double tj_best_constant(const tj_exchange *system, const double *b, const double *u)
+double tj_best_constant(const tj_exchange *system, const double *b, const double *u, int threads)
 {
     const tj_matrix *matrix = system->matrix;
-    double sums[2] = {0};
+    double sums[2] = {
+        [LOAD] =
+            tj_strips(matrix->rows, matrix->columns, threads, sum_load, &(load){matrix, b}).sum};
     for (int32_t j = 0; j < matrix->rows; j++) {
         int32_t done = 0;
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
-            add_run(matrix, j, matrix->runs[k], b, sums);
+            sums[STIFFNESS] += excess_of(matrix, j, matrix->runs[k]);
             add_gap(matrix, j, done, matrix->runs[k].from, u, sums);
             done = matrix->runs[k].to;
         }
@@ -112,7 +129,7 @@ bool tj_has_converged(const tj_exchange *system, const double *u, const tj_stand
                       double tolerance)
 {
     double range = standing->advance.greatest - standing->advance.least;
-    if (standing->error <= DBL_EPSILON / 16 * tj_totals_size(standing->advance))
+    if (standing->error <= DBL_EPSILON / 16 * tj_sums_size(standing->advance))
         return true;
     double of_values = tolerance > 0 ? 3 * tolerance : 0.5e-8; /* half, as it is an estimate */
     double of_flows = tolerance > 0 ? 1000 * tolerance : 1e-6;

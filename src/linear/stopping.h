@@ -6,7 +6,7 @@
 
 /* The constant that is nearest to the solution in energy, given the fixed values in `u`. Starting
  * from it, an iteration is the same whatever is added to all the values. */
-double tj_best_constant(const tj_exchange *system, const double *b, const double *u);
+double tj_best_constant(const tj_exchange *system, const double *b, const double *u, int threads);
 
 /* What a Krylov method knows of its iterate. */
 typedef struct {

@@ -14,8 +14,8 @@ static tj_pass_sums over_rows_and_band(const pass *p, int threads, tj_strip_func
                                        tj_strip_function *band)
 {
     tj_pass_sums totals = tj_strips(p->matrix->rows, p->matrix->columns, threads, rows, p);
-    return tj_totals_join(totals,
-                          tj_strips(p->matrix->band.count, TJ_BAND_ROW_COST, threads, band, p));
+    return tj_sums_join(totals,
+                        tj_strips(p->matrix->band.count, TJ_BAND_ROW_COST, threads, band, p));
 }
 
 TJ_VECTORISED static tj_pass_sums add_in_rows(const void *context, int32_t from, int32_t to,
@@ -36,7 +36,7 @@ TJ_VECTORISED static tj_pass_sums add_in_rows(const void *context, int32_t from,
                 tj_quad_put_part(part, result + i, tj_quad_at(b + i) + factor * product););
         }
     }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static tj_pass_sums add_in_band(const void *context, int32_t from, int32_t to, int strip)
@@ -46,7 +46,7 @@ static tj_pass_sums add_in_band(const void *context, int32_t from, int32_t to, i
     const tj_band *band = &p->matrix->band;
     for (int32_t k = from; k < to; k++)
         p->r[band->unknown[k]] = p->y[band->unknown[k]] + p->a * tj_band_product(band, k, p->x);
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 void tj_add_product(const tj_matrix *matrix, const double *b, double factor, const double *u,
@@ -72,7 +72,7 @@ TJ_VECTORISED static tj_pass_sums combine(const void *context, int32_t from, int
     else
         for (ptrdiff_t i = from; i < to; i++)
             p.u[i] = p.a * p.x[i] + p.b * p.u[i];
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 void tj_combine(int32_t size, double a, const double *x, double b, double *y, int threads)
@@ -103,7 +103,7 @@ static tj_pass_sums energy_of_band(const void *context, int32_t from, int32_t to
     (void)strip;
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
-    tj_pass_sums totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_SUMS;
     for (int32_t k = from; k < to; k++) {
         p->r[k] = tj_band_product(band, k, p->x);
         totals.sum += p->x[band->unknown[k]] * p->r[k];
@@ -141,9 +141,9 @@ TJ_VECTORISED static tj_pass_sums advance_rows(const void *context, int32_t from
             });
         }
     }
-    tj_pass_sums totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_SUMS;
     for (int lane = 0; lane < TJ_QUAD; lane++)
-        totals = tj_totals_join(totals, (tj_pass_sums){sum[lane], least[lane], greatest[lane]});
+        totals = tj_sums_join(totals, (tj_pass_sums){sum[lane], least[lane], greatest[lane]});
     return totals;
 }
 
@@ -152,12 +152,12 @@ static tj_pass_sums advance_band(const void *context, int32_t from, int32_t to, 
     (void)strip;
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
-    tj_pass_sums totals = TJ_NO_TOTALS;
+    tj_pass_sums totals = TJ_NO_SUMS;
     for (int32_t k = from; k < to; k++) {
         int32_t i = band->unknown[k];
         p->u[i] += p->a * p->x[i];
         p->r[i] -= p->a * (p->y ? p->y[k] : tj_band_product(band, k, p->x));
-        totals = tj_totals_join(totals, (tj_pass_sums){p->r[i], p->u[i], p->u[i]});
+        totals = tj_sums_join(totals, (tj_pass_sums){p->r[i], p->u[i], p->u[i]});
     }
     return totals;
 }
@@ -194,7 +194,7 @@ static tj_pass_sums touch(const void *context, int32_t from, int32_t to, int str
     (void)strip;
     for (ptrdiff_t i = from; i < to; i += PAGE)
         ((const pass *)context)->u[i] = 0;
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 double *tj_spread_vector(tj_pool *pool, int32_t size, int threads)
@@ -216,7 +216,7 @@ TJ_VECTORISED static tj_pass_sums fill_rows(const void *context, int32_t from, i
             for (ptrdiff_t i = p.matrix->runs[k].from; i < p.matrix->runs[k].to; i++)
                 u[i] = p.a;
     }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 void tj_fill(const tj_matrix *matrix, double value, double *u, int threads)

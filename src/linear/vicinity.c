@@ -24,7 +24,7 @@ TJ_VECTORISED static tj_pass_sums number_columns(const void *context, int32_t fr
                          __builtin_popcountll(s->bits[node / 64] & ((1ULL << node % 64) - 1));
         column[at] = slot >= 0 ? slot : slot == TJ_SLOT_FIXED ? fixed : on_rim;
     }
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 bool tj_vicinity_find(const tj_matrix *matrix, tj_pool *pool, int threads, tj_vicinity *vicinity)

@@ -1,6 +1,6 @@
 #include "solution/solution.h"
 
-#include "linear/matrix.h"
+#include "linear/vector.h"
 
 static tj_status fill(tj_solution *solution, tj_error *error)
 {
@@ -9,7 +9,9 @@ static tj_status fill(tj_solution *solution, tj_error *error)
     solution->info.time = solution->t;
     solution->info.seconds.geometry = space->interface->seconds;
     solution->info.seconds.assemble = space->seconds;
-    TJ_NEED(solution->values = tj_vector_new(&solution->pool, space->dof_count), error);
+    solution->values = tj_spread_vector(&solution->pool, space->dof_count,
+                                        tj_solution_task(solution, error).threads);
+    TJ_NEED(solution->values, error);
     TJ_TRY(tj_warnings_merge(&solution->warnings, &space->interface->warnings, error));
     return tj_warnings_merge(&solution->warnings, &space->warnings, error);
 }

@@ -25,7 +25,7 @@ TJ_VECTORISED static tj_pass_sums triad_strip(const void *context, int32_t from,
 #pragma omp simd
     for (ptrdiff_t i = from; i < to; i++)
         u[i] = r[i] + 3 * p[i];
-    return TJ_NO_TOTALS;
+    return TJ_NO_SUMS;
 }
 
 static void triad(bench *b)

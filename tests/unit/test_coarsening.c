@@ -154,7 +154,7 @@ static void the_halves_make_a_cycle(void **state)
         assert_int_equal(m.ascend(m.state, r, 0.25, p, &threaded, &size), TJ_OK);
         totals = tj_dot(a.size, r, z, 1);
         assert_true(fabs(energy - totals.sum) < 1e-12 * totals.sum);
-        assert_true(fabs(size - tj_totals_size(totals)) < 1e-12 * size);
+        assert_true(fabs(size - tj_sums_size(totals)) < 1e-12 * size);
         for (int32_t i = 0; i < a.size; i++)
             assert_true(fabs(p[i] - (z[i] + 0.25 * before[i])) < 1e-12 * size);
         tj_preconditioner_clear(&m);
