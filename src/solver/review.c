@@ -15,29 +15,26 @@ static bool same_data(const tj_field *a, const tj_field *b)
 /* One condition may serve several sides, and need hold points of only one. */
 static bool is_used_anywhere(const tj_problem *problem, const double *used, size_t part)
 {
-    const tj_part *parts = problem->parts.items;
-    const tj_condition *own = &parts[part].condition;
+    const tj_condition *own = &problem->parts.items[part].condition;
     bool any = used[part] > 0;
-    for (size_t k = 0; !any && parts[part].side != TJ_ANY && k < problem->parts.count; k++)
-        any = used[k] > 0 && parts[k].condition.where == own->where &&
-              (own->where || (parts[k].condition.kind == own->kind &&
-                              same_data(parts[k].condition.data, own->data)));
+    for (size_t k = 0; !any && k < problem->parts.count; k++) {
+        const tj_condition *other = &problem->parts.items[k].condition;
+        any = used[k] > 0 && !other->where && other->kind == own->kind &&
+              same_data(other->data, own->data);
+    }
     return any;
 }
 
+/* The interface has warned of each `where` that holds nothing. */
 static tj_status review_parts(const tj_problem *problem, const double *used, const tj_task *task)
 {
     for (size_t k = 0; k < problem->parts.count; k++) {
         const tj_part *part = &problem->parts.items[k];
-        bool whole_side = part->side != TJ_ANY && part->condition.data &&
+        bool whole_side = part->side != TJ_ANY && part->condition.data && !part->condition.where &&
                           problem->spec.sides[part->side].count == 1;
-        if ((!part->condition.where && !whole_side) || is_used_anywhere(problem, used, k))
-            continue;
-        TJ_TRY(tj_warn(task,
-                       part->condition.where
-                           ? "a 'where' of %s holds none of it, so that condition is not used"
-                           : "holes cover %s, so its condition is not used; give it to a hole",
-                       tj_part_label(problem, (int)k).text));
+        if (whole_side && !is_used_anywhere(problem, used, k))
+            TJ_TRY(tj_warn(task, "holes cover %s, so its condition is not used; give it to a hole",
+                           tj_part_label(problem, (int)k).text));
     }
     return TJ_OK;
 }
@@ -114,7 +111,8 @@ static tj_status compare_exact(const void *context, const int32_t materials[2],
     double x[TJ_BATCH], y[TJ_BATCH], u[2][TJ_BATCH];
     for (int k = 0; k < count; k++) {
         const tj_bank *bank = interface->facets.items[facets[k]].bank;
-        tj_point at = tj_grid_point(&interface->grid, bank->cell, tj_bank_point(interface, bank, 0));
+        tj_point at =
+            tj_grid_point(&interface->grid, bank->cell, tj_bank_point(interface, bank, 0));
         x[k] = at.x;
         y[k] = at.y;
     }

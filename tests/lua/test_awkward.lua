@@ -178,6 +178,30 @@ check.case("local functions meet their nodal, continuity and flux conditions", f
   check.at_least(math.min(seen.one, seen.two, seen.junction), 10, "cells of each class")
 end)
 
+check.case("one chord's functions in closed form are those that dgesv finds", function()
+  math.randomseed(5)
+  local compared = 0
+  for trial = 1, 60 do
+    local angle, offset = 2 * math.pi * math.random(), trial % 3 == 0 and 10^(-8 * math.random()) or 0.1
+    local function line(x, y) return math.cos(angle) * (x - 0.4) + math.sin(angle) * (y - 1 / 3) - offset end
+    local beta = trial % 2 == 0 and 100^(2 * math.random() - 1) or { xx = 9, yy = 4, xy = 3 }
+    local p = problem { materials = { { region = line, beta = beta }, { beta = 1 } } }
+    local interface = tj.interface(tj.mesh(p, { n = { x = 5, y = 3 } }), p)
+    local quick, pivoted = tj.space(interface), tj.space(interface, { cells = "immersed" })
+    for index = 0, 14 do
+      local a, b = quick:cell(index % 5 + 1, index // 5 + 1), pivoted:cell(index % 5 + 1, index // 5 + 1)
+      for _, piece in ipairs(a.kind == "immersed" and a.pieces or {}) do
+        compared = compared + 1
+        local x, y = 0, 0
+        for _, v in ipairs(piece.vertices) do x, y = x + v.x / #piece.vertices, y + v.y / #piece.vertices end
+        for k = 1, 4 do check.near(a.basis[k](x, y), b.basis[k](x, y), 1e-12, "a nodal function") end
+        check.near(a.flux[1](x, y), b.flux[1](x, y), 1e-10, "the flux function")
+      end
+    end
+  end
+  check.at_least(compared, 400, "pieces")
+end)
+
 check.case("a junction whose system is singular", function()
   local px, py = 0.6365872522, 0.25
   local angles = { math.atan(-py, 0.5 - px), math.atan(0.5 - py, 1 - px), math.atan(1 - py, 0.5 - px) }

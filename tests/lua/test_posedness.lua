@@ -99,6 +99,13 @@ check.case("conditions that touch nothing, and values that clash, draw warnings"
     { name = "rod", region = circle(0.3, 0.5, 0.1), hole = { value = 1 } }, { beta = 1 } } }, "no finite limit")
 end)
 
+check.case("a where that holds nothing is warned of once", function()
+  local u = problem { materials = { { beta = 1 } },
+    boundary = { left = { value = 0 }, top = { { flux = 1, where = circle(0.1) } } } }:solve { n = 8 }
+  physics.warns(u, "has no length")
+  check.equal(#u:info().warnings, 1)
+end)
+
 check.case("a step in a field draws a warning only where the grid samples it badly", function()
   local function solve(material)
     return problem { materials = { material }, boundary = { left = { value = 0 }, right = { value = 1 } } }:solve()

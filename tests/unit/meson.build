@@ -5,6 +5,7 @@ unit_tests = [
   'cut_random',
   'shapes',
   'linear',
+  'slices',
   'field',
   'field_operations',
   'field_split',

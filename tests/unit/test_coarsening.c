@@ -116,6 +116,17 @@ static void a_uniform_grid_never_grows_a_band(void **state)
     tj_matrix_clear(&coarse);
 }
 
+static void a_straight_band_stays_narrow(void **state)
+{
+    (void)state;
+    tj_matrix fine = model_matrix(&(model){64, 64, model_layer, .contrast = 100});
+    tj_matrix coarse = coarsen_and_check(&fine);
+    assert_int_equal(fine.band.count, 63);
+    assert_in_range(coarse.band.count, 31, 31 + 4); /* at the fixed sides it is wider */
+    tj_matrix_clear(&fine);
+    tj_matrix_clear(&coarse);
+}
+
 static void the_cycle_is_symmetric(void **state)
 {
     (void)state;
@@ -168,6 +179,7 @@ int main(void)
         cmocka_unit_test(products_agree_with_rows),
         cmocka_unit_test(coarse_matrices_are_galerkin_products),
         cmocka_unit_test(a_uniform_grid_never_grows_a_band),
+        cmocka_unit_test(a_straight_band_stays_narrow),
         cmocka_unit_test(the_cycle_is_symmetric),
         cmocka_unit_test(the_halves_make_a_cycle),
     };
