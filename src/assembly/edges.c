@@ -189,7 +189,8 @@ TJ_INLINE tj_status add_stretch(samples *s, const tj_cut *cut, const tj_edge *ed
     return TJ_OK;
 }
 
-TJ_INLINE void add_multiple(by_function *restrict sum, double factor, const by_function *restrict term)
+TJ_INLINE void add_multiple(by_function *restrict sum, double factor,
+                            const by_function *restrict term)
 {
 #pragma omp simd
     for (int j = 0; j < TJ_BLOCK_COLUMNS; j++)
@@ -240,7 +241,8 @@ TJ_INLINE void fill_draft(const samples *s, const tj_penalised *edge, const tj_e
     static const double epsilons[] = {
         [TJ_SCHEME_SYMMETRIC] = -1, [TJ_SCHEME_INCOMPLETE] = 0, [TJ_SCHEME_NONSYMMETRIC] = 1};
     const tj_options *options = &s->assembly->options;
-    double epsilon = epsilons[options->scheme], sigma = fixed_penalty(s, edge);
+    double epsilon = epsilons[options->scheme],
+           sigma = options->fixed_penalty ? fixed_penalty(s, edge) : 0;
     by_function squares[6];
     int square_count = 0;
     for (int c = 0; !options->fixed_penalty && c < 2 && s->cells[c].element; c++, square_count += 3)

@@ -35,6 +35,10 @@ tj_status tj_add_history(const tj_form *form, const tj_forcing *forcing, int mat
 tj_status tj_load_blocks(const tj_assembly *assembly, const tj_forcing *forcing, double *values,
                          tj_pool *pool, tj_loads *loads, const tj_task *task);
 
+/* The part of that which fills the patches' loads, once they are allocated. */
+tj_status tj_load_patches(const tj_assembly *assembly, const tj_forcing *forcing, tj_loads *loads,
+                          const tj_task *task);
+
 /* Adds the spans' load to `b`. */
 tj_status tj_load_spans(const tj_assembly *assembly, const tj_forcing *forcing, double *b,
                         const tj_task *task);

@@ -5,6 +5,7 @@ engine_sources += files(
   'facets.c',
   'load.c',
   'matrix.c',
+  'patch_load.c',
   'plain.c',
   'plain_row.c',
   'spans.c',

@@ -33,6 +33,7 @@ void prepare_heap(void)
     static void *volatile gap;
     gap = malloc(HUGE_PAGE - (uintptr_t)start % HUGE_PAGE + 256 * 1024);
     (void)gap;
+    mallopt(M_TOP_PAD, USUAL_PAD);
     char *end = sbrk(0);
     start += HUGE_PAGE - (uintptr_t)start % HUGE_PAGE;
     if (end > start)

@@ -147,6 +147,21 @@ void tj_band_interpolate(const tj_visit *v)
     add_to_z(v);
 }
 
+void tj_band_multiply(const tj_visit *v, double *products)
+{
+    const tj_level *level = v->level;
+    const tj_band *band = &level->matrix->band;
+    const tj_slices *slices = &level->slices;
+    for (int32_t k = 0; k < band->count; k++)
+        level->z[slices->place[k]] = v->z[band->unknown[k]];
+    for (size_t k = 0; k < level->rim.count; k++)
+        level->z[slices->lanes + k] = v->z[level->rim.items[k].node];
+    memset(level->r, 0, (size_t)slices->lanes * sizeof *level->r);
+    tj_slices_residual(slices, level->r, level->z, false, level->residual, v->threads);
+    for (int32_t k = 0; k < band->count; k++)
+        products[k] = -level->residual[slices->place[k]];
+}
+
 static tj_pass_sums gather_residual(const void *context, int32_t from, int32_t to, int strip)
 {
     (void)strip;

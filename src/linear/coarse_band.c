@@ -99,7 +99,8 @@ typedef struct {
     uint32_t reached;
 } window;
 
-enum { SQUARE = 7 | 7 << 5 | 7 << 10 }; /* the mask of the first 3 x 3 */
+/* The masks of the first row, the first column and the first 3 x 3. */
+enum { ROW = 31, COLUMN = 1 | 1 << 5 | 1 << 10 | 1 << 15 | 1 << 20, SQUARE = 7 | 7 << 5 | 7 << 10 };
 
 TJ_INLINE void add_nine_point_row(const tj_matrix *fine, int32_t node, int x, int y, window *w,
                                   product *p)
@@ -142,8 +143,10 @@ TJ_INLINE double restrict_line(double before, double here, double after)
 TJ_INLINE void interpolate_window(const tj_matrix *coarse, int32_t centre, const window *w,
                                   product *p)
 {
-    static const uint32_t across[] = {3 * 0x108421, 14 * 0x108421, 24 * 0x108421};
-    static const uint32_t along[] = {0x3ff, 0x7fff << 5, 0x3ff << 15};
+    /* The fine columns, and the fine rows, that interpolate from each coarse one. */
+    static const uint32_t across[] = {3 * COLUMN, 7 * COLUMN << 1, 3 * COLUMN << 3};
+    static const uint32_t along[] = {ROW | ROW << 5, (ROW | ROW << 5 | ROW << 10) << 5,
+                                     (ROW | ROW << 5) << 15};
     for (int y = 0; y < 3; y++) {
         double line[7] = {0};
         for (int x = 0; x < 5; x++)
@@ -279,7 +282,7 @@ tj_status tj_coarsen_band(tj_coarsening *c, tj_matrix *coarse)
     galerkin g = {.coarsening = c, .coarse = coarse};
     tj_band *band = &coarse->band;
     tj_sparse rows;
-    /* Too low a guess costs a copy, and one too high only addresses. */
+    /* A generous guess: growing the rows would copy them, and unused room is never touched. */
     int width =
         4 + (int)(1.5 * (double)tj_band_entries(&c->fine->band) / (c->fine->band.count + 1));
     band->excess = TJ_ARRAY(&coarse->pool, double, band->count);

@@ -43,8 +43,8 @@ TJ_INLINE void clear(double *x, ptrdiff_t from, ptrdiff_t to)
     }
 }
 
-/* x = damping r in a run, plus the `correction` if there is one. */
-TJ_INLINE void damp(const tj_level *level, int32_t j, tj_run run, const double *r,
+/* x = damping r in a run, plus the `correction` on the way `up`. */
+TJ_INLINE void damp(const tj_level *level, int32_t j, tj_run run, const double *r, bool up,
                     const double *correction, double *x)
 {
     const double *varying = run.slot == TJ_SLOT_STORED
@@ -54,12 +54,13 @@ TJ_INLINE void damp(const tj_level *level, int32_t j, tj_run run, const double *
 #pragma GCC unroll 2
     for (ptrdiff_t i = run.from; i < run.to; i += TJ_QUAD) {
         tj_quad value = (varying ? tj_quad_at(varying + i) : damping) * tj_quad_at(r + i);
-        tj_quad_put(x + i, correction ? value + tj_quad_at(correction + i) : value);
+        tj_quad_put(x + i, up ? value + tj_quad_at(correction + i) : value);
     }
 }
 
-/* Grid row j after the first smoothing, and with the coarse `correction` if there is one. */
-TJ_INLINE void smooth_from_zero(const tj_visit *v, int32_t j, const double *correction, double *x)
+/* Grid row j after the first smoothing, and on the way `up` with the coarse `correction`. */
+TJ_INLINE void smooth_from_zero(const tj_visit *v, int32_t j, bool up, const double *correction,
+                                double *x)
 {
     const tj_level *level = v->level;
     const tj_matrix *matrix = level->matrix;
@@ -67,7 +68,7 @@ TJ_INLINE void smooth_from_zero(const tj_visit *v, int32_t j, const double *corr
     for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
         tj_run run = matrix->runs[k];
         clear(x, done, run.from);
-        damp(level, j, run, v->r + first, correction, x);
+        damp(level, j, run, v->r + first, up, correction, x);
         done = run.to;
     }
     clear(x, done, matrix->columns);
@@ -158,7 +159,7 @@ TJ_INLINE tj_pass_sums descend(const tj_visit *v, int32_t from, int32_t to, int 
     tj_quad sum = {0};
     for (int32_t j = 2 * from - 2; j <= 2 * to; j++) {
         if (smoothing && j >= 0 && j < v->level->matrix->rows)
-            smooth_from_zero(v, j, NULL, buffer(v, strip, 0, j));
+            smooth_from_zero(v, j, false, NULL, buffer(v, strip, 0, j));
         if (j < 2 * from)
             continue;
         tj_window x = window(v, strip, 0, j - 1);
@@ -269,7 +270,7 @@ TJ_INLINE tj_pass_sums ascend(const tj_visit *v, int32_t from, int32_t to, int s
     for (int32_t j = from - 1; j <= to; j++) {
         if (j >= 0 && j < matrix->rows) {
             interpolate_row(v, j, correction);
-            smooth_from_zero(v, j, correction, buffer(v, strip, 0, j));
+            smooth_from_zero(v, j, true, correction, buffer(v, strip, 0, j));
         }
         if (j <= from)
             continue;

@@ -210,8 +210,13 @@ TJ_VECTORISED static void interpolate_row(const interpolator *in, int32_t k, uin
     }
 }
 
-/* Whether a fine row has no excess or fixed neighbour, and all these parents among its strong ones.
- */
+static bool has_parents(const tj_matrix *fine, int32_t unknown)
+{
+    int32_t i = unknown % fine->columns, j = unknown / fine->columns;
+    return i + i % 2 < fine->columns && j + j % 2 < fine->rows;
+}
+
+/* Whether a fine row is held by nothing, and is strongly coupled to all these parents. */
 TJ_VECTORISED static bool follows_parents(const tj_coarsening *c, int32_t k, tj_parents parents)
 {
     const tj_band *band = &c->fine->band;
@@ -245,7 +250,7 @@ static void make_band_row(const interpolator *in, int32_t k, tj_row_builder *bui
         return;
     }
     tj_parents parents = tj_parents_of(c->fine, unknown);
-    c->bilinear[k] = unknown < c->fine->columns * c->fine->rows && follows_parents(c, k, parents);
+    c->bilinear[k] = has_parents(c->fine, unknown) && follows_parents(c, k, parents);
     if (c->bilinear[k])
         put_mean(parents, &builder->entries);
     else

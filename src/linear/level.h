@@ -19,7 +19,7 @@ bool *tj_find_knots(const tj_matrix *matrix, tj_pool *pool);
 
 typedef struct {
     tj_pool pool;
-    const tj_matrix *matrix;
+    const tj_matrix *matrix; /* below the finest level, only the slices keep its band's rows */
     /* Jacobi's factor for each constant stencil, and for each node whose row is stored. */
     double *stencil_damping, *node_damping;
     int32_t *band_start; /* the band's first row in each grid row, and one more */
@@ -69,7 +69,10 @@ void tj_band_restrict(const tj_visit *visit); /* adds to what that left */
 void tj_grid_interpolate(const tj_visit *visit);
 void tj_band_interpolate(const tj_visit *visit);
 
-/* Relaxes the band alone, from the values in z. */
+/* A z in each row of a band that has no knots, where z is zero at fixed unknowns. */
+void tj_band_multiply(const tj_visit *visit, double *products);
+
+/* Relaxes the finest band alone, from the values in z. */
 void tj_band_relax(const tj_visit *visit);
 
 /* The fixed values as a level sees them: every (2^depth)th of the finest grid, less an offset. */

@@ -1,6 +1,8 @@
 /* Interpolation takes the fixed values to be zero, which suits an error but not a solution. The
  * lifting is what it leaves out. Once that is taken off, the rest is smooth up to the boundary, and
  * a coarse level can hold it. */
+#include <string.h>
+
 #include "linear/level.h"
 
 /* Adds to one unknown, keeps r the residual, and returns the energy that the error loses. The row
@@ -20,16 +22,28 @@ static double lift(const tj_matrix *matrix, int32_t unknown, double amount, doub
     return amount * (before + r[unknown]);
 }
 
-/* The coarse band no longer knows its fixed neighbours, but their pull is in its residual. */
+/* The same for all of the band at once. A coarse band no longer knows its fixed neighbours, but
+ * their pull is in its residual. */
 static double lift_band(const tj_level *level, double *r, double *x)
 {
     const tj_band *band = &level->matrix->band;
-    double gain = 0;
+    const tj_slices *slices = &level->slices;
+    double *product = level->z, *in_rim = product + slices->lanes, gain = 0;
+    memset(product, 0, (slices->lanes + level->rim.count) * sizeof *product);
     for (int32_t k = 0; k < band->count; k++)
-        level->r[k] = level->yield[k] * r[band->unknown[k]];
-    for (int32_t k = 0; k < band->count; k++)
-        if (level->r[k] != 0)
-            gain += lift(level->matrix, band->unknown[k], level->r[k], r, x);
+        if (level->yield[k] != 0)
+            tj_slices_add_row(slices, slices->place[k], level->yield[k] * r[band->unknown[k]],
+                              product);
+    for (int32_t k = 0; k < band->count; k++) {
+        int32_t i = band->unknown[k];
+        double before = r[i], amount = level->yield[k] * before;
+        r[i] -= product[slices->place[k]];
+        x[i] += amount;
+        gain += amount * (before + r[i]);
+    }
+    for (size_t k = 0; k < level->rim.count; k++)
+        r[level->rim.items[k].node] -= in_rim[k];
+    in_rim[level->rim.count] = 0; /* it stands for the fixed unknowns */
     return gain;
 }
 

@@ -115,8 +115,10 @@ static tj_status iterate(tj_linear *linear, tj_krylov *k, bool guessed, double t
 {
     if (!linear->ready)
         TJ_TRY(prepare(linear, k->task));
-    if (!linear->z && !(linear->gradients && linear->m.descend)) {
-        linear->z = tj_spread_vector(&linear->pool, linear->system.matrix->size, k->task->threads);
+    if (!linear->gradients || !linear->m.descend) {
+        if (!linear->z)
+            linear->z =
+                tj_spread_vector(&linear->pool, linear->system.matrix->size, k->task->threads);
         TJ_NEED_ALL(linear->z, k->task);
     }
     k->z = linear->z;

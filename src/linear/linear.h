@@ -27,8 +27,9 @@ typedef struct {
     bool indefinite; /* a symmetric matrix proved not to be positive definite */
 } tj_linear_report;
 
-/* On entry `u` holds the fixed values, and if `guessed` a first guess at the others. `tolerance`
- * is that of tj_options. An iteration that does not converge is a failure. Collective. */
+/* On entry `u`, which has TJ_SLACK, holds the fixed values, and if `guessed` a first guess at the
+ * others. `tolerance` is that of tj_options. An iteration that does not converge is a failure.
+ * Collective. */
 tj_status tj_linear_solve(tj_linear *linear, const double *b, double *u, bool guessed,
                           double tolerance, const tj_task *task, tj_linear_report *report);
 

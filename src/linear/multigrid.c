@@ -113,9 +113,9 @@ static void add_interpolated(const multigrid *mg, int depth, const double *coars
 }
 
 /* Full multigrid: lifts and restricts down to the coarsest level, and on the way back gives each
- * coarse level one V-cycle. x[depth] is that level's solution. */
+ * coarse level one V-cycle. x[depth] is that level's solution; `products` has room for any band. */
 static tj_status nest(const multigrid *mg, double *finest_r, tj_fixed_values fixed, double **x,
-                      const tj_task *task, double *gain)
+                      double *products, const tj_task *task, double *gain)
 {
     for (int depth = 0; depth < mg->count; depth++) {
         double *r = depth ? mg->r[depth - 1] : finest_r;
@@ -132,7 +132,9 @@ static tj_status nest(const multigrid *mg, double *finest_r, tj_fixed_values fix
         if (depth < mg->count) {
             tj_fill(matrix, 0, z, task->threads);
             add_interpolated(mg, depth, x[depth + 1], z, task->threads);
-            tj_advance(matrix, 1, z, NULL, x[depth], r, task->threads);
+            tj_visit visit = visit_to(mg, depth, r, z, task->threads);
+            tj_band_multiply(&visit, products);
+            tj_advance(matrix, 1, z, products, x[depth], r, task->threads);
         }
         tj_pass_sums totals;
         TJ_TRY(cycle(mg, depth, r, z, task, &totals));
@@ -150,12 +152,17 @@ static tj_status guess(void *state, double constant, const double *b, double *r,
     tj_pool pool = {0};
     double *x[MOST_LEVELS] = {u};
     bool allocated = true;
+    int32_t widest = 0;
     for (int depth = 1; depth <= mg->count; depth++) {
-        x[depth] = tj_spread_vector(&pool, mg->levels[depth].matrix->size, task->threads);
+        const tj_matrix *matrix = mg->levels[depth].matrix;
+        x[depth] = tj_spread_vector(&pool, matrix->size, task->threads);
         allocated = allocated && x[depth];
+        widest = matrix->band.count > widest ? matrix->band.count : widest;
     }
+    double *products = TJ_ARRAY(&pool, double, widest);
     tj_fixed_values fixed = {.u = u, .columns = mg->levels[0].matrix->columns, .offset = constant};
-    tj_status status = allocated ? nest(mg, r, fixed, x, task, gain) : tj_no_memory(task->error);
+    tj_status status = allocated && products ? nest(mg, r, fixed, x, products, task, gain)
+                                             : tj_no_memory(task->error);
     tj_pool_clear(&pool);
     tj_visit visit = visit_to(mg, 0, b, u, task->threads);
     if (status == TJ_OK)
@@ -182,9 +189,27 @@ static tj_status coarsen(tj_coarsening *c, tj_level *level, bool finest, tj_matr
     return tj_level_prepare(level, c, finest);
 }
 
+/* For a level and all below it. How fast a band shrinks shows only on the way down. */
+static double bytes_needed(const tj_matrix *matrix)
+{
+    double per_node = matrix->planes[TJ_EAST] ? 32 : 8;
+    return per_node * matrix->size + 56 * (double)tj_band_entries(&matrix->band);
+}
+
+static void drop_band_rows(tj_matrix *matrix)
+{
+    tj_band *band = &matrix->band;
+    tj_free(&matrix->pool, band->start);
+    tj_free(&matrix->pool, band->column);
+    tj_free(&matrix->pool, band->value);
+    tj_free(&matrix->pool, band->excess);
+    *band = (tj_band){.count = band->count, .unknown = band->unknown};
+}
+
 static tj_status add_level(multigrid *mg, const tj_task *task)
 {
     tj_level *level = &mg->levels[mg->count];
+    TJ_TRY(tj_check_memory(bytes_needed(level->matrix), "multigrid", task->error));
     tj_matrix *coarse = &mg->coarse[mg->count];
     const tj_matrix *finest = mg->levels[0].matrix;
     tj_coarsening c = {
@@ -192,6 +217,8 @@ static tj_status add_level(multigrid *mg, const tj_task *task)
     tj_status status = coarsen(&c, level, mg->count == 0, coarse);
     tj_pool_clear(&c.pool);
     TJ_TRY(status);
+    if (mg->count > 0)
+        drop_band_rows(&mg->coarse[mg->count - 1]);
     mg->r[mg->count] = TJ_ARRAY(&level->pool, double, coarse->size);
     mg->z[mg->count] = tj_spread_vector(&level->pool, coarse->size, task->threads);
     TJ_NEED(mg->r[mg->count] && mg->z[mg->count], task->error);
@@ -220,16 +247,9 @@ static tj_status factorise_coarsest(multigrid *mg, const tj_task *task)
     return status;
 }
 
-static double bytes_needed(const tj_matrix *matrix)
-{
-    double per_node = matrix->planes[TJ_EAST] ? 32 : 8;
-    return per_node * matrix->size + 24 * (double)tj_band_entries(&matrix->band);
-}
-
 tj_status tj_multigrid_make(const tj_exchange *system, const tj_task *task, tj_preconditioner *m)
 {
     const tj_matrix *matrix = system->matrix;
-    TJ_TRY(tj_check_memory(bytes_needed(matrix), "multigrid", task->error));
     multigrid *mg = TJ_ARRAY(&m->pool, multigrid, 1);
     TJ_NEED(mg, task->error);
     m->state = mg;

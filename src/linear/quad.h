@@ -99,7 +99,8 @@ TJ_INLINE void tj_quad_put_part(tj_part_of_quad part, double *values, tj_quad qu
     values[0] = quad[0];
 }
 
-/* Runs the statements for each quad of from <= i < to, which is not empty. `part` has its lanes. */
+/* Runs the statements for each quad of from <= i < to, which is not empty. `part` has its lanes.
+ * Loads in the other lanes may meet another thread's stores, so they must not reach any result. */
 #define TJ_EACH_QUAD(from, to, ...)                                                                \
     do {                                                                                           \
         ptrdiff_t i = (from);                                                                      \

@@ -80,3 +80,14 @@ void tj_slices_residual(const tj_slices *slices, const double *r, const double *
     pass p = {slices, slices->stretches, r, z, residual, .of_knots = of_knots};
     tj_strips(slices->stretch_count, cost_of_stretch(slices), threads, find_residuals, &p);
 }
+
+void tj_slices_add_row(const tj_slices *slices, int32_t lane, double multiple, double *y)
+{
+    const int64_t *start = &slices->start[lane / TJ_SLICE];
+    double diagonal = slices->excess[lane];
+    for (int64_t at = start[0] + lane % TJ_SLICE; at < start[1]; at += TJ_SLICE) {
+        y[slices->column[at]] += multiple * slices->value[at];
+        diagonal -= slices->value[at];
+    }
+    y[lane] += multiple * diagonal;
+}

@@ -40,4 +40,7 @@ void tj_slices_relax(const tj_slices *slices, const double *r, double *z, bool f
 void tj_slices_residual(const tj_slices *slices, const double *r, const double *z, bool of_knots,
                         double *residual, int threads);
 
+/* Adds a multiple of a lane's row to the vector y. */
+void tj_slices_add_row(const tj_slices *slices, int32_t lane, double multiple, double *y);
+
 #endif

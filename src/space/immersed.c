@@ -159,29 +159,38 @@ double tj_local_system_solve(const tj_lapack *lapack, const tj_cut *cut, tj_loca
     return info == 0 ? size_of(cut, system) : INFINITY;
 }
 
-/* The last row of a system with one chord, applied to a function of its two pieces. */
+enum { FLUX_ROW = 7 }; /* of a system with one chord */
+
+/* Its nodal row reads the constant term of that piece alone. */
+static int piece_of_corner(const tj_local_system *system, int corner)
+{
+    return system->matrix[4][corner] != 0;
+}
+
+/* The flux row, applied to a function of the two pieces. */
 static double flux_jump(const tj_local_system *system, const double first[4],
                         const double second[4])
 {
     double sum = 0;
     for (int k = 1; k < 4; k++)
-        sum += system->matrix[k][7] * first[k] + system->matrix[4 + k][7] * second[k];
+        sum += system->matrix[k][FLUX_ROW] * first[k] + system->matrix[4 + k][FLUX_ROW] * second[k];
     return sum;
 }
 
 /* Each function is the plain bilinear one, or zero, plus a multiple of one kink: the continuous
- * function that vanishes at the nodes and bends along the chord. The flux row gives the multiple.
- */
+ * function that vanishes at the nodes and bends along the chord. The flux row gives its share. */
 double tj_local_system_eliminate(const tj_cut *cut, tj_local_system *system)
 {
-    const tj_edge *chord = &cut->edges[cut->edge_count - 1];
+    const tj_edge *chord = cut->edges;
+    while (chord->right < 0)
+        chord++;
     tj_point from = cut->vertices[chord->from], to = cut->vertices[chord->to];
     tj_point normal = {to.y - from.y, from.x - to.x};
     double kink[2][4] = {0}; /* on each piece, it interpolates the height of the other's nodes */
     for (int corner = 0; corner < 4; corner++) {
         tj_point p = cut->vertices[corner];
         double height = normal.x * (p.x - from.x) + normal.y * (p.y - from.y);
-        int piece = system->matrix[4][corner] != 0;
+        int piece = piece_of_corner(system, corner);
         for (int k = 0; k < 4; k++)
             kink[!piece][k] += (piece ? -height : height) * tj_nodal_polynomials[corner][k];
     }
@@ -189,7 +198,8 @@ double tj_local_system_eliminate(const tj_cut *cut, tj_local_system *system)
     for (int f = 0; f < 5; f++) {
         static const double nothing[4];
         const double *plain = f < 4 ? tj_nodal_polynomials[f] : nothing;
-        double multiple = (system->functions[f][7] - flux_jump(system, plain, plain)) * per_jump;
+        double multiple =
+            (system->functions[f][FLUX_ROW] - flux_jump(system, plain, plain)) * per_jump;
         for (int k = 0; k < 8; k++)
             system->functions[f][k] = plain[k % 4] + multiple * kink[k / 4][k % 4];
     }

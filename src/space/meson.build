@@ -2,6 +2,7 @@ engine_sources += files(
   'batch.c',
   'cell.c',
   'elements.c',
+  'flux_values.c',
   'immersed.c',
   'kinds.c',
   'known.c',

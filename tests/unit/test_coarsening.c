@@ -20,6 +20,7 @@ static const model models[] = {
     {40, 41, .stretch = 20, .shear = 2},
     {55, 58, model_disc, .contrast = 10, .twist = 0.2},
     {150, 131, model_speckles, .contrast = 10},
+    {467, 450, model_disc, .contrast = 10}, /* enough for three threads */
 };
 
 enum { MODELS = sizeof models / sizeof *models };
