@@ -21,6 +21,7 @@ add_project_arguments(
     '-Wmissing-prototypes',
     '-Wvla',
     '-Wno-unknown-pragmas',
+    '-Wno-pass-failed', # clang leaves some simd loops scalar, which is only slower
     '-Wno-psabi', # functions that pass vectors are always inlined
   ),
   language: 'c',

@@ -53,7 +53,8 @@ local periodic = tj.problem {
     { beta = 1, reaction = 1 },
   },
 }
-show("a periodic problem", periodic:effective(options))
+-- Flows are good to 1000 times the tolerance, and xy is a small difference of them.
+show("a periodic problem", periodic:effective(with { tolerance = 1e-14 }))
 local wrapped = periodic:solve(options)
 show("a periodic problem", { bottom = wrapped(0.3, 0), top = wrapped(0.3, 1), mean = wrapped:mean(1) })
 

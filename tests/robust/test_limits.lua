@@ -3,9 +3,9 @@ local check = require "check"
 
 local problem2 = os.getenv("TJSIM_SOURCE") .. "/scripts/problem2.lua"
 
-local function limited(limit, arguments)
+local function limited(limit, arguments, script)
   return check.shell(("ulimit %s && exec timeout 300 %s %s %s"):format(
-    limit, check.quote(os.getenv("TJSIM")), check.quote(problem2), arguments))
+    limit, check.quote(os.getenv("TJSIM")), script or check.quote(problem2), arguments))
 end
 
 if os.getenv("TJSIM_SANITIZED") == "yes" then check.skip("a sanitizer cannot run under these limits") end
@@ -40,5 +40,16 @@ for _, kind in ipairs { "-v", "-d" } do
     end)
   end
 end
+
+-- The hierarchy then takes several times the memory of the matrix, and is more than fits here.
+check.case("multigrid on a band that fills the grid is refused with its size", function()
+  local status, _, errors = limited("-d 600000", "", "-e " .. check.quote [[
+    local tj = require "tjsim"
+    local problem = tj.problem { x = { 0, 1 }, y = { 0, 1 }, boundary = { value = 0 },
+      materials = { { beta = { xx = 3, yy = 1, xy = 0.5 }, source = 1 } } }
+    tj.solver(tj.space(tj.interface(tj.mesh(problem, { n = 1100 }), problem)), { threads = 1 }):solve()]])
+  check.equal(status, 1)
+  check.holds(errors, "multigrid needs about")
+end)
 
 check.done()
