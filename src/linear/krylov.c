@@ -76,8 +76,7 @@ static tj_status fail_to_converge(const tj_krylov *k, int iterations, double fal
                    iterations, fall);
 }
 
-/* That of M A, as the mean rate of convergence suggests. By so much may M r understate the error.
- */
+/* That of M A, as the mean rate of convergence suggests. M r may understate the error so much. */
 static double condition_number(double fall, int steps)
 {
     double rate = steps > 0 ? fmin(0.99, pow(fall, 1.0 / steps)) : 0;
