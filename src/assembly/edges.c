@@ -112,8 +112,7 @@ static void add_cell(samples *s, immersed_cell *cell, const tj_element *element)
     }
 }
 
-/* Adds a bank of an immersed cell to the jump with this sign, and to the average with this share.
- */
+/* Adds an immersed cell's bank to the jump with this sign, and to the average with this share. */
 TJ_INLINE tj_status add_immersed(samples *s, immersed_cell *cell, const tj_bank *bank,
                                  const tj_segment *segment, double sign, double share,
                                  tj_error *error)

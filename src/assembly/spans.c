@@ -35,11 +35,12 @@ TJ_VECTORISED static void spread(const tj_gauss_cells *restrict batch, double *r
     }
 }
 
-/* `source` and `history` may each be NULL. */
+/* `source` may be NULL. */
 static tj_status load_by_gauss(const loader *l, int row, tj_span cells, const tj_datum *source,
-                               const double *history, tj_error *error)
+                               tj_error *error)
 {
     static const tj_datum nothing = {0};
+    const double *history = l->forcing->history.values;
     const tj_form *form = &l->assembly->form;
     int32_t up = l->assembly->space->grid->nx + 1;
     for (; cells.from < cells.to; cells.from += TJ_SWEEP_CELLS) {
@@ -196,7 +197,7 @@ static tj_status load_row(const loader *l, int row, double *const centres[3], tj
         if (by_centres(l, span) || tj_datum_is_zero(source))
             source = NULL;
         if (source || l->forcing->history.values)
-            TJ_TRY(load_by_gauss(l, row, *span, source, l->forcing->history.values, server->error));
+            TJ_TRY(load_by_gauss(l, row, *span, source, server->error));
     }
     return TJ_OK;
 }

@@ -48,12 +48,12 @@ static void anchor_to_neighbours(const tj_coarsening *c, int32_t k, tj_sparse *a
 static void anchor_to_parents(const tj_coarsening *c, int32_t k, tj_sparse *anchors)
 {
     const tj_matrix *fine = c->fine;
-    int32_t node = c->vicinity.rim[k], slot = fine->slot[node], parents[MOST_PARENTS];
+    int32_t node = c->vicinity.rim[k], parents[MOST_PARENTS];
     int32_t east = c->parents[k].east, north = c->parents[k].north ? fine->columns : 0;
     const int32_t step[] = {-east - north, east ? 1 - north : north, north - 1, north + 1};
-    double coupling = slot == TJ_SLOT_STORED
-                          ? fine->planes[TJ_NORTH_EAST][node]
-                          : fine->stencils[TJ_SLOT_STENCIL - slot].entry[TJ_NORTH_EAST];
+    double ahead[TJ_EXCESS], behind[TJ_EXCESS];
+    tj_nine_point_row(fine, node, ahead, behind);
+    double coupling = ahead[TJ_NORTH_EAST];
     for (int m = 0, count = list_parents(c->parents[k], parents); m < count; m++)
         if (fine->slot[node + step[m]] != TJ_SLOT_FIXED && coupling < 0)
             tj_sparse_put(anchors, parents[m], coupling);

@@ -86,7 +86,7 @@ bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen
     if (!place || !block->unknown)
         return false;
     for (int32_t k = 0; k < matrix->band.count; k++) {
-        place[k] = !chosen || chosen[k] ? count : -1;
+        place[k] = chosen[k] ? count : -1;
         if (place[k] >= 0)
             block->unknown[count++] = matrix->band.unknown[k];
     }

@@ -50,7 +50,7 @@ typedef struct {
 /* Every unknown that is not fixed. */
 bool tj_block_of_free(tj_pool *pool, const tj_matrix *matrix, tj_subsystem *block);
 
-/* The rows of the band that are `chosen`, or all of them if that is NULL. */
+/* The rows of the band that are `chosen`. */
 bool tj_block_of_band(tj_pool *pool, const tj_matrix *matrix, const bool *chosen,
                       tj_subsystem *block);
 

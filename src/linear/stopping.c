@@ -54,8 +54,7 @@ static double excess_of(const tj_matrix *matrix, int32_t j, tj_run run)
     return plane ? sum_of(plane + (size_t)j * matrix->columns, run) : 0;
 }
 
-/* Adds the couplings of the nine-point rows round the fixed nodes of row j, in columns from <= i <
- * to. */
+/* Adds the couplings of the nine-point rows round the fixed nodes from <= i < to of row j. */
 static void add_gap(const tj_matrix *matrix, int32_t j, int32_t from, int32_t to, const double *u,
                     double sums[2])
 {
