@@ -12,7 +12,8 @@ typedef enum {
     TJ_SCHEME_SYMMETRIC,
     TJ_SCHEME_INCOMPLETE,
     TJ_SCHEME_NONSYMMETRIC,
-    TJ_SCHEME_GALERKIN
+    TJ_SCHEME_GALERKIN,
+    TJ_SCHEME_CORRECTED /* symmetric, and then quadratic away from interfaces; steady only */
 } tj_scheme;
 
 typedef enum { TJ_METHOD_AUTO, TJ_METHOD_MULTIGRID, TJ_METHOD_DIRECT, TJ_METHOD_HYPRE } tj_method;

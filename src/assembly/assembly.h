@@ -42,6 +42,12 @@ tj_status tj_assembly_new(tj_space *space, tj_form form, const tj_options *optio
 tj_assembly *tj_assembly_retain(tj_assembly *assembly);
 void tj_assembly_release(tj_assembly *assembly);
 
+/* The paper's epsilon, by which the edge terms with u and v exchanged are multiplied. */
+static inline double tj_scheme_epsilon(tj_scheme scheme)
+{
+    return scheme == TJ_SCHEME_NONSYMMETRIC ? 1 : scheme == TJ_SCHEME_INCOMPLETE ? 0 : -1;
+}
+
 /* result = the block times its dofs' values, which `local` holds in the block's order. */
 void tj_block_apply(const tj_block *block, const double *local, double *result);
 

@@ -237,10 +237,8 @@ static double fixed_penalty(const samples *s, const tj_penalised *edge)
 TJ_INLINE void fill_draft(const samples *s, const tj_penalised *edge, const tj_energy *energies,
                           tj_draft *draft)
 {
-    static const double epsilons[] = {
-        [TJ_SCHEME_SYMMETRIC] = -1, [TJ_SCHEME_INCOMPLETE] = 0, [TJ_SCHEME_NONSYMMETRIC] = 1};
     const tj_options *options = &s->assembly->options;
-    double epsilon = epsilons[options->scheme],
+    double epsilon = tj_scheme_epsilon(options->scheme),
            sigma = options->fixed_penalty ? fixed_penalty(s, edge) : 0;
     by_function squares[6];
     int square_count = 0;
@@ -264,7 +262,7 @@ TJ_INLINE void fill_draft(const samples *s, const tj_penalised *edge, const tj_e
         memcpy(draft->entry[i], row.of, TJ_BLOCK_ROWS * sizeof *row.of);
         memcpy(draft->entry[i] + s->count, row.of + TJ_BLOCK_ROWS,
                (TJ_BLOCK_COLUMNS - TJ_BLOCK_ROWS) * sizeof *row.of);
-        for (int j = 0; options->scheme == TJ_SCHEME_SYMMETRIC && j < i; j++)
+        for (int j = 0; epsilon < 0 && j < i; j++)
             draft->entry[i][j] = draft->entry[j][i]; /* to the last bit */
     }
 }

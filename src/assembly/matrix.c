@@ -184,12 +184,11 @@ static tj_status build(builder *b, const tj_task *task)
     const tj_assembly *assembly = b->assembly;
     const tj_grid *grid = assembly->space->grid;
     tj_matrix *matrix = b->matrix;
-    tj_scheme scheme = assembly->options.scheme;
     matrix->columns = grid->nx + 1;
     matrix->rows = grid->rows + 1;
     matrix->size = assembly->space->unknown_count;
-    matrix->symmetric = scheme == TJ_SCHEME_SYMMETRIC || scheme == TJ_SCHEME_GALERKIN ||
-                        assembly->space->counts.immersed == 0;
+    matrix->symmetric =
+        tj_scheme_epsilon(assembly->options.scheme) < 0 || assembly->space->counts.immersed == 0;
     TJ_NEED(matrix->slot = TJ_ARRAY(&matrix->pool, int32_t, matrix->size), task->error);
     int32_t own_from = grid->own_from * matrix->columns;
     int32_t own_to =

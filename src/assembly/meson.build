@@ -1,6 +1,7 @@
 engine_sources += files(
   'assembly.c',
   'bilinear.c',
+  'correction.c',
   'edges.c',
   'facets.c',
   'load.c',

@@ -63,7 +63,7 @@ tj_status tj_options_check(const tj_options *options, tj_error *error)
     if (!options)
         return TJ_OK;
     if ((unsigned)options->cells > TJ_CELLS_FITTED ||
-        (unsigned)options->scheme > TJ_SCHEME_GALERKIN ||
+        (unsigned)options->scheme > TJ_SCHEME_CORRECTED ||
         (unsigned)options->method > TJ_METHOD_HYPRE)
         return tj_fail(error, TJ_ERROR_INPUT, "'cells', 'scheme' or 'method' has no known value");
     if (options->fixed_penalty && !(options->penalty >= 0 && isfinite(options->penalty)))

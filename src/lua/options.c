@@ -34,8 +34,8 @@ static void read_cells(tj_lua_value value, tj_options *options)
 
 static void read_scheme(tj_lua_value value, tj_options *options)
 {
-    options->scheme =
-        tj_lua_choice(value, TJ_WORDS("symmetric", "incomplete", "nonsymmetric", "galerkin"));
+    options->scheme = tj_lua_choice(
+        value, TJ_WORDS("symmetric", "incomplete", "nonsymmetric", "galerkin", "corrected"));
 }
 
 static void read_penalty(tj_lua_value value, tj_options *options)

@@ -1,7 +1,7 @@
 /* The distance from the exact solution, in three norms. */
 #include "base/communicator.h"
 #include "base/machine.h"
-#include "solution/solution.h"
+#include "solution/local.h"
 #include "space/sweep.h"
 
 enum { CHUNK = 256 };
@@ -20,12 +20,8 @@ typedef struct {
     sums *strips, *chunks;
 } measurer;
 
-typedef struct {
-    double u[TJ_BATCH], dx[TJ_BATCH], dy[TJ_BATCH];
-} exact_values;
-
 static tj_status evaluate_exact(const measurer *m, int material, const tj_points *points,
-                                exact_values *exact, tj_error *error)
+                                tj_jets *exact, tj_error *error)
 {
     const tj_material_data *data = &m->solution->model->materials[material];
     const tj_datum *datums[3] = {&data->exact, &data->gradient[0], &data->gradient[1]};
@@ -45,22 +41,21 @@ typedef struct {
     double l2[TJ_BATCH], h1[TJ_BATCH], bend_x[TJ_BATCH], bend_y[TJ_BATCH];
 } cell_errors;
 
-TJ_VECTORISED static void add_point(const measurer *m, int q, const double *restrict below,
-                                    const tj_points *points, const exact_values *restrict exact,
+TJ_VECTORISED static void add_point(const measurer *m, int q, const tj_jets *restrict u,
+                                    const tj_points *points, const tj_jets *restrict exact,
                                     cell_errors *restrict cells)
 {
     const tj_space *space = m->solution->space;
     const tj_mesh *mesh = space->grid->mesh;
     const tj_point unit = m->square.unit[q];
-    const double *restrict x = points->x, per_x = 1 / mesh->hx, per_y = 1 / mesh->hy;
+    const double *restrict x = points->x;
     const double flat = tj_turn(space, 0), slope = tj_turn(space, 1) - flat;
     const double weight = m->square.weight[q] * mesh->hx * mesh->hy;
     const double lever_x = (unit.x - 0.5) * mesh->hx / 4, lever_y = (unit.y - 0.5) * mesh->hy / 4;
-    const int up = mesh->nx + 1, count = (int)points->count;
+    const int count = (int)points->count;
     for (int k = 0; k < count; k++) {
-        tj_jet u = tj_bilinear(&below[k], &below[k + up], unit);
-        double e = u.value - exact->u[k], w = weight * (flat + slope * x[k]);
-        double ex = u.gradient.x * per_x - exact->dx[k], ey = u.gradient.y * per_y - exact->dy[k];
+        double e = u->u[k] - exact->u[k], w = weight * (flat + slope * x[k]);
+        double ex = u->dx[k] - exact->dx[k], ey = u->dy[k] - exact->dy[k];
         cells->l2[k] += w * e * e;
         cells->h1[k] += w * (ex * ex + ey * ey);
         cells->bend_x[k] += lever_x * ex;
@@ -115,19 +110,20 @@ static tj_status measure_cells(const measurer *m, int row, int from, int count, 
                                sums *total, tj_error *error)
 {
     const tj_solution *solution = m->solution;
-    const double *below = &solution->values[row * (solution->space->grid->nx + 1) + from];
+    const int32_t node = row * (solution->space->grid->nx + 1) + from;
     double x[TJ_BATCH], y[TJ_BATCH];
-    exact_values exact;
+    tj_jets u, exact;
     cell_errors cells = {0};
     for (int q = 0; q < m->square.count; q++) {
         tj_points points = place(solution, row, from, count, m->square.unit[q], x, y);
         TJ_TRY(evaluate_exact(m, material, &points, &exact, error));
-        add_point(m, q, below, &points, &exact, &cells);
+        tj_sample_span(solution, node, count, m->square.unit[q], &u);
+        add_point(m, q, &u, &points, &exact, &cells);
     }
     add_cells(m, &cells, from, count, total);
     tj_points nodes = place(solution, row, from, count, (tj_point){0, 0}, x, y);
     TJ_TRY(tj_datum_evaluate(&solution->model->materials[material].exact, &nodes, exact.u, error));
-    total->max = largest_difference(below, exact.u, count, total->max);
+    total->max = largest_difference(&solution->values[node], exact.u, count, total->max);
     return TJ_OK;
 }
 
@@ -152,15 +148,14 @@ static tj_status measure_patch(const measurer *m, const tj_patch *patch, sums *t
                                tj_error *error)
 {
     const tj_space *space = m->solution->space;
-    double polynomial[4];
     tj_quadrature rule;
-    exact_values exact;
+    tj_jets exact;
     tj_patch_quadrature(space, patch, m->purpose, &rule);
-    tj_patch_combine(patch, m->solution->values, polynomial);
+    tj_local local = tj_local_on(m->solution, patch);
     tj_points points = tj_quadrature_points(&rule, m->solution->t);
     TJ_TRY(evaluate_exact(m, patch->material, &points, &exact, error));
     for (int q = 0; q < rule.count; q++) {
-        tj_jet u = tj_patch_jet(patch, polynomial, rule.unit[q]);
+        tj_jet u = tj_local_jet(&local, rule.unit[q]);
         double e = u.value - exact.u[q];
         double ex = u.gradient.x - exact.dx[q], ey = u.gradient.y - exact.dy[q];
         total->l2 += rule.weight[q] * e * e;
@@ -253,8 +248,9 @@ tj_status tj_solution_errors(const tj_solution *solution, tj_rule rule, tj_error
     if (rule != TJ_RULE_ACCURATE && rule != TJ_RULE_MIDPOINTS)
         return tj_fail(error, TJ_ERROR_INPUT, "'rule' has no known value");
     tj_task task = tj_solution_task(solution, error);
+    tj_purpose accurate = tj_is_bent(solution) ? TJ_FOR_BENT_NORMS : TJ_FOR_NORMS;
     measurer m = {.solution = solution,
-                  .purpose = rule == TJ_RULE_MIDPOINTS ? TJ_FOR_MIDPOINTS : TJ_FOR_NORMS};
+                  .purpose = rule == TJ_RULE_MIDPOINTS ? TJ_FOR_MIDPOINTS : accurate};
     sums total = {0};
     tj_status status = measure(&m, &total, &task);
     for (int k = 0; m.bundles && k < problem->spec.material_count; k++)

@@ -1,5 +1,6 @@
 #include "solution/ledger.h"
 
+#include "solution/local.h"
 #include "space/ranks.h"
 
 /* Besides one for each material, a master has an account that takes every term. If it is fixed
@@ -210,17 +211,16 @@ static tj_status sample_flux(const ledger *l, const tj_bank *bank, tj_segment *s
                              double flux[TJ_GAUSS], tj_error *error)
 {
     const tj_form *form = &l->solution->assembly->form;
-    double polynomial[4];
     tj_betas beta;
     tj_patch patch;
     tj_bank_segment(l->space, bank, segment);
     tj_points points = tj_segment_points(segment, form->t);
     TJ_TRY(tj_model_beta(form->model, bank->material, &points, &beta, error));
     tj_patch_of_bank(l->space, bank, &patch);
-    tj_patch_combine(&patch, l->solution->values, polynomial);
+    tj_local local = tj_local_on(l->solution, &patch);
     for (int g = 0; g < TJ_GAUSS; g++) {
         tj_point unit = tj_bank_point(l->space->interface, bank, tj_gauss[g]);
-        tj_point q = tj_beta_times(&beta, g, tj_patch_jet(&patch, polynomial, unit).gradient);
+        tj_point q = tj_beta_times(&beta, g, tj_local_jet(&local, unit).gradient);
         flux[g] = segment->weight[g] * (q.x * segment->nx[g] + q.y * segment->ny[g]);
     }
     return TJ_OK;

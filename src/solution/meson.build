@@ -4,6 +4,8 @@ engine_sources += files(
   'flows.c',
   'interpolate.c',
   'ledger.c',
+  'local.c',
+  'peaks.c',
   'places.c',
   'probe.c',
   'results.c',

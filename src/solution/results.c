@@ -1,32 +1,32 @@
 /* Integrals, means and ranges over places. */
-#include "solution/solution.h"
+#include "solution/peaks.h"
 
 /* On the axis, which has no area, a mean is taken along the line. */
 static void add_bank(const tj_solution *solution, const tj_bank *bank, bool in_plane,
                      tj_totals *totals)
 {
     const tj_space *space = solution->space;
-    double polynomial[4];
     tj_segment segment;
     tj_patch patch;
     tj_bank_segment(space, bank, &segment);
     tj_patch_of_bank(space, bank, &patch);
-    tj_patch_combine(&patch, solution->values, polynomial);
+    tj_local local = tj_local_on(solution, &patch);
     for (int g = 0; g < TJ_GAUSS; g++) {
         double weight = in_plane ? segment.length / TJ_GAUSS : segment.weight[g];
         tj_point unit = tj_bank_point(space->interface, bank, tj_gauss[g]);
         totals->volume += weight;
-        totals->integral += weight * tj_patch_jet(&patch, polynomial, unit).value;
+        totals->integral += weight * tj_local_jet(&local, unit).value;
     }
     for (int end = 0; end < 2; end++) {
         tj_point unit = tj_bank_point(space->interface, bank, end);
         int32_t dof = tj_space_dof(space, tj_space_element(space, bank->cell),
                                    end ? bank->to : bank->from, bank->material);
         tj_range_add(&totals->range,
-                     dof >= 0 ? solution->values[dof]
-                              : tj_patch_jet(&patch, polynomial, unit).value,
+                     dof >= 0 ? solution->values[dof] : tj_local_jet(&local, unit).value,
                      tj_grid_point(space->grid, bank->cell, unit));
     }
+    if (local.bent)
+        tj_add_edge_peaks(space, &local, bank->from, bank->to, &totals->range);
 }
 
 static tj_status outline_totals(const tj_solution *solution, tj_place place, bool in_plane,

@@ -4,6 +4,7 @@
 
 #include "assembly/load.h"
 #include "solution/view.h"
+#include "space/bends.h"
 
 /* Over one material, or one connected part of the domain. */
 typedef struct {
@@ -30,6 +31,7 @@ struct tj_solution {
     tj_model *model;
     tj_options options;
     double *values; /* by dof */
+    tj_bends bends; /* of the corrected scheme */
     double t;
     tj_assembly *assembly; /* with `loads`, the equations that it solves; NULL if it solves none */
     tj_loads loads;
@@ -38,6 +40,11 @@ struct tj_solution {
     tj_warnings warnings;
     tj_info info;
 };
+
+static inline bool tj_is_bent(const tj_solution *solution)
+{
+    return solution->bends.along[0] != NULL;
+}
 
 /* A solution of zeroes, with the warnings and timings of its space. */
 tj_status tj_solution_new(tj_space *space, tj_model *model, const tj_options *options, double t,

@@ -1,7 +1,7 @@
 /* Integrals and extremes over materials. */
 #include "base/communicator.h"
 #include "base/machine.h"
-#include "solution/solution.h"
+#include "solution/peaks.h"
 #include "space/sweep.h"
 
 typedef struct {
@@ -44,20 +44,18 @@ void tj_totals_join(tj_totals *totals, const tj_totals *other)
     join_ranges(&totals->range, &other->range);
 }
 
-TJ_VECTORISED static void add_cells(const tj_mesh *mesh, const tj_gauss_cells *batch,
-                                    const tj_betas *beta, const double *below, tj_totals *totals)
+TJ_VECTORISED static void add_cells(const tj_solution *solution, const tj_gauss_cells *batch,
+                                    const tj_betas *beta, int32_t node, tj_totals *totals)
 {
-    const int n = batch->cells, up = mesh->nx + 1;
-    const double per_x = 1 / mesh->hx, per_y = 1 / mesh->hy;
+    const int n = batch->cells;
     double volume = 0, integral = 0, dissipation = 0, dx = 0, dy = 0;
     for (int g = 0; g < 4; g++) {
-        const tj_point unit = tj_gauss_point(g);
+        tj_jets jets;
+        tj_sample_span(solution, node, n, tj_gauss_point(g), &jets);
 #pragma omp simd reduction(+ : volume, integral, dissipation, dx, dy)
         for (int k = 0; k < n; k++) {
             int q = g * n + k;
-            double w = batch->weight[q], u = tj_bilinear(&below[k], &below[k + up], unit).value;
-            double ux = tj_bilinear(&below[k], &below[k + up], unit).gradient.x * per_x;
-            double uy = tj_bilinear(&below[k], &below[k + up], unit).gradient.y * per_y;
+            double w = batch->weight[q], u = jets.u[k], ux = jets.dx[k], uy = jets.dy[k];
             volume += w;
             integral += w * u;
             dx += w * ux;
@@ -90,7 +88,7 @@ static tj_status add_span(const adder *a, int row, const tj_span *span, tj_total
         tj_betas beta;
         tj_points points = tj_gauss_cells_fill(space, row, from, span->to, a->solution->t, &batch);
         TJ_TRY(read_beta(a, span->material, &points, &beta, error));
-        add_cells(mesh, &batch, &beta, &below[from], totals);
+        add_cells(a->solution, &batch, &beta, row * (mesh->nx + 1) + from, totals);
     }
     int least = span->from, greatest = span->from;
     for (int i = span->from; i < span->to; i++) {
@@ -100,6 +98,8 @@ static tj_status add_span(const adder *a, int row, const tj_span *span, tj_total
     double y = tj_mesh_y(mesh, space->grid->row[row]);
     tj_range_add(&totals->range, below[least], (tj_point){tj_mesh_x(mesh, least), y});
     tj_range_add(&totals->range, below[greatest], (tj_point){tj_mesh_x(mesh, greatest), y});
+    if (tj_is_bent(a->solution))
+        tj_add_span_peaks(a->solution, row, span, &totals->range);
     return TJ_OK;
 }
 
@@ -114,9 +114,9 @@ static tj_status add_rows(void *context, int from, int to, int thread, tj_error 
     return TJ_OK;
 }
 
-static void add_vertices(const adder *a, const tj_patch *patch, const double polynomial[4],
-                         tj_range *range)
+static void add_vertices(const adder *a, const tj_local *local, tj_range *range)
 {
+    const tj_patch *patch = local->patch;
     const tj_space *space = a->solution->space;
     const tj_cut *cut = tj_interface_cut(space->interface, patch->cell);
     bool immersed = cut && patch->kind == TJ_CELL_IMMERSED;
@@ -128,7 +128,7 @@ static void add_vertices(const adder *a, const tj_patch *patch, const double pol
         tj_point unit = tj_interface_vertex(space->interface, patch->cell, vertex);
         double value = !immersed    ? a->solution->values[patch->dof[k]]
                        : vertex < 4 ? a->solution->values[patch->dof[vertex]]
-                                    : tj_patch_jet(patch, polynomial, unit).value;
+                                    : tj_local_jet(local, unit).value;
         tj_range_add(range, value, tj_grid_point(space->grid, patch->cell, unit));
     }
 }
@@ -137,15 +137,14 @@ static tj_status add_patch(const adder *a, const tj_patch *patch, tj_totals *tot
                            tj_error *error)
 {
     const tj_space *space = a->solution->space;
-    double polynomial[4];
     tj_quadrature rule;
     tj_betas beta;
     tj_patch_quadrature(space, patch, TJ_FOR_FORMS, &rule);
-    tj_patch_combine(patch, a->solution->values, polynomial);
+    tj_local local = tj_local_on(a->solution, patch);
     tj_points points = tj_quadrature_points(&rule, a->solution->t);
     TJ_TRY(read_beta(a, patch->material, &points, &beta, error));
     for (int q = 0; q < rule.count; q++) {
-        tj_jet u = tj_patch_jet(patch, polynomial, rule.unit[q]);
+        tj_jet u = tj_local_jet(&local, rule.unit[q]);
         tj_point flux = tj_beta_times(&beta, (size_t)q, u.gradient);
         totals->volume += rule.weight[q];
         totals->integral += rule.weight[q] * u.value;
@@ -153,7 +152,9 @@ static tj_status add_patch(const adder *a, const tj_patch *patch, tj_totals *tot
         totals->gradient.y += rule.weight[q] * u.gradient.y;
         totals->dissipation += rule.weight[q] * (flux.x * u.gradient.x + flux.y * u.gradient.y);
     }
-    add_vertices(a, patch, polynomial, &totals->range);
+    add_vertices(a, &local, &totals->range);
+    if (local.bent)
+        tj_add_cell_peaks(space, &local, &totals->range);
     return TJ_OK;
 }
 

@@ -1,16 +1,15 @@
-#include "solution/solution.h"
+#include "solution/local.h"
 
 void tj_view_sample_in(const tj_solution *solution, int32_t cell, int32_t triangle, tj_point unit,
                        tj_sample *sample)
 {
     const tj_space *space = solution->space;
     tj_patch patch;
-    double polynomial[4];
     *sample = (tj_sample){tj_grid_point(space->grid, cell, unit), TJ_ANY, NAN, NAN, NAN};
     if (!tj_patch_of_triangle(space, cell, triangle, &patch))
         return;
-    tj_patch_combine(&patch, solution->values, polynomial);
-    tj_jet jet = tj_patch_jet(&patch, polynomial, unit);
+    tj_local local = tj_local_on(solution, &patch);
+    tj_jet jet = tj_local_jet(&local, unit);
     *sample = (tj_sample){sample->at, patch.material, jet.value, jet.gradient.x, jet.gradient.y};
 }
 

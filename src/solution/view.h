@@ -24,8 +24,8 @@ void tj_view_sample(const tj_solution *solution, tj_sample *sample);
 void tj_view_sample_in(const tj_solution *solution, int32_t cell, int32_t triangle, tj_point unit,
                        tj_sample *sample);
 
-/* Whether u is continuous at all the corners of a cell that is not cut, and the cell bilinear in
- * the values of tj_view_nodes. False in cut cells and holes. */
+/* Whether u is continuous at all the corners of a cell that is not cut, and has the values of
+ * tj_view_nodes there. False in cut cells and holes. */
 bool tj_view_is_plain(const tj_solution *solution, int32_t cell);
 
 /* The values at the local grid's nodes. Those inside holes mean nothing. */

@@ -66,16 +66,16 @@ static tj_status load(run *r)
     return TJ_OK;
 }
 
-static tj_status solve_linear(run *r)
+static tj_status solve_linear(run *r, bool guessed)
 {
     tj_solver *solver = r->solver;
     tj_linear_report report = {0};
     if (!solver->linear)
         TJ_TRY(tj_linear_new(&solver->matrix, &solver->sharing, solver->options.method, &r->task,
                              &solver->linear));
-    TJ_TRY(tj_linear_solve(solver->linear, r->b, r->solution->values, r->request->guess != NULL,
+    TJ_TRY(tj_linear_solve(solver->linear, r->b, r->solution->values, guessed,
                            solver->options.tolerance, &r->task, &report));
-    r->solution->info.iterations = report.iterations;
+    r->solution->info.iterations += report.iterations;
     if (!report.indefinite)
         return TJ_OK;
     if (solver->options.fixed_penalty)
@@ -107,6 +107,32 @@ tj_status tj_solver_complete(const tj_solver *solver, double *values, const doub
     return TJ_OK;
 }
 
+static tj_status find_values(run *r, bool guessed)
+{
+    TJ_TRY(tj_agree(&r->task, solve_linear(r, guessed)));
+    return tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task);
+}
+
+static tj_status load_bends(run *r)
+{
+    const tj_solver *solver = r->solver;
+    tj_solution *solution = r->solution;
+    TJ_TRY(tj_bends_find(solver->space, solution->values, &solution->pool, &solution->bends,
+                         &r->task));
+    return tj_correction_apply(solver->assembly, &solver->correction, &solution->bends,
+                               &solution->loads, r->b, &r->task);
+}
+
+/* The corrected scheme solves once for the bends alone. They then stay as they are, so that the
+ * last system is that of the values under them. */
+static tj_status correct(run *r)
+{
+    if (r->solver->options.scheme != TJ_SCHEME_CORRECTED)
+        return TJ_OK;
+    TJ_TRY(find_values(r, r->request->guess != NULL));
+    return tj_agree(&r->task, load_bends(r));
+}
+
 /* A callback may not give the same values later, so what depends on beta is taken now. */
 static tj_status settle_results(const run *r)
 {
@@ -121,8 +147,8 @@ static tj_status solve(run *r)
     double begun = tj_clock();
     TJ_TRY(load(r));
     double loaded = tj_clock();
-    TJ_TRY(tj_agree(&r->task, solve_linear(r)));
-    TJ_TRY(tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task));
+    TJ_TRY(correct(r));
+    TJ_TRY(find_values(r, r->request->guess || tj_is_bent(r->solution)));
     TJ_TRY(tj_find_remainder(r->solver, r->solution, r->b, r->pool, &r->task));
     if (r->solver->islands.count > 0) {
         TJ_TRY(tj_islands_centre(&r->solver->islands, r->solution, &r->task));
@@ -182,6 +208,8 @@ tj_status tj_solver_system(tj_solver *solver, tj_pool *pool, tj_system *system, 
     run r = {.solver = solver, .request = &(tj_request){0}, .pool = pool};
     TJ_TRY(begin(&r, error));
     tj_status status = load(&r);
+    if (status == TJ_OK)
+        status = correct(&r);
     solver->busy = false;
     r.task.warnings = NULL;
     if (status == TJ_OK) {

@@ -17,6 +17,8 @@ static tj_status assemble(tj_solver *solver, tj_form form, const tj_task *task)
     tj_status status = tj_assembly_new(space, form, &solver->options, task, &solver->assembly);
     tj_model_release(read);
     TJ_TRY(status);
+    if (solver->options.scheme == TJ_SCHEME_CORRECTED)
+        TJ_TRY(tj_correction_make(solver->assembly, &solver->pool, &solver->correction, task));
     return tj_assemble_matrix(solver->assembly, &solver->matrix, task);
 }
 

@@ -2,6 +2,7 @@
 #ifndef TJ_SOLVER_SOLVER_H
 #define TJ_SOLVER_SOLVER_H
 
+#include "assembly/correction.h"
 #include "solution/solution.h"
 #include "solver/islands.h"
 #include "solver/system.h"
@@ -14,6 +15,7 @@ struct tj_solver {
     tj_options options;
     tj_assembly *assembly;
     tj_matrix matrix;
+    tj_correction correction; /* of the corrected scheme */
     tj_sharing sharing;
     tj_islands islands;
     tj_linear *linear; /* made by the first solve */

@@ -1,5 +1,6 @@
 engine_sources += files(
   'batch.c',
+  'bends.c',
   'cell.c',
   'elements.c',
   'flux_values.c',

@@ -62,10 +62,11 @@ static inline tj_jet tj_patch_jet(const tj_patch *patch, const double c[4], tj_p
 /* Quadrature */
 
 typedef enum {
-    TJ_FOR_CONSTANTS, /* in the plane, exact for a function, or for the product of two gradients */
-    TJ_FOR_FORMS,     /* exact for the product of two functions */
-    TJ_FOR_NORMS,     /* of degree four at least */
-    TJ_FOR_MIDPOINTS  /* the paper's rule for errors */
+    TJ_FOR_CONSTANTS,  /* in the plane, exact for a function, or for the product of two gradients */
+    TJ_FOR_FORMS,      /* exact for the product of two functions */
+    TJ_FOR_NORMS,      /* of degree four at least */
+    TJ_FOR_BENT_NORMS, /* the same, but of degree seven in a whole cell */
+    TJ_FOR_MIDPOINTS   /* the paper's rule for errors */
 } tj_purpose;
 
 typedef struct {

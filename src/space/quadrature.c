@@ -23,18 +23,30 @@ static void add_point(tj_quadrature *rule, double x, double y, double weight)
     rule->weight[rule->count++] = weight;
 }
 
+/* A Gauss rule on (0, 1). */
+typedef struct {
+    int count;
+    double at[4], weight[4];
+} line_rule;
+
+static const line_rule three_points = {
+    3, {0.11270166537925831, 0.5, 0.88729833462074169}, {5.0 / 18, 8.0 / 18, 5.0 / 18}};
+static const line_rule four_points = {
+    4,
+    {0.069431844202973712, 0.33000947820757187, 0.66999052179242813, 0.93056815579702629},
+    {0.17392742256872693, 0.32607257743127307, 0.32607257743127307, 0.17392742256872693}};
+
 void tj_square_quadrature(tj_purpose purpose, tj_quadrature *rule)
 {
-    static const double three[3] = {0.11270166537925831, 0.5, 0.88729833462074169};
-    static const double three_weights[3] = {5.0 / 18, 8.0 / 18, 5.0 / 18};
     rule->count = 0;
     if (purpose == TJ_FOR_CONSTANTS || purpose == TJ_FOR_FORMS) {
         for (int k = 0; k < 4; k++)
             add_point(rule, tj_gauss[k % 2], tj_gauss[k / 2], 0.25);
-    } else if (purpose == TJ_FOR_NORMS) {
-        for (int k = 0; k < 9; k++)
-            add_point(rule, three[k % 3], three[k / 3],
-                      three_weights[k % 3] * three_weights[k / 3]);
+    } else if (purpose == TJ_FOR_NORMS || purpose == TJ_FOR_BENT_NORMS) {
+        const line_rule *line = purpose == TJ_FOR_NORMS ? &three_points : &four_points;
+        for (int j = 0; j < line->count; j++)
+            for (int i = 0; i < line->count; i++)
+                add_point(rule, line->at[i], line->at[j], line->weight[i] * line->weight[j]);
     } else {
         add_point(rule, 0.5, 0.5, 1.0 / 3);
         for (int k = 0; k < 2; k++) {

@@ -297,6 +297,10 @@ tj_status tj_evolve(tj_problem *problem, const tj_evolve_spec *spec, const tj_op
     double steps = 1;
     if (!problem || !spec)
         return tj_fail(error, TJ_ERROR_INPUT, "an evolution needs a problem and its times");
+    if (options && options->scheme == TJ_SCHEME_CORRECTED)
+        return tj_fail(
+            error, TJ_ERROR_INPUT,
+            "the scheme \"corrected\" is for steady problems; evolve with \"symmetric\"");
     TJ_TRY(count_steps(spec, &steps, error));
     evolution e = {.problem = problem,
                    .spec = spec,

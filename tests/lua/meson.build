@@ -13,6 +13,7 @@ lua_tests = [
   'awkward',
   'answers',
   'features',
+  'corrected',
   'studies',
   'posedness',
   'jobs',

@@ -98,6 +98,7 @@ end
 for _, name in ipairs(names) do
   check.case(name, function()
     for _, cells in ipairs(physics.CELLS) do converges({ name }, { cells = cells }) end
+    converges({ name }, { scheme = "corrected" })
   end)
 end
 

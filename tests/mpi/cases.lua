@@ -27,7 +27,7 @@ end
 
 local example2 = tj.load(os.getenv("TJSIM_SOURCE") .. "/scripts/problem2.lua")
 for name, more in pairs { ["Example 2"] = {}, ["fitted cells"] = { cells = "fitted" },
-  ["a nonsymmetric scheme"] = { scheme = "nonsymmetric" } } do
+  ["a nonsymmetric scheme"] = { scheme = "nonsymmetric" }, ["the corrected scheme"] = { scheme = "corrected" } } do
   local u = example2:solve(with(more))
   survey(name, u, u:errors())
 end
@@ -57,6 +57,7 @@ local periodic = tj.problem {
 show("a periodic problem", periodic:effective(with { tolerance = 1e-14 }))
 local wrapped = periodic:solve(options)
 show("a periodic problem", { bottom = wrapped(0.3, 0), top = wrapped(0.3, 1), mean = wrapped:mean(1) })
+survey("a corrected periodic problem", periodic:solve(with { scheme = "corrected" }))
 
 for name, condition in pairs { ["a hole"] = { transfer = 5, ambient = 2 },
   ["a floating electrode"] = { floating = true, flow = 0.5 } } do
@@ -67,7 +68,7 @@ for name, condition in pairs { ["a hole"] = { transfer = 5, ambient = 2 },
   survey(name, u, { core = u:flow("core") })
 end
 
-local moated = tj.problem {
+local moat = tj.problem {
   x = unit, y = unit, boundary = { left = { value = -2 }, right = { value = -1 } },
   materials = {
     { name = "core", region = disc:scale(0.7, { 0.47, 0.52 }), beta = 1, source = function(_, y) return y - 0.52 end },
@@ -76,8 +77,10 @@ local moated = tj.problem {
     { name = "upper", beta = 1 },
   },
   interfaces = { { "lower", "upper", resistance = 0.1, jump = 0.2 } },
-}:solve(options)
+}
+local moated = moat:solve(options)
 survey("an island and a resistance", moated, { core = moated(0.5, 0.6), across = moated:flow("lower", "upper") })
+survey("the same, corrected", moat:solve(with { scheme = "corrected" }))
 
 local transient = tj.problem {
   x = unit, y = unit, initial = function(x) return x * (1 - x) end,
@@ -94,6 +97,9 @@ show("slivers", { flow = layers:solve(options):flow("left") })
 survey("fewer rows than ranks", layers:solve(with { n = { x = 9, y = 1 } }))
 for n = 2, 3 do
   survey("a rank that owns no unknown, n = " .. n, example2:solve(with { n = n }))
+end
+for _, rows in ipairs { 1, 3, 7 } do
+  survey("corrected, with rows: " .. rows, example2:solve(with { n = { x = 12, y = rows }, scheme = "corrected" }))
 end
 survey("negative values on the sides", tj.problem {
   x = unit, y = unit, boundary = { value = function(x, y) return -1 - x * y end },

@@ -51,6 +51,16 @@ job("direct", function(tj)
     + problem:solve { n = 3, method = "direct", scheme = "incomplete" }(0.1, 0.2)
 end)
 
+job("corrected", function(tj)
+  local u = tj.problem {
+    x = { 0, 1 }, y = { 0, 1 }, axisymmetric = true,
+    materials = { { region = function(_, y) return y - 0.1 end, beta = 2 }, { beta = 1, source = 1 } },
+    interfaces = { { resistance = 0.1 } },
+    boundary = { transfer = 2, ambient = 0 },
+  }:solve { n = 5, scheme = "corrected" }
+  return u(0.5, 0.5) + select(2, u:range())
+end)
+
 job("conditions and results", function(tj)
   local u = tj.problem {
     x = { 0, 1 }, y = { 0, 1 }, axisymmetric = true,

@@ -66,7 +66,7 @@
 ---@field cells "auto"|"immersed"|"fitted"|nil
 
 ---@class (exact) tjsim.solver_options: tjsim.interface_options
----@field scheme "symmetric"|"incomplete"|"nonsymmetric"|"galerkin"|nil
+---@field scheme "symmetric"|"incomplete"|"nonsymmetric"|"galerkin"|"corrected"|nil
 ---@field penalty "auto"|number|nil
 ---@field method "auto"|"multigrid"|"direct"|"hypre"|nil
 ---@field tolerance "auto"|number|nil

@@ -14,11 +14,12 @@ function physics.problem(spec)
   return tj.problem(spec)
 end
 
--- Calls body(u, cells) with a tight solution for each kind of cell.
+-- Calls body(u, kind) with a tight solution for each kind of cell, and with a corrected one.
 function physics.each_kind(problem, n, body)
   for _, cells in ipairs(physics.CELLS) do
     body(problem:solve { n = n, cells = cells, tolerance = 1e-12 }, cells)
   end
+  body(problem:solve { n = n, scheme = "corrected", tolerance = 1e-12 }, "corrected")
 end
 
 function physics.is_exact(problem, n, what)

@@ -1,0 +1,206 @@
+#include "assembly/correction.h"
+
+#include "base/machine.h"
+#include "space/sweep.h"
+
+enum { XX, YY, XY, MASS, TERMS };
+
+typedef struct {
+    const tj_assembly *assembly;
+    tj_correction *correction;
+    tj_bend_matrix factor[4][TERMS]; /* of each coefficient, at each Gauss point */
+} maker;
+
+static void fill_factors(maker *m)
+{
+    static const tj_cell_bends units[4] = {{.bottom = 1}, {.top = 1}, {.left = 1}, {.right = 1}};
+    const tj_mesh *mesh = m->assembly->space->grid->mesh;
+    for (int g = 0; g < 4; g++)
+        for (int edge = 0; edge < 4; edge++)
+            for (int corner = 0; corner < 4; corner++) {
+                tj_jet u = tj_bend_jet(units[edge], tj_gauss_point(g));
+                tj_jet v = tj_corner_function(corner, tj_gauss_point(g));
+                tj_point du = {u.gradient.x / mesh->hx, u.gradient.y / mesh->hy};
+                tj_point dv = {v.gradient.x / mesh->hx, v.gradient.y / mesh->hy};
+                m->factor[g][XX].entry[edge][corner] = du.x * dv.x;
+                m->factor[g][YY].entry[edge][corner] = du.y * dv.y;
+                m->factor[g][XY].entry[edge][corner] = du.x * dv.y + du.y * dv.x;
+                m->factor[g][MASS].entry[edge][corner] = u.value * v.value;
+            }
+}
+
+/* Fills a matrix for each of the first TJ_SWEEP_CELLS of `cells`. */
+TJ_VECTORISED static tj_status integrate(const maker *m, int row, tj_span cells,
+                                         tj_bend_matrix *matrices, tj_error *error)
+{
+    const tj_form *form = &m->assembly->form;
+    tj_gauss_cells batch;
+    tj_betas beta;
+    double mass[TJ_BATCH];
+    const double *coefficients[TERMS] = {beta.xx, beta.yy, beta.xy, mass};
+    tj_points points =
+        tj_gauss_cells_fill(m->assembly->space, row, cells.from, cells.to, form->t, &batch);
+    TJ_TRY(tj_model_beta(form->model, cells.material, &points, &beta, error));
+    TJ_TRY(tj_form_mass(form, cells.material, &points, mass, error));
+    for (int k = 0; k < batch.cells; k++) {
+        tj_bend_matrix sum = {0};
+        for (int g = 0, q = k; g < 4; g++, q += batch.cells)
+            for (int term = 0; term < TERMS; term++)
+                for (int edge = 0; edge < 4; edge++)
+#pragma omp simd
+                    for (int corner = 0; corner < 4; corner++)
+                        sum.entry[edge][corner] += batch.weight[q] * coefficients[term][q] *
+                                                   m->factor[g][term].entry[edge][corner];
+        matrices[k] = sum;
+    }
+    return TJ_OK;
+}
+
+static tj_status integrate_rows(void *context, int from, int to, int thread, tj_error *error)
+{
+    (void)thread;
+    const maker *m = context;
+    const tj_interface *interface = m->assembly->space->interface;
+    const int32_t nx = interface->grid.nx;
+    for (int row = from; row < to; row++) {
+        const int32_t *labels = &interface->labels[row * nx];
+        for (tj_span cells = {0}; cells.from < nx; cells.from = cells.to) {
+            cells.material = labels[cells.from];
+            while (cells.to < nx && cells.to - cells.from < TJ_SWEEP_CELLS &&
+                   labels[cells.to] == cells.material)
+                cells.to++;
+            if (cells.material >= 0 && !tj_is_hole(interface->problem, cells.material) &&
+                tj_form_varies(&m->assembly->form, cells.material))
+                TJ_TRY(integrate(m, row, cells, &m->correction->by_cell[row * nx + cells.from],
+                                 error));
+        }
+    }
+    return TJ_OK;
+}
+
+tj_status tj_correction_make(const tj_assembly *assembly, tj_pool *pool, tj_correction *correction,
+                             const tj_task *task)
+{
+    const tj_space *space = assembly->space;
+    const tj_problem *problem = space->interface->problem;
+    maker m = {.assembly = assembly, .correction = correction};
+    bool varies = false;
+    fill_factors(&m);
+    correction->by_material = TJ_ARRAY(pool, tj_bend_matrix, problem->spec.material_count);
+    TJ_NEED(correction->by_material, task->error);
+    for (int k = 0; k < problem->spec.material_count && assembly->element_count > 0; k++) {
+        if (tj_is_hole(problem, k))
+            continue;
+        if (tj_form_varies(&assembly->form, k))
+            varies = true;
+        else
+            TJ_TRY(integrate(&m, space->grid->own_from, (tj_span){0, 1, k},
+                             &correction->by_material[k], task->error));
+    }
+    if (!varies)
+        return TJ_OK;
+    size_t cells = (size_t)space->grid->rows * (size_t)space->grid->nx;
+    TJ_TRY(tj_check_memory((double)(cells * sizeof(tj_bend_matrix)),
+                           "the corrected scheme with varying coefficients", task->error));
+    TJ_NEED(correction->by_cell = TJ_ARRAY(pool, tj_bend_matrix, cells), task->error);
+    return tj_sweep_rows(space, task, "assembly", assembly->form.model->thread_safe, integrate_rows,
+                         &m);
+}
+
+typedef struct {
+    const tj_assembly *assembly;
+    const tj_correction *correction;
+    const tj_bends *bends;
+    double *b;
+} loader;
+
+static inline double product(const tj_bend_matrix *matrix, tj_cell_bends bends, int corner)
+{
+    return matrix->entry[0][corner] * bends.bottom + matrix->entry[1][corner] * bends.top +
+           matrix->entry[2][corner] * bends.left + matrix->entry[3][corner] * bends.right;
+}
+
+/* The matrices of the cells from this one on, which are `stride` apart. */
+static const tj_bend_matrix *matrices_of(const loader *l, int32_t cell, int *stride)
+{
+    int material = l->assembly->space->interface->labels[cell];
+    *stride = tj_form_varies(&l->assembly->form, material);
+    return *stride ? &l->correction->by_cell[cell] : &l->correction->by_material[material];
+}
+
+static void load_span(const loader *l, int row, const tj_span *span)
+{
+    const tj_grid *grid = l->assembly->space->grid;
+    const int32_t cell = row * grid->nx + span->from, first = tj_grid_node(grid, cell, 0);
+    int stride = 0;
+    const tj_bend_matrix *matrices = matrices_of(l, cell, &stride);
+    for (int corner = 0; corner < 4; corner++) {
+        double *b = &l->b[tj_grid_node(grid, cell, corner)];
+        for (int k = 0; k < span->to - span->from; k++)
+            b[k] -= product(&matrices[k * stride], tj_bends_at(l->bends, first + k), corner);
+    }
+}
+
+static tj_status load_rows(void *context, int from, int to, int thread, tj_error *error)
+{
+    (void)thread;
+    (void)error;
+    const loader *l = context;
+    const tj_space *space = l->assembly->space;
+    for (int row = from; row < to; row++)
+        for (int32_t s = space->span_start[row]; s < space->span_start[row + 1]; s++)
+            load_span(l, row, &space->spans.items[s]);
+    return TJ_OK;
+}
+
+static void take(const loader *l, const tj_block *block, double *load, int i, double amount)
+{
+    load[i] -= amount;
+    l->b[tj_space_master(l->assembly->space, block->dof[i])] -= amount;
+}
+
+static void load_elements(const loader *l, tj_loads *loads)
+{
+    const tj_assembly *assembly = l->assembly;
+    const tj_space *space = assembly->space;
+    for (int32_t e = 0; e < assembly->element_count; e++) {
+        int32_t cell = space->elements.items[assembly->first_element + e].cell;
+        int32_t block = assembly->patch_start[e];
+        if (tj_interface_cut(space->interface, cell))
+            continue;
+        const tj_bend_matrix *matrix = matrices_of(l, cell, &(int){0});
+        tj_cell_bends bends = tj_bends_at(l->bends, tj_grid_node(space->grid, cell, 0));
+        for (int corner = 0; corner < 4; corner++)
+            take(l, &assembly->blocks[block], loads->patches[block], corner,
+                 product(matrix, bends, corner));
+    }
+}
+
+/* A bend has the same height at both Gauss points, so a transfer sees it as a constant. */
+static void load_transfers(const loader *l, tj_loads *loads)
+{
+    const tj_assembly *assembly = l->assembly;
+    const tj_space *space = assembly->space;
+    for (size_t k = 0; k < assembly->facets.count; k++) {
+        const tj_facet *facet = &space->interface->facets.items[assembly->facets.items[k]];
+        const tj_block *block = &assembly->blocks[assembly->first_facet + (int32_t)k];
+        if (!tj_facet_has(space, facet, TJ_TRANSFER))
+            continue;
+        double height =
+            tj_bend_jet(tj_bends_at(l->bends, tj_grid_node(space->grid, facet->bank[0].cell, 0)),
+                        tj_bank_point(space->interface, &facet->bank[0], tj_gauss[0]))
+                .value;
+        for (int i = 0; i < block->count; i++)
+            take(l, block, loads->facets[k], i, height * block->entry[i * block->total + i]);
+    }
+}
+
+tj_status tj_correction_apply(const tj_assembly *assembly, const tj_correction *correction,
+                              const tj_bends *bends, tj_loads *loads, double *b,
+                              const tj_task *task)
+{
+    loader l = {assembly, correction, bends, b};
+    load_elements(&l, loads);
+    load_transfers(&l, loads);
+    return tj_sweep_rows(assembly->space, task, "correction", true, load_rows, &l);
+}
