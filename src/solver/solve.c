@@ -96,7 +96,9 @@ tj_status tj_solver_complete(const tj_solver *solver, double *values, const doub
         bool unsolved =
             space->roles[dof] == TJ_ROLE_FREE && solver->matrix.slot[dof] == TJ_SLOT_FIXED;
         bool unread = space->roles[dof] == TJ_ROLE_FIXED && !tj_space_holds(space, dof);
-        if (unsolved || unread) /* a given value may not have been read so far out in the halo */
+        /* Far out in the halo a given value may not have been read, and a dof that is tied here may
+         * be free where it is held. */
+        if (unsolved || unread || space->roles[dof] == TJ_ROLE_TIED)
             values[dof] = -INFINITY;
     }
     TJ_TRY(tj_halo_fetch(space, values, task));

@@ -82,6 +82,11 @@ local moated = moat:solve(options)
 survey("an island and a resistance", moated, { core = moated(0.5, 0.6), across = moated:flow("lower", "upper") })
 survey("the same, corrected", moat:solve(with { scheme = "corrected" }))
 
+survey("a corner of a resistance on a seam, at the edge of a halo", tj.problem {
+  x = unit, y = unit, periodic = "x", boundary = { value = -1 }, interfaces = { { resistance = 0.1 } },
+  materials = { { region = tj.rectangle { x = { 0.5, 2 }, y = { 26/48, 0.75 } }, beta = 3, source = -1 }, { beta = 1 } },
+}:solve(options))
+
 local transient = tj.problem {
   x = unit, y = unit, initial = function(x) return x * (1 - x) end,
   boundary = { left = { value = 0 }, right = { value = function(_, _, t) return t end } },
