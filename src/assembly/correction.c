@@ -1,14 +1,21 @@
 #include "assembly/correction.h"
 
+#include "base/communicator.h"
 #include "base/machine.h"
 #include "space/sweep.h"
 
 enum { XX, YY, XY, MASS, TERMS };
 
+/* Beside an interface, a bent edge faces a straight one. If a cell conducts far better between the
+ * two than along them, their difference drives a false flow; so past this ratio, edges stay
+ * straight. */
+static const double most_anisotropy = 30;
+
 typedef struct {
     const tj_assembly *assembly;
     tj_correction *correction;
     tj_bend_matrix factor[4][TERMS]; /* of each coefficient, at each Gauss point */
+    double (*barred)[2];             /* as for tj_lines_find */
 } maker;
 
 static void fill_factors(maker *m)
@@ -29,6 +36,19 @@ static void fill_factors(maker *m)
             }
 }
 
+static void bar_if_anisotropic(const maker *m, int material, const tj_betas *beta, size_t count)
+{
+    const tj_mesh *mesh = m->assembly->space->grid->mesh;
+    const double aspect = mesh->hx / mesh->hy;
+    for (size_t q = 0; q < count; q++) {
+        double in_x = beta->xx[q] / aspect, in_y = beta->yy[q] * aspect;
+        if (in_y > most_anisotropy * in_x || in_x > most_anisotropy * in_y) {
+#pragma omp atomic write
+            m->barred[material][in_x > in_y] = 1;
+        }
+    }
+}
+
 /* Fills a matrix for each of the first TJ_SWEEP_CELLS of `cells`. */
 TJ_VECTORISED static tj_status integrate(const maker *m, int row, tj_span cells,
                                          tj_bend_matrix *matrices, tj_error *error)
@@ -42,6 +62,7 @@ TJ_VECTORISED static tj_status integrate(const maker *m, int row, tj_span cells,
         tj_gauss_cells_fill(m->assembly->space, row, cells.from, cells.to, form->t, &batch);
     TJ_TRY(tj_model_beta(form->model, cells.material, &points, &beta, error));
     TJ_TRY(tj_form_mass(form, cells.material, &points, mass, error));
+    bar_if_anisotropic(m, cells.material, &beta, points.count);
     for (int k = 0; k < batch.cells; k++) {
         tj_bend_matrix sum = {0};
         for (int g = 0, q = k; g < 4; g++, q += batch.cells)
@@ -78,23 +99,24 @@ static tj_status integrate_rows(void *context, int from, int to, int thread, tj_
     return TJ_OK;
 }
 
-tj_status tj_correction_make(const tj_assembly *assembly, tj_pool *pool, tj_correction *correction,
-                             const tj_task *task)
+static tj_status make_matrices(maker *m, tj_pool *pool, const tj_task *task)
 {
+    const tj_assembly *assembly = m->assembly;
+    tj_correction *correction = m->correction;
     const tj_space *space = assembly->space;
     const tj_problem *problem = space->interface->problem;
-    maker m = {.assembly = assembly, .correction = correction};
     bool varies = false;
-    fill_factors(&m);
+    fill_factors(m);
     correction->by_material = TJ_ARRAY(pool, tj_bend_matrix, problem->spec.material_count);
-    TJ_NEED(correction->by_material, task->error);
+    m->barred = tj_allocate(pool, (size_t)problem->spec.material_count, sizeof *m->barred);
+    TJ_NEED(correction->by_material && m->barred, task->error);
     for (int k = 0; k < problem->spec.material_count && assembly->element_count > 0; k++) {
         if (tj_is_hole(problem, k))
             continue;
         if (tj_form_varies(&assembly->form, k))
             varies = true;
         else
-            TJ_TRY(integrate(&m, space->grid->own_from, (tj_span){0, 1, k},
+            TJ_TRY(integrate(m, space->grid->own_from, (tj_span){0, 1, k},
                              &correction->by_material[k], task->error));
     }
     if (!varies)
@@ -104,7 +126,34 @@ tj_status tj_correction_make(const tj_assembly *assembly, tj_pool *pool, tj_corr
                            "the corrected scheme with varying coefficients", task->error));
     TJ_NEED(correction->by_cell = TJ_ARRAY(pool, tj_bend_matrix, cells), task->error);
     return tj_sweep_rows(space, task, "assembly", assembly->form.model->thread_safe, integrate_rows,
-                         &m);
+                         m);
+}
+
+static tj_status warn_if_barred(const maker *m, const tj_task *task)
+{
+    const tj_problem *problem = m->assembly->space->interface->problem;
+    for (int k = 0; k < problem->spec.material_count; k++)
+        if (m->barred[k][0] || m->barred[k][1])
+            return tj_warn(task,
+                           "the scheme \"corrected\" leaves %s uncorrected along %s, and any other "
+                           "material whose cells conduct over %g times better one way than the "
+                           "other; choose 'n' to even that out",
+                           tj_material_label(problem, k).text, m->barred[k][0] ? "x" : "y",
+                           most_anisotropy);
+    return TJ_OK;
+}
+
+tj_status tj_correction_make(const tj_assembly *assembly, tj_pool *pool, tj_correction *correction,
+                             const tj_task *task)
+{
+    const tj_space *space = assembly->space;
+    maker m = {.assembly = assembly, .correction = correction};
+    TJ_TRY(tj_agree(task, make_matrices(&m, pool, task)));
+    tj_reduce(task->communicator, TJ_GREATEST, (double *)m.barred,
+              2 * (size_t)space->interface->problem->spec.material_count);
+    TJ_TRY(tj_agree(task, warn_if_barred(&m, task)));
+    return tj_agree(task, tj_lines_find(space, (const double(*)[2])m.barred, pool,
+                                        &correction->lines, task->error));
 }
 
 typedef struct {

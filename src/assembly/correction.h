@@ -12,11 +12,12 @@ typedef struct {
 
 /* It is taken together with the matrix, since a callback may give other values later. */
 typedef struct {
+    tj_lines lines;
     tj_bend_matrix *by_material;
     tj_bend_matrix *by_cell; /* where the form varies; NULL if it does nowhere */
 } tj_correction;
 
-/* The arrays come from `pool`. */
+/* Collective. The arrays come from `pool`. */
 tj_status tj_correction_make(const tj_assembly *assembly, tj_pool *pool, tj_correction *correction,
                              const tj_task *task);
 

@@ -115,24 +115,20 @@ static tj_status find_values(run *r, bool guessed)
     return tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task);
 }
 
-static tj_status load_bends(run *r)
+/* The corrected scheme solves once just to find the bends. They then stay as they are, and the load
+ * becomes that of the bilinear function under them. */
+static tj_status correct(run *r)
 {
     const tj_solver *solver = r->solver;
     tj_solution *solution = r->solution;
-    TJ_TRY(tj_bends_find(solver->space, solution->values, &solution->pool, &solution->bends,
-                         &r->task));
-    return tj_correction_apply(solver->assembly, &solver->correction, &solution->bends,
-                               &solution->loads, r->b, &r->task);
-}
-
-/* The corrected scheme solves once for the bends alone. They then stay as they are, so that the
- * last system is that of the values under them. */
-static tj_status correct(run *r)
-{
-    if (r->solver->options.scheme != TJ_SCHEME_CORRECTED)
+    if (solver->options.scheme != TJ_SCHEME_CORRECTED)
         return TJ_OK;
     TJ_TRY(find_values(r, r->request->guess != NULL));
-    return tj_agree(&r->task, load_bends(r));
+    TJ_TRY(tj_bends_find(solver->space, &solver->correction.lines, solution->values,
+                         &solution->pool, &solution->bends, &r->task));
+    return tj_agree(&r->task,
+                    tj_correction_apply(solver->assembly, &solver->correction, &solution->bends,
+                                        &solution->loads, r->b, &r->task));
 }
 
 /* A callback may not give the same values later, so what depends on beta is taken now. */

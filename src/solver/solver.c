@@ -17,8 +17,6 @@ static tj_status assemble(tj_solver *solver, tj_form form, const tj_task *task)
     tj_status status = tj_assembly_new(space, form, &solver->options, task, &solver->assembly);
     tj_model_release(read);
     TJ_TRY(status);
-    if (solver->options.scheme == TJ_SCHEME_CORRECTED)
-        TJ_TRY(tj_correction_make(solver->assembly, &solver->pool, &solver->correction, task));
     return tj_assemble_matrix(solver->assembly, &solver->matrix, task);
 }
 
@@ -31,6 +29,8 @@ static tj_status build(tj_solver *solver, tj_form form, const tj_task *task)
 {
     double start = tj_clock();
     TJ_TRY(tj_agree(task, assemble(solver, form, task)));
+    if (solver->options.scheme == TJ_SCHEME_CORRECTED)
+        TJ_TRY(tj_correction_make(solver->assembly, &solver->pool, &solver->correction, task));
     TJ_TRY(tj_space_share_dofs(solver->space, has_row, &solver->matrix, &solver->pool, task,
                                &solver->sharing));
     TJ_TRY(tj_islands_find(solver->space, &solver->matrix, &solver->sharing, &solver->pool,

@@ -1,10 +1,11 @@
 /* The curvature that nodal values imply, which makes a bilinear function quadratic.
  *
- * An edge's bend is how far its middle lies above the mean of its ends. Only an edge whose cells
- * are whole and of one material has any, so the function stays continuous. */
+ * An edge's bend is how far its middle lies above the mean of its ends. Only the edges of lines
+ * have any, so cut cells have none, and the function stays continuous. */
 #ifndef TJ_SPACE_BENDS_H
 #define TJ_SPACE_BENDS_H
 
+#include "space/lines.h"
 #include "space/patch.h"
 
 /* Zero stands for no bends at all. */
@@ -13,9 +14,9 @@ typedef struct {
     int32_t up;       /* from a node to the one above it */
 } tj_bends;
 
-/* The arrays come from `pool`. */
-tj_status tj_bends_find(const tj_space *space, const double *values, tj_pool *pool, tj_bends *bends,
-                        const tj_task *task);
+/* Collective. The arrays come from `pool`. */
+tj_status tj_bends_find(const tj_space *space, const tj_lines *lines, const double *values,
+                        tj_pool *pool, tj_bends *bends, const tj_task *task);
 
 typedef struct {
     double bottom, top, left, right;

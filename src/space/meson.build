@@ -7,6 +7,7 @@ engine_sources += files(
   'immersed.c',
   'kinds.c',
   'known.c',
+  'lines.c',
   'numbering.c',
   'patch.c',
   'pins.c',

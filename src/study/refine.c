@@ -144,12 +144,15 @@ static tj_status refine(refiner *r, tj_refinement *result, tj_error *error)
      */
     int least = longer(r->options.n) ? 3 : 4;
     const char *obstacle = NULL;
+    const bool automatic = r->options.tolerance == 0;
     double bound = 0;
     if (!longer(r->options.n))
         r->options.n.n = FIRST_N;
     do {
         TJ_TRY(evaluate(r, result, error));
         bound = fmax(r->spec.absolute, r->spec.relative * fabs(result->value));
+        if (automatic && bound < 1e-6 * fabs(result->value)) /* or the solver's error would show */
+            r->options.tolerance = fmax(1e-14, 1e-4 * bound / fabs(result->value));
         result->met = r->count >= least && result->estimate <= bound;
     } while (!result->met && !(obstacle = double_grid(r)));
     tj_warnings *warnings = result->solution ? &result->solution->warnings : NULL;

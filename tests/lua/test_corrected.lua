@@ -57,6 +57,47 @@ for name, case in pairs {
   end)
 end
 
+check.case("third order across periodic seams", function()
+  local function exact(x, y) return sin(2 * math.pi * x + 1) * cos(2 * math.pi * y + 0.3) end
+  local p = problem { periodic = "xy", materials = { { beta = 1, reaction = 1, exact = exact } } }
+  local l2, h1 = physics.orders(p, { n = { 32, 128 }, scheme = "corrected", tolerance = 1e-13 })
+  check.at_least(l2, 2.9)
+  check.at_least(h1, 1.9)
+end)
+
+check.case("very flat cells, or a very anisotropic beta, drive no false flow, and draw a warning", function()
+  for _, case in ipairs { { 1e-3, 1 }, { 1, 1e6 } } do
+    local height, yy = table.unpack(case)
+    local p = problem { y = { 0, height }, boundary = { left = { value = 0 }, right = { value = 0 } }, materials = {
+      { name = "lower", region = function(_, y) return y - height / 2 end, beta = { xx = 1, yy = yy }, source = 1 },
+      { beta = { xx = 10, yy = function() return 10 * yy end }, source = 1 },
+    } }
+    local u = corrected(p, { x = 64, y = 16 })
+    check.relative(u:flow(1, 2), height * 9 / 22, 0.01)
+    check.relative(u:dissipation(), height / 66, 1e-3)
+    physics.warns(u, "'lower' uncorrected along x")
+  end
+end)
+
+check.case("a short part of a side keeps its value", function()
+  for _, side in ipairs { "top", "right" } do
+    local strip = { 0.5, 0.5625 }
+    local where = tj.rectangle(side == "top" and { x = strip, y = { 0, 2 } } or { x = { 0, 2 }, y = strip })
+    local u = corrected(problem { materials = { { beta = 1 } }, boundary = { left = { value = 0 },
+      [side] = { { name = "pad", where = where, value = 1 }, { insulated = true } } } }, 16)
+    check.equal(select(2, u:range()), 1)
+    check.near(u:mean "pad", 1, 1e-14)
+  end
+end)
+
+check.case("refine reaches bounds below the solver's usual error", function()
+  local function exact(x, y) return sin(3 * x + 1) * exp(y) end
+  local value, estimate = problem { materials = { { beta = 1, exact = exact } } }:refine {
+    quantity = function(u) return u(0.25, 0.5) end, relative = 1e-10, scheme = "corrected", max_n = 1024 }
+  check.at_most(estimate, 1e-10 * value)
+  check.near(value, exact(0.25, 0.5), estimate)
+end)
+
 check.case("the norms are those of the function that probes see", function()
   local function exact(x, y) return sin(3 * x + y) end
   local u, sum, points = corrected(problem { materials = { { beta = 1, exact = exact } } }, 6), 0, 240

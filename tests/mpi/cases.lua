@@ -57,7 +57,8 @@ local periodic = tj.problem {
 show("a periodic problem", periodic:effective(with { tolerance = 1e-14 }))
 local wrapped = periodic:solve(options)
 show("a periodic problem", { bottom = wrapped(0.3, 0), top = wrapped(0.3, 1), mean = wrapped:mean(1) })
-survey("a corrected periodic problem", periodic:solve(with { scheme = "corrected" }))
+local bent = periodic:solve(with { scheme = "corrected" })
+survey("a corrected periodic problem", bent, { top = bent:flow("top") })
 
 for name, condition in pairs { ["a hole"] = { transfer = 5, ambient = 2 },
   ["a floating electrode"] = { floating = true, flow = 0.5 } } do
@@ -81,6 +82,11 @@ local moat = tj.problem {
 local moated = moat:solve(options)
 survey("an island and a resistance", moated, { core = moated(0.5, 0.6), across = moated:flow("lower", "upper") })
 survey("the same, corrected", moat:solve(with { scheme = "corrected" }))
+
+survey("a corrected layer as thick as both halos", tj.problem {
+  x = unit, y = unit, boundary = { value = 0 }, interfaces = { { resistance = 0.1 } },
+  materials = { { region = tj.rectangle { x = { -1, 2 }, y = { 22/48, 26/48 } }, beta = 1, source = 10 }, { beta = 1 } },
+}:solve(with { scheme = "corrected" }))
 
 survey("a corner of a resistance on a seam, at the edge of a halo", tj.problem {
   x = unit, y = unit, periodic = "x", boundary = { value = -1 }, interfaces = { { resistance = 0.1 } },
