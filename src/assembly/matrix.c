@@ -29,15 +29,7 @@ static void want(const builder *b, int32_t dof)
         b->matrix->slot[master] = TJ_SLOT_WANTED;
 }
 
-TJ_VECTORISED static int32_t count_wanted(const int32_t *slot, int32_t count)
-{
-    int32_t wanted = 0;
-    for (int32_t k = 0; k < count; k++)
-        wanted += slot[k] == TJ_SLOT_WANTED;
-    return wanted;
-}
-
-static tj_status number_band(builder *b, tj_error *error)
+static tj_status number_band(builder *b, const tj_task *task)
 {
     const tj_assembly *assembly = b->assembly;
     const tj_space *space = assembly->space;
@@ -48,22 +40,8 @@ static tj_status number_band(builder *b, tj_error *error)
     for (size_t part = 0; part < space->interface->problem->parts.count; part++)
         if (space->floating_dof[part])
             want(b, space->floating_dof[part]);
-    TJ_LIST(int32_t) unknowns = {0};
-    const int32_t stride = 128;
-    for (int32_t from = 0, to = 0; from < matrix->size; from = to) {
-        to = matrix->size - from < stride ? matrix->size : from + stride;
-        if (count_wanted(&matrix->slot[from], to - from) == 0)
-            continue;
-        TJ_NEED(TJ_RESERVE(&matrix->pool, unknowns, unknowns.count + stride), error);
-        for (int32_t k = from; k < to; k++)
-            if (matrix->slot[k] == TJ_SLOT_WANTED) {
-                matrix->slot[k] = (int32_t)unknowns.count;
-                unknowns.items[unknowns.count++] = k;
-            }
-    }
-    matrix->band.count = (int32_t)unknowns.count;
-    matrix->band.unknown = unknowns.items;
-    return tj_check_memory(400.0 * matrix->band.count, "the matrix", error);
+    TJ_TRY(tj_matrix_index(matrix, "assembly", task));
+    return tj_check_memory(400.0 * matrix->band.count, "the matrix", task->error);
 }
 
 /* Counts each row's blocks, or with `fill` lists them. */
@@ -198,10 +176,9 @@ static tj_status build(builder *b, const tj_task *task)
     for (int32_t k = own_to; k < matrix->size; k++)
         matrix->slot[k] = TJ_SLOT_FIXED;
     TJ_TRY(tj_assemble_plain(assembly, matrix, task));
-    TJ_TRY(number_band(b, task->error));
+    TJ_TRY(number_band(b, task));
     TJ_TRY(list_incidences(b, task->error));
-    TJ_TRY(make_band(b, task));
-    return tj_matrix_finish(matrix, task->error);
+    return make_band(b, task);
 }
 
 tj_status tj_assemble_matrix(const tj_assembly *assembly, tj_matrix *matrix, const tj_task *task)

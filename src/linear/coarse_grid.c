@@ -183,31 +183,6 @@ static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, in
     return TJ_NO_SUMS;
 }
 
-TJ_VECTORISED static int32_t count_zeros(const int32_t *values, int32_t count)
-{
-    int32_t zeros = 0;
-#pragma omp simd reduction(+ : zeros)
-    for (int32_t i = 0; i < count; i++)
-        zeros += values[i] == 0;
-    return zeros;
-}
-
-static bool number_band(tj_matrix *matrix)
-{
-    tj_band *band = &matrix->band;
-    band->unknown = TJ_ARRAY(&matrix->pool, int32_t, count_zeros(matrix->slot, matrix->size));
-    for (int32_t from = 0; band->unknown && from < matrix->size; from += BLOCK) {
-        int32_t length = matrix->size - from < BLOCK ? matrix->size - from : BLOCK;
-        for (int32_t i = from, left = count_zeros(matrix->slot + from, length); left > 0; i++)
-            if (matrix->slot[i] == 0) {
-                band->unknown[band->count] = i;
-                matrix->slot[i] = band->count++;
-                left--;
-            }
-    }
-    return band->unknown;
-}
-
 tj_status tj_coarsen_grid(const tj_coarsening *c, tj_matrix *coarse)
 {
     *coarse = (tj_matrix){
@@ -219,7 +194,6 @@ tj_status tj_coarsen_grid(const tj_coarsening *c, tj_matrix *coarse)
     /* Whatever the band takes from is in the coarse band. */
     for (int64_t at = 0; at < c->weights.start[c->fine->band.count]; at++)
         coarse->slot[c->weights.column.items[at]] = 0;
-    TJ_NEED(number_band(coarse), c->task->error);
-    TJ_TRY(tj_matrix_finish(coarse, c->task->error));
+    TJ_TRY(tj_matrix_index(coarse, "coarsening", c->task));
     return coarsen_rows(&l, c->task);
 }

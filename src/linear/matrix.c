@@ -2,42 +2,6 @@
 
 #include "linear/kernel.h"
 
-/* Long runs are the rule, so whole blocks are tried first. */
-static int32_t end_of_run(const int32_t *slot, int32_t from, int32_t columns)
-{
-    enum { BLOCK = 16 };
-    int32_t to = from + 1;
-    for (; to + BLOCK <= columns; to += BLOCK) {
-        int32_t differences = 0;
-#pragma omp simd reduction(| : differences)
-        for (int k = 0; k < BLOCK; k++)
-            differences |= slot[to + k] ^ slot[from];
-        if (differences)
-            break;
-    }
-    while (to < columns && slot[to] == slot[from])
-        to++;
-    return to;
-}
-
-tj_status tj_matrix_finish(tj_matrix *matrix, tj_error *error)
-{
-    TJ_LIST(tj_run) runs = {0};
-    matrix->run_start = TJ_ARRAY(&matrix->pool, int32_t, matrix->rows + 1);
-    TJ_NEED(matrix->run_start, error);
-    for (int32_t j = 0; j < matrix->rows; j++) {
-        const int32_t *slot = matrix->slot + (size_t)j * matrix->columns;
-        for (int32_t from = 0, to = 0; from < matrix->columns; from = to) {
-            to = slot[from] < 0 ? end_of_run(slot, from, matrix->columns) : from + 1;
-            if (tj_is_nine_point(slot[from]))
-                TJ_NEED(TJ_PUSH(&matrix->pool, runs, (tj_run){from, to, slot[from]}), error);
-        }
-        matrix->run_start[j + 1] = (int32_t)runs.count;
-    }
-    matrix->runs = runs.items;
-    return TJ_OK;
-}
-
 void tj_matrix_clear(tj_matrix *matrix)
 {
     tj_pool_clear(&matrix->pool);

@@ -67,13 +67,14 @@ typedef struct {
      */
     double *planes[TJ_PLANES];
     tj_band band;
-    /* Set by tj_matrix_finish. Grid row j has runs run_start[j] <= k < run_start[j + 1]. */
+    /* Set by tj_matrix_index. Grid row j has runs run_start[j] <= k < run_start[j + 1]. */
     int32_t *run_start;
     tj_run *runs;
 } tj_matrix;
 
-/* Finds the runs, once the members above them are filled from the matrix's pool. */
-tj_status tj_matrix_finish(tj_matrix *matrix, tj_error *error);
+/* Once the slots are filled, with any from zero up for the band: numbers the band's rows, lists
+ * their unknowns, and finds the runs. `stage` is for the monitor. */
+tj_status tj_matrix_index(tj_matrix *matrix, const char *stage, const tj_task *task);
 
 void tj_matrix_clear(tj_matrix *matrix);
 

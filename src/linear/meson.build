@@ -6,6 +6,7 @@ engine_sources += files(
   'factor.c',
   'grid_cycle.c',
   'hypre.c',
+  'index.c',
   'interpolation.c',
   'kernel.c',
   'knots.c',

@@ -85,12 +85,16 @@ survey("the same, corrected", moat:solve(with { scheme = "corrected" }))
 
 survey("a corrected layer as thick as both halos", tj.problem {
   x = unit, y = unit, boundary = { value = 0 }, interfaces = { { resistance = 0.1 } },
-  materials = { { region = tj.rectangle { x = { -1, 2 }, y = { 22/48, 26/48 } }, beta = 1, source = 10 }, { beta = 1 } },
+  materials = {
+    { region = tj.rectangle { x = { -1, 2 }, y = { 22/48, 26/48 } }, beta = 1, source = 10 }, { beta = 1 },
+  },
 }:solve(with { scheme = "corrected" }))
 
 survey("a corner of a resistance on a seam, at the edge of a halo", tj.problem {
   x = unit, y = unit, periodic = "x", boundary = { value = -1 }, interfaces = { { resistance = 0.1 } },
-  materials = { { region = tj.rectangle { x = { 0.5, 2 }, y = { 26/48, 0.75 } }, beta = 3, source = -1 }, { beta = 1 } },
+  materials = {
+    { region = tj.rectangle { x = { 0.5, 2 }, y = { 26/48, 0.75 } }, beta = 3, source = -1 }, { beta = 1 },
+  },
 }:solve(options))
 
 local transient = tj.problem {

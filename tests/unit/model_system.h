@@ -140,7 +140,7 @@ static tj_matrix model_matrix(const model *m)
     model_band(m, nodes, &a);
     if (m->stored)
         model_planes(m, nodes, &a);
-    tj_matrix_finish(&a, NULL);
+    tj_matrix_index(&a, "testing", &(tj_task){.threads = 2});
     return a;
 }
 

@@ -26,7 +26,7 @@ static tj_matrix dense_matrix(void)
         tj_sparse_end_row(&rows, k);
     }
     a.band = (tj_band){SIZE, a.slot, rows.start, rows.column.items, rows.value.items, excess};
-    tj_matrix_finish(&a, NULL);
+    tj_matrix_index(&a, "testing", &(tj_task){.threads = 2});
     return a;
 }
 
