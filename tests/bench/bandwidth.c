@@ -1,12 +1,13 @@
 /* The solver's passes over a grid too large for any cache, against the rate of a triad. Each rate
  * counts the bytes that the pass must read and write; a write counts once. */
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "linear/preconditioner.h"
 #include "linear/vector.h"
 #include "model_system.h"
 
-enum { N = 4096, RUNS = 10 };
+enum { N = 4096, RUNS = 61 };
 
 typedef struct {
     tj_matrix matrix;
@@ -51,16 +52,40 @@ static void iteration(bench *b)
     tj_advance(&b->matrix, 1e-9, b->p, NULL, b->u, b->r, b->task.threads);
 }
 
-static void measure(bench *b, const char *name, void (*pass)(bench *), double bytes_per_node)
+typedef struct {
+    const char *name;
+    void (*run)(bench *);
+    double bytes_per_node;
+} pass;
+
+enum { TRIAD, DOWN, UP, ITERATION, PASSES };
+
+static int compare_numbers(const void *a, const void *b)
 {
-    double best = INFINITY;
-    for (int run = 0; run < RUNS; run++) {
-        double start = tj_clock();
-        pass(b);
-        best = fmin(best, tj_clock() - start);
-    }
-    printf("%s_%d=%.1f GB/s, %.2f ns a node\n", name, b->task.threads,
-           bytes_per_node * b->matrix.size / best / 1e9, 1e9 * best / b->matrix.size);
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static double median(double values[RUNS])
+{
+    qsort(values, RUNS, sizeof *values, compare_numbers);
+    return values[RUNS / 2];
+}
+
+/* A shared machine's bandwidth changes from second to second. So the passes take turns, and each
+ * is compared with the triad of its own turn. */
+static void measure(bench *b, const pass passes[PASSES])
+{
+    double rates[PASSES][RUNS], shares[PASSES][RUNS];
+    for (int run = 0; run < RUNS; run++)
+        for (int k = 0; k < PASSES; k++) {
+            double start = tj_clock();
+            passes[k].run(b);
+            rates[k][run] = passes[k].bytes_per_node * b->matrix.size / (tj_clock() - start) / 1e9;
+            shares[k][run] = rates[k][run] / rates[TRIAD][run];
+        }
+    for (int k = 0; k < PASSES; k++)
+        printf("%s_%d=%.1f GB/s, %s_share_%d=%.2f of the triad\n", passes[k].name, b->task.threads,
+               median(rates[k]), passes[k].name, b->task.threads, median(shares[k]));
 }
 
 static bool prepare(bench *b)
@@ -87,12 +112,13 @@ int main(void)
      * and p, u and r give u and r. */
     const double going_down = (8 + 2) * 4.0 / 3, going_up = (8 + 2 + 8) * 4.0 / 3 + 8;
     const double krylov = 8 + 40;
-    for (int threads = 1; threads <= 2; threads++) {
-        b.task.threads = threads;
-        measure(&b, "triad", triad, 24);
-        measure(&b, "down", down, going_down);
-        measure(&b, "up", up, going_up);
-        measure(&b, "iteration", iteration, going_down + going_up + krylov);
-    }
+    const pass passes[PASSES] = {
+        [TRIAD] = {"triad", triad, 24},
+        [DOWN] = {"down", down, going_down},
+        [UP] = {"up", up, going_up},
+        [ITERATION] = {"iteration", iteration, going_down + going_up + krylov},
+    };
+    for (b.task.threads = 1; b.task.threads <= 2; b.task.threads++)
+        measure(&b, passes);
     return 0;
 }

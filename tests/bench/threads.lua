@@ -20,7 +20,7 @@ check.case("two threads are 1.6 times faster, or at the memory bandwidth", funct
     local rates = bench.run(bench.program("bandwidth", "the bandwidth's benchmark"))
     bench.report("two threads iterate at %.1f GB/s, and their triad runs at %.1f GB/s",
       rates.iteration_2, rates.triad_2)
-    check.at_least(rates.iteration_2, 0.8 * rates.triad_2, "the iteration's rate")
+    check.at_least(rates.iteration_share_2, 0.8, "the iteration's share of the triad's rate")
   end
 end)
 
