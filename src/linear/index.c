@@ -89,7 +89,7 @@ static tj_status gather(const indexer *x, tj_error *error)
 
 tj_status tj_matrix_index(tj_matrix *matrix, const char *stage, const tj_task *task)
 {
-    indexer x = {.matrix = matrix, .rows = 1 + CHUNK_NODES / matrix->columns};
+    indexer x = {.matrix = matrix, .rows = 1 + CHUNK_NODES / (matrix->columns + 1)};
     x.count = tj_chunks((size_t)matrix->rows + 1, (size_t)x.rows);
     x.chunks = TJ_ARRAY(&matrix->pool, findings, x.count);
     matrix->run_start = TJ_ARRAY(&matrix->pool, int32_t, matrix->rows + 1);
