@@ -36,13 +36,15 @@ static void fill_factors(maker *m)
             }
 }
 
+/* Fewer than three cells get no bends anyway. */
 static void bar_if_anisotropic(const maker *m, int material, const tj_betas *beta, size_t count)
 {
     const tj_mesh *mesh = m->assembly->space->grid->mesh;
     const double aspect = mesh->hx / mesh->hy;
     for (size_t q = 0; q < count; q++) {
         double in_x = beta->xx[q] / aspect, in_y = beta->yy[q] * aspect;
-        if (in_y > most_anisotropy * in_x || in_x > most_anisotropy * in_y) {
+        if ((in_y > most_anisotropy * in_x && mesh->nx > 2) ||
+            (in_x > most_anisotropy * in_y && mesh->ny > 2)) {
 #pragma omp atomic write
             m->barred[material][in_x > in_y] = 1;
         }

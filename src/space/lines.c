@@ -14,6 +14,24 @@ static void break_at_twins(const finder *f)
         f->breaks[space->sites.items[space->first_twin + k].base] = true;
 }
 
+/* Both images of a seam must have the same lines. */
+static void break_across_seams(const finder *f)
+{
+    const tj_interface *interface = f->space->interface;
+    for (size_t k = 0; k < interface->facets.count; k++) {
+        const tj_bank *banks = interface->facets.items[k].bank;
+        for (int end = 0; end < 2 && interface->facets.items[k].kind == TJ_FACET_SEAM; end++) {
+            int32_t own = end ? banks[0].to : banks[0].from,
+                    other = end ? banks[1].to : banks[1].from;
+            if (own >= 4)
+                continue;
+            bool *first = &f->breaks[tj_grid_node(&interface->grid, banks[0].cell, own)];
+            bool *second = &f->breaks[tj_grid_node(&interface->grid, banks[1].cell, other)];
+            *first = *second = *first || *second;
+        }
+    }
+}
+
 /* The facets of each side come in order, from left to right or from the bottom up. */
 static void break_between_parts(const finder *f)
 {
@@ -98,6 +116,8 @@ static tj_status find(finder *f, tj_pool *pool, tj_lines *lines, tj_error *error
 {
     TJ_NEED(f->breaks && f->materials, error);
     break_at_twins(f);
+    break_across_seams(f);
+    break_across_seams(f); /* a corner of the box has four images */
     break_between_parts(f);
     for (int axis = 0; axis < 2; axis++) {
         TJ_NEED(lines->place[axis] = TJ_ARRAY(pool, uint8_t, f->space->node_count), error);

@@ -113,6 +113,28 @@ check.case("Example 2 needs a third of the cells each way", function()
   check.at_most(example:solve { n = 544, scheme = "corrected" }:errors().l2, 1.3e-6)
 end)
 
+check.case("corners and curved outlines keep their order", function()
+  local function inclusion(region)
+    return problem { periodic = "xy", materials = { { region = region, beta = 10 }, { beta = 1 } } }
+      :effective { n = 200, scheme = "corrected" }.xx
+  end
+  check.near(inclusion(tj.rectangle { x = { 0.25, 0.75 }, y = { 0.25, 0.75 } }), math.sqrt(31 / 13), 1.1e-4)
+  check.near(inclusion(tj.circle { center = { 0.5, 0.5 }, radius = math.sqrt(0.5 / math.pi) }), 2.415467, 7e-5)
+  local capacitor = problem { y = physics.SQUARE, axisymmetric = true, materials = {
+    { region = tj.circle { radius = 0.25 }, hole = { value = 1 } },
+    { region = tj.circle { radius = 1 }, beta = 1 },
+    { hole = { value = 0 } },
+  } }
+  check.near(corrected(capacitor, 200):flow(1), 4 * math.pi / 3, 8e-4)
+end)
+
+check.case("one row of long cells is corrected along it, without a warning", function()
+  local u = corrected(problem { materials = { { beta = 1, source = 2 } }, boundary = { left = { value = 0 } } },
+    { x = 40, y = 1 })
+  check.near(u(0.31, 0.5), 0.31 * (2 - 0.31), 1e-10)
+  physics.is_quiet(u)
+end)
+
 check.case("NAFEMS T4, and the peak in a heated square", function()
   local air = { transfer = 750, ambient = 0 }
   local plate = problem { x = { 0, 0.6 }, materials = { { beta = 52 } },
@@ -136,6 +158,15 @@ check.case("u is continuous next to cut cells, along an interface and across a s
       check.near(u(along, before), u(along, after), 1e-7)
     end
   end
+end)
+
+check.case("u stays periodic where a resistance ends on the seam", function()
+  local u = corrected(problem { periodic = "x", boundary = { value = 0 }, interfaces = { { resistance = 0.1 } },
+    materials = {
+      { region = tj.rectangle { x = { 0.5, 2 }, y = { 0.5, 0.75 } }, beta = 3, source = 5 }, { beta = 1, source = 1 },
+    },
+  }, 16)
+  for y = 1 / 32, 0.5, 1 / 16 do check.near(u(0, y), u(1, y), 1e-12) end
 end)
 
 check.case("steps and boundary layers do not overshoot", function()
