@@ -1,5 +1,6 @@
 engine_sources += files(
   'assembly.c',
+  'bend_load.c',
   'bilinear.c',
   'correction.c',
   'edges.c',

@@ -9,9 +9,9 @@ static void over_band(const tj_visit *v, tj_strip_function *pass)
     tj_strips(v->level->matrix->band.count, TJ_BAND_ROW_COST / 2, v->threads, pass, v);
 }
 
-static tj_pass_sums gather_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums gather_band(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_visit *v = context;
     const tj_level *level = v->level;
     for (int32_t k = from; k < to; k++)
@@ -19,9 +19,9 @@ static tj_pass_sums gather_band(const void *context, int32_t from, int32_t to, i
     return TJ_NO_SUMS;
 }
 
-static tj_pass_sums smooth_rim(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums smooth_rim(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_visit *v = context;
     const tj_rim_node *rim = v->level->rim.items;
     double *z = v->level->z + v->level->slices.lanes;
@@ -54,9 +54,9 @@ static void sweep(const tj_visit *v, bool forward)
         tj_slices_relax(&level->slices, level->r, level->z, forward, v->threads);
 }
 
-TJ_VECTORISED static tj_pass_sums weigh(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums weigh(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_level *level = context;
     const double *r = level->r, *z = level->z, *residual = level->residual;
     double sum = 0;
@@ -97,9 +97,9 @@ void tj_band_restrict(const tj_visit *v)
     restrict_from(v, v->level->r);
 }
 
-static tj_pass_sums correct(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums correct(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_visit *v = context;
     const tj_sparse *p = &v->level->weights;
     const int32_t *target = v->level->target;
@@ -109,9 +109,9 @@ static tj_pass_sums correct(const void *context, int32_t from, int32_t to, int s
     return TJ_NO_SUMS;
 }
 
-static tj_pass_sums deliver(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums deliver(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_visit *v = context;
     const tj_level *level = v->level;
     double size = 0, keep = v->keep;
@@ -162,9 +162,9 @@ void tj_band_multiply(const tj_visit *v, double *products)
         products[k] = -level->residual[slices->place[k]];
 }
 
-static tj_pass_sums gather_residual(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums gather_residual(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_visit *v = context;
     const tj_band *band = &v->level->matrix->band;
     for (int32_t k = from; k < to; k++)

@@ -72,9 +72,9 @@ TJ_VECTORISED static void coarsen_plane_row(const levels *l, int plane, int32_t 
     }
 }
 
-static tj_pass_sums coarsen_planes(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums coarsen_planes(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const levels *l = context;
     for (int32_t j = from; j < to; j++)
         if (has_stored_run(l->coarse, j) || has_stored_run(l->coarse, j + 1))
@@ -160,9 +160,9 @@ TJ_VECTORISED static bool copy_uniform_slots(const int32_t *fine, ptrdiff_t colu
 }
 
 /* Rows of the band are left at zero. */
-static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const levels *l = context;
     int32_t last = l->coarse->columns - 1, up = l->fine->columns;
     for (int32_t j = from; j < to; j++) {

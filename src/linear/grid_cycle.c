@@ -21,17 +21,17 @@ size_t tj_buffer_length(const tj_matrix *matrix)
 }
 
 /* Grid row j, which may be -2 or -1, in the first or second ring of three buffers. */
-TJ_INLINE double *buffer(const tj_visit *v, int strip, int ring, int32_t j)
+TJ_INLINE double *buffer(const tj_visit *v, int thread, int ring, int32_t j)
 {
-    size_t index = (size_t)strip * BUFFERS + 3 * ring + (j + 3) % 3;
+    size_t index = (size_t)thread * BUFFERS + 3 * ring + (j + 3) % 3;
     double *aligned = v->buffers + -(uintptr_t)v->buffers / sizeof(double) % LINE;
     return aligned + index * row_length(v->level->matrix) + LINE;
 }
 
-TJ_INLINE tj_window window(const tj_visit *v, int strip, int ring, int32_t j)
+TJ_INLINE tj_window window(const tj_visit *v, int thread, int ring, int32_t j)
 {
-    return (tj_window){buffer(v, strip, ring, j - 1), buffer(v, strip, ring, j),
-                       buffer(v, strip, ring, j + 1)};
+    return (tj_window){buffer(v, thread, ring, j - 1), buffer(v, thread, ring, j),
+                       buffer(v, thread, ring, j + 1)};
 }
 
 /* A buffer is filled from left to right, so each stretch may run on into the next. */
@@ -135,9 +135,9 @@ TJ_INLINE tj_quad restrict_columns(tj_window rows, ptrdiff_t i)
 }
 
 /* Coarse row j, from the three fine rows round it. */
-TJ_INLINE void restrict_row(const tj_visit *v, int strip, int32_t j)
+TJ_INLINE void restrict_row(const tj_visit *v, int thread, int32_t j)
 {
-    tj_window rows = window(v, strip, 1, 2 * j);
+    tj_window rows = window(v, thread, 1, 2 * j);
     double *coarse = v->coarse_r + (size_t)j * v->coarse->columns;
     tj_quad before = {0};
     TJ_EACH_QUAD(0, v->coarse->columns, {
@@ -153,35 +153,35 @@ TJ_INLINE void restrict_row(const tj_visit *v, int strip, int32_t j)
 }
 
 /* The strip is one of coarse rows. */
-TJ_INLINE tj_pass_sums descend(const tj_visit *v, int32_t from, int32_t to, int strip,
+TJ_INLINE tj_pass_sums descend(const tj_visit *v, int32_t from, int32_t to, int thread,
                                bool smoothing)
 {
     tj_quad sum = {0};
     for (int32_t j = 2 * from - 2; j <= 2 * to; j++) {
         if (smoothing && j >= 0 && j < v->level->matrix->rows)
-            smooth_from_zero(v, j, false, NULL, buffer(v, strip, 0, j));
+            smooth_from_zero(v, j, false, NULL, buffer(v, thread, 0, j));
         if (j < 2 * from)
             continue;
-        tj_window x = window(v, strip, 0, j - 1);
-        tj_quad share = find_residual(v, j - 1, smoothing ? &x : NULL, buffer(v, strip, 1, j - 1));
+        tj_window x = window(v, thread, 0, j - 1);
+        tj_quad share = find_residual(v, j - 1, smoothing ? &x : NULL, buffer(v, thread, 1, j - 1));
         if (j == 2 * from) /* that row is the last of the strip before */
             continue;
         sum += share;
         if (j % 2 == 0)
-            restrict_row(v, strip, j / 2 - 1);
+            restrict_row(v, thread, j / 2 - 1);
     }
     return (tj_pass_sums){.sum = tj_quad_sum(sum)};
 }
 
-TJ_VECTORISED static tj_pass_sums go_down(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums go_down(const void *context, int32_t from, int32_t to, int thread)
 {
-    return descend(context, from, to, strip, true);
+    return descend(context, from, to, thread, true);
 }
 
 TJ_VECTORISED static tj_pass_sums restrict_rows(const void *context, int32_t from, int32_t to,
-                                                int strip)
+                                                int thread)
 {
-    return descend(context, from, to, strip, false);
+    return descend(context, from, to, thread, false);
 }
 
 static double fill_coarse_r(const tj_visit *v, tj_strip_function *pass)
@@ -262,19 +262,19 @@ TJ_INLINE tj_quad smooth_again(const tj_visit *v, int32_t j, tj_run run, tj_wind
     return size;
 }
 
-TJ_INLINE tj_pass_sums ascend(const tj_visit *v, int32_t from, int32_t to, int strip, duty d)
+TJ_INLINE tj_pass_sums ascend(const tj_visit *v, int32_t from, int32_t to, int thread, duty d)
 {
     const tj_matrix *matrix = v->level->matrix;
-    double *correction = buffer(v, strip, 1, 0);
+    double *correction = buffer(v, thread, 1, 0);
     tj_quad size = {0};
     for (int32_t j = from - 1; j <= to; j++) {
         if (j >= 0 && j < matrix->rows) {
             interpolate_row(v, j, correction);
-            smooth_from_zero(v, j, true, correction, buffer(v, strip, 0, j));
+            smooth_from_zero(v, j, true, correction, buffer(v, thread, 0, j));
         }
         if (j <= from)
             continue;
-        tj_window x = window(v, strip, 0, j - 1);
+        tj_window x = window(v, thread, 0, j - 1);
         for (int32_t k = matrix->run_start[j - 1]; k < matrix->run_start[j]; k++)
             size = smooth_again(v, j - 1, matrix->runs[k], x, d, size);
     }
@@ -282,12 +282,12 @@ TJ_INLINE tj_pass_sums ascend(const tj_visit *v, int32_t from, int32_t to, int s
         .greatest = tj_greater(tj_greater(size[0], size[1]), tj_greater(size[2], size[3]))};
 }
 
-TJ_VECTORISED static tj_pass_sums go_up(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums go_up(const void *context, int32_t from, int32_t to, int thread)
 {
     const tj_visit *v = context;
-    return v->keep != 0  ? ascend(v, from, to, strip, KEEPING)
-           : v->measured ? ascend(v, from, to, strip, MEASURING)
-                         : ascend(v, from, to, strip, PLAIN);
+    return v->keep != 0  ? ascend(v, from, to, thread, KEEPING)
+           : v->measured ? ascend(v, from, to, thread, MEASURING)
+                         : ascend(v, from, to, thread, PLAIN);
 }
 
 double tj_grid_up(const tj_visit *v)
@@ -299,12 +299,12 @@ double tj_grid_up(const tj_visit *v)
 }
 
 TJ_VECTORISED static tj_pass_sums interpolate_rows(const void *context, int32_t from, int32_t to,
-                                                   int strip)
+                                                   int thread)
 {
     const tj_visit *v = context;
     const tj_matrix *matrix = v->level->matrix;
     for (int32_t j = from; j < to; j++) {
-        double *x = buffer(v, strip, 0, 0), *z = v->z + (size_t)j * matrix->columns;
+        double *x = buffer(v, thread, 0, 0), *z = v->z + (size_t)j * matrix->columns;
         interpolate_row(v, j, x);
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++)
 #pragma omp simd

@@ -65,8 +65,8 @@ TJ_INLINE double tj_sums_size(tj_pass_sums totals)
     return tj_greater(0, tj_greater(-totals.least, totals.greatest));
 }
 
-/* Does items from <= k < to. `strip` is below the number of threads. */
-typedef tj_pass_sums tj_strip_function(const void *context, int32_t from, int32_t to, int strip);
+/* Does items from <= k < to. `thread` is below the number of threads. */
+typedef tj_pass_sums tj_strip_function(const void *context, int32_t from, int32_t to, int thread);
 
 /* Splits `count` items, each costing about as much as `cost` nodes, among as many threads as they
  * can keep busy. The same arguments give the same strips, and the same rounding. */

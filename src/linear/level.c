@@ -31,9 +31,9 @@ TJ_VECTORISED static void damp_run(tj_planes a, tj_run run, double *result)
     }
 }
 
-static tj_pass_sums damp_rows(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums damp_rows(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_level *level = context;
     const tj_matrix *matrix = level->matrix;
     for (int32_t j = from; j < to; j++)

@@ -27,9 +27,9 @@ TJ_INLINE void find_residual(const pass *p, int32_t slice, double *restrict resi
             residual[lane] -= value[lane] * (z[column[lane]] - own[lane]);
 }
 
-TJ_VECTORISED static tj_pass_sums relax(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums relax(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     for (const tj_stretch_of_slices *s = p->stretches + from; s < p->stretches + to; s++)
         for (int32_t k = 0; k < s->first_knot - s->first; k++) {
@@ -59,9 +59,9 @@ void tj_slices_relax(const tj_slices *slices, const double *r, double *z, bool f
 }
 
 TJ_VECTORISED static tj_pass_sums find_residuals(const void *context, int32_t from, int32_t to,
-                                                 int strip)
+                                                 int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     for (const tj_stretch_of_slices *s = p->stretches + from; s < p->stretches + to; s++)
         for (int32_t slice = p->of_knots ? s->first_knot : s->first;

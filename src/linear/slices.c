@@ -182,9 +182,9 @@ static double pack_lane(const packer *p, int32_t lane)
     return k >= 0 && p->colour[k] != NONE ? diagonal : 0;
 }
 
-static tj_pass_sums pack_slices(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums pack_slices(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     tj_pass_sums diagonals = TJ_NO_SUMS;
     for (int32_t lane = from * TJ_SLICE; lane < to * TJ_SLICE; lane++)
         diagonals.least = tj_lesser(pack_lane(context, lane), diagonals.least);

@@ -30,9 +30,9 @@ static int32_t coarse_node(tj_parents parents)
     return parents.east | parents.north ? TJ_FINE : parents.first;
 }
 
-static tj_pass_sums seed_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums seed_band(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_coarsening *c = context;
     const tj_matrix *fine = c->fine;
     const tj_band *band = &fine->band;

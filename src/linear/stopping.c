@@ -34,9 +34,9 @@ typedef struct {
     const double *b;
 } load;
 
-static tj_pass_sums sum_load(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums sum_load(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const tj_matrix *matrix = ((const load *)context)->matrix;
     tj_pass_sums totals = TJ_NO_SUMS;
     for (int32_t j = from; j < to; j++)

@@ -19,9 +19,9 @@ static tj_pass_sums over_rows_and_band(const pass *p, int threads, tj_strip_func
 }
 
 TJ_VECTORISED static tj_pass_sums add_in_rows(const void *context, int32_t from, int32_t to,
-                                              int strip)
+                                              int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     const tj_matrix *matrix = p->matrix;
     double factor = p->a;
@@ -39,9 +39,9 @@ TJ_VECTORISED static tj_pass_sums add_in_rows(const void *context, int32_t from,
     return TJ_NO_SUMS;
 }
 
-static tj_pass_sums add_in_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums add_in_band(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
     for (int32_t k = from; k < to; k++)
@@ -62,9 +62,9 @@ void tj_matrix_apply(const tj_matrix *matrix, const double *u, double *result, i
     tj_add_product(matrix, result, 1, u, result, threads);
 }
 
-TJ_VECTORISED static tj_pass_sums combine(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums combine(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     pass p = *(const pass *)context;
     if (p.b == 0) /* which spares reading the old values, and mapping their pages twice */
         for (ptrdiff_t i = from; i < to; i++)
@@ -81,9 +81,9 @@ void tj_combine(int32_t size, double a, const double *x, double b, double *y, in
 }
 
 TJ_VECTORISED static tj_pass_sums energy_of_rows(const void *context, int32_t from, int32_t to,
-                                                 int strip)
+                                                 int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     const tj_matrix *matrix = p->matrix;
     tj_quad sum = {0};
@@ -98,9 +98,9 @@ TJ_VECTORISED static tj_pass_sums energy_of_rows(const void *context, int32_t fr
     return (tj_pass_sums){.sum = tj_quad_sum(sum)};
 }
 
-static tj_pass_sums energy_of_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums energy_of_band(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
     tj_pass_sums totals = TJ_NO_SUMS;
@@ -118,9 +118,9 @@ double tj_direction_energy(const tj_matrix *matrix, const double *p, double *pro
 }
 
 TJ_VECTORISED static tj_pass_sums advance_rows(const void *context, int32_t from, int32_t to,
-                                               int strip)
+                                               int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     const tj_matrix *matrix = p->matrix;
     double alpha = p->a;
@@ -147,9 +147,9 @@ TJ_VECTORISED static tj_pass_sums advance_rows(const void *context, int32_t from
     return totals;
 }
 
-static tj_pass_sums advance_band(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums advance_band(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     const pass *p = context;
     const tj_band *band = &p->matrix->band;
     tj_pass_sums totals = TJ_NO_SUMS;
@@ -169,9 +169,9 @@ tj_pass_sums tj_advance(const tj_matrix *matrix, double alpha, const double *p,
     return over_rows_and_band(&step, threads, advance_rows, advance_band);
 }
 
-TJ_VECTORISED static tj_pass_sums dot(const void *context, int32_t from, int32_t to, int strip)
+TJ_VECTORISED static tj_pass_sums dot(const void *context, int32_t from, int32_t to, int thread)
 {
-    (void)strip;
+    (void)thread;
     pass p = *(const pass *)context;
     double sum = 0, least = INFINITY, greatest = -INFINITY;
 #pragma omp simd reduction(+ : sum) reduction(min : least) reduction(max : greatest)
@@ -188,10 +188,10 @@ tj_pass_sums tj_dot(int32_t size, const double *x, const double *y, int threads)
     return tj_strips(size, 1, threads, dot, &(pass){.x = x, .y = y});
 }
 
-static tj_pass_sums touch(const void *context, int32_t from, int32_t to, int strip)
+static tj_pass_sums touch(const void *context, int32_t from, int32_t to, int thread)
 {
     enum { PAGE = 512 };
-    (void)strip;
+    (void)thread;
     for (ptrdiff_t i = from; i < to; i += PAGE)
         ((const pass *)context)->u[i] = 0;
     return TJ_NO_SUMS;
@@ -206,9 +206,9 @@ double *tj_spread_vector(tj_pool *pool, int32_t size, int threads)
 }
 
 TJ_VECTORISED static tj_pass_sums fill_rows(const void *context, int32_t from, int32_t to,
-                                            int strip)
+                                            int thread)
 {
-    (void)strip;
+    (void)thread;
     pass p = *(const pass *)context;
     for (int32_t j = from; j < to; j++) {
         double *u = p.u + (size_t)j * p.matrix->columns;

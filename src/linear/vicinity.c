@@ -11,9 +11,9 @@ typedef struct {
 } rim_set;
 
 TJ_VECTORISED static tj_pass_sums number_columns(const void *context, int32_t from, int32_t to,
-                                                 int strip)
+                                                 int thread)
 {
-    (void)strip;
+    (void)thread;
     const rim_set *s = context;
     int32_t *column = s->vicinity->column, fixed = s->vicinity->fixed;
     for (int64_t at = from < to ? s->band->start[from] : 0; from < to && at < s->band->start[to];

@@ -12,7 +12,8 @@ static bool turn(const tj_local *local, int axis, tj_point *unit)
     double slope = axis ? first.y : first.x, change = slope - (axis ? last.y : last.x);
     if (change == 0)
         return false;
-    *(axis ? &unit->y : &unit->x) = tj_greater(0, tj_lesser(1, slope / change));
+    double along = tj_greater(0, tj_lesser(1, slope / change));
+    *unit = axis ? (tj_point){unit->x, along} : (tj_point){along, unit->y};
     return true;
 }
 

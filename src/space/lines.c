@@ -103,7 +103,7 @@ static void find_places(const finder *f, int axis, uint8_t *place)
         if (grid->row[row] != TJ_NO_ROW)
             label_row(f, axis, row);
     for (int32_t node = 0; node < count - step; node++)
-        materials[node] = f->breaks[node] | f->breaks[node + step] ? TJ_ANY : materials[node];
+        materials[node] = f->breaks[node] || f->breaks[node + step] ? TJ_ANY : materials[node];
     for (int32_t node = 0; node < count - step; node++) {
         if (materials[node] == TJ_ANY || materials[node + step] != materials[node])
             continue;

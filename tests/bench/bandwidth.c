@@ -17,9 +17,9 @@ typedef struct {
 } bench;
 
 TJ_VECTORISED static tj_pass_sums triad_strip(const void *context, int32_t from, int32_t to,
-                                              int strip)
+                                              int thread)
 {
-    (void)strip;
+    (void)thread;
     const bench *b = context;
     double *u = b->u;
     const double *r = b->r, *p = b->p;
