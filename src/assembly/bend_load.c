@@ -15,20 +15,19 @@ static inline double product(const tj_bend_matrix *matrix, tj_cell_bends bends, 
            matrix->entry[2][corner] * bends.left + matrix->entry[3][corner] * bends.right;
 }
 
-/* The matrices of the cells from this one on, which are `stride` apart. */
-static const tj_bend_matrix *matrices_of(const loader *l, int32_t cell, int *stride)
+static const tj_bend_matrix *matrix_of(const loader *l, int32_t cell)
 {
     int material = l->assembly->space->interface->labels[cell];
-    *stride = tj_form_varies(&l->assembly->form, material);
-    return *stride ? &l->correction->by_cell[cell] : &l->correction->by_material[material];
+    return tj_form_varies(&l->assembly->form, material) ? &l->correction->by_cell[cell]
+                                                        : &l->correction->by_material[material];
 }
 
 static void load_span(const loader *l, int row, const tj_span *span)
 {
     const tj_grid *grid = l->assembly->space->grid;
     const int32_t cell = row * grid->nx + span->from, first = tj_grid_node(grid, cell, 0);
-    int stride = 0;
-    const tj_bend_matrix *matrices = matrices_of(l, cell, &stride);
+    const int stride = tj_form_varies(&l->assembly->form, span->material); /* or they share one */
+    const tj_bend_matrix *matrices = matrix_of(l, cell);
     for (int corner = 0; corner < 4; corner++) {
         double *b = &l->b[tj_grid_node(grid, cell, corner)];
         for (int k = 0; k < span->to - span->from; k++)
@@ -63,7 +62,7 @@ static void load_elements(const loader *l, tj_loads *loads)
         int32_t block = assembly->patch_start[e];
         if (tj_interface_cut(space->interface, cell))
             continue;
-        const tj_bend_matrix *matrix = matrices_of(l, cell, &(int){0});
+        const tj_bend_matrix *matrix = matrix_of(l, cell);
         tj_cell_bends bends = tj_bends_at(l->bends, tj_grid_node(space->grid, cell, 0));
         for (int corner = 0; corner < 4; corner++)
             take(l, &assembly->blocks[block], loads->patches[block], corner,

@@ -31,7 +31,7 @@ tj_pass_sums tj_strips(int32_t count, int32_t cost, int threads, tj_strip_functi
     for (int thread = 0; thread < shares; thread++)
         for (int turn = 0; turn < (each > 1 ? shares : 1); turn++) {
             int share = (thread + turn) % shares;
-            for (int k; taken[share] < each && (k = taken[share]++) < each;) {
+            for (int k; (k = taken[share]++) < each;) {
                 int64_t strip = share * each + k;
                 part[strip] = function(context, (int32_t)(count * strip / strips),
                                        (int32_t)(count * (strip + 1) / strips), thread);

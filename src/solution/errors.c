@@ -38,7 +38,7 @@ static tj_status evaluate_exact(const measurer *m, int material, const tj_points
 /* The squared errors of a run of cells, and the coefficients of the quadratic Legendre
  * polynomials in x and y, which vanish at two Gauss points but show in the slopes there. */
 typedef struct {
-    double l2[TJ_BATCH], h1[TJ_BATCH], bend_x[TJ_BATCH], bend_y[TJ_BATCH];
+    double l2[TJ_BATCH], h1[TJ_BATCH], legendre_x[TJ_BATCH], legendre_y[TJ_BATCH];
 } cell_errors;
 
 TJ_VECTORISED static void add_point(const measurer *m, int q, const tj_jets *restrict u,
@@ -58,8 +58,8 @@ TJ_VECTORISED static void add_point(const measurer *m, int q, const tj_jets *res
         double ex = u->dx[k] - exact->dx[k], ey = u->dy[k] - exact->dy[k];
         cells->l2[k] += w * e * e;
         cells->h1[k] += w * (ex * ex + ey * ey);
-        cells->bend_x[k] += lever_x * ex;
-        cells->bend_y[k] += lever_y * ey;
+        cells->legendre_x[k] += lever_x * ex;
+        cells->legendre_y[k] += lever_y * ey;
     }
 }
 
@@ -74,8 +74,9 @@ TJ_VECTORISED static void add_cells(const measurer *m, const cell_errors *restri
     double l2 = 0, h1 = 0;
 #pragma omp simd reduction(+ : l2, h1)
     for (int k = 0; k < count; k++) {
-        double bends = cells->bend_x[k] * cells->bend_x[k] + cells->bend_y[k] * cells->bend_y[k];
-        l2 += cells->l2[k] + weight * (first + k * step) * bends;
+        double missed = cells->legendre_x[k] * cells->legendre_x[k] +
+                        cells->legendre_y[k] * cells->legendre_y[k];
+        l2 += cells->l2[k] + weight * (first + k * step) * missed;
         h1 += cells->h1[k];
     }
     total->l2 += l2;

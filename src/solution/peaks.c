@@ -69,8 +69,8 @@ static bool may_widen(const double *below, const double *above, tj_cell_bends b,
 void tj_add_span_peaks(const tj_solution *solution, int row, const tj_span *span, tj_range *range)
 {
     const tj_space *space = solution->space;
-    for (int32_t i = span->from; i < span->to; i++) {
-        int32_t cell = row * space->grid->nx + i, node = cell + row;
+    int32_t cell = row * space->grid->nx + span->from, node = tj_grid_node(space->grid, cell, 0);
+    for (int32_t i = span->from; i < span->to; i++, cell++, node++) {
         const double *below = &solution->values[node], *above = below + space->grid->nx + 1;
         tj_patch patch;
         if (!may_widen(below, above, tj_bends_at(&solution->bends, node), *range) ||

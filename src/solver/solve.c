@@ -66,9 +66,10 @@ static tj_status load(run *r)
     return TJ_OK;
 }
 
-static tj_status solve_linear(run *r, bool guessed)
+static tj_status solve_linear(run *r)
 {
     tj_solver *solver = r->solver;
+    bool guessed = r->request->guess || tj_is_bent(r->solution); /* by the solve that bent it */
     tj_linear_report report = {0};
     if (!solver->linear)
         TJ_TRY(tj_linear_new(&solver->matrix, &solver->sharing, solver->options.method, &r->task,
@@ -109,9 +110,9 @@ tj_status tj_solver_complete(const tj_solver *solver, double *values, const doub
     return TJ_OK;
 }
 
-static tj_status find_values(run *r, bool guessed)
+static tj_status find_values(run *r)
 {
-    TJ_TRY(tj_agree(&r->task, solve_linear(r, guessed)));
+    TJ_TRY(tj_agree(&r->task, solve_linear(r)));
     return tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task);
 }
 
@@ -123,7 +124,7 @@ static tj_status correct(run *r)
     tj_solution *solution = r->solution;
     if (solver->options.scheme != TJ_SCHEME_CORRECTED)
         return TJ_OK;
-    TJ_TRY(find_values(r, r->request->guess != NULL));
+    TJ_TRY(find_values(r));
     TJ_TRY(tj_bends_find(solver->space, &solver->correction.lines, solution->values,
                          &solution->pool, &solution->bends, &r->task));
     return tj_agree(&r->task,
@@ -146,7 +147,7 @@ static tj_status solve(run *r)
     TJ_TRY(load(r));
     double loaded = tj_clock();
     TJ_TRY(correct(r));
-    TJ_TRY(find_values(r, r->request->guess || tj_is_bent(r->solution)));
+    TJ_TRY(find_values(r));
     TJ_TRY(tj_find_remainder(r->solver, r->solution, r->b, r->pool, &r->task));
     if (r->solver->islands.count > 0) {
         TJ_TRY(tj_islands_centre(&r->solver->islands, r->solution, &r->task));

@@ -76,7 +76,7 @@ static void label_row(const finder *f, int axis, int row)
 {
     const tj_grid *grid = f->space->grid;
     const int32_t nx = grid->nx, first = row * nx;
-    int32_t *materials = &f->materials[first + row];
+    int32_t *materials = &f->materials[tj_grid_node(grid, first, 0)];
     if (axis == 1) {
         materials[0] = common_material(f, 1, first, facing(grid, first, TJ_LEFT));
         for (int32_t i = 1; i < nx; i++)

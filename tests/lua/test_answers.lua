@@ -88,9 +88,7 @@ check.case("ISO 10211, case 2", function()
 end)
 
 check.case("NAFEMS T4", function()
-  local air = { transfer = 750, ambient = 0 }
-  local plate = problem { x = { 0, 0.6 }, materials = { { beta = 52 } },
-    boundary = { bottom = { value = 100 }, right = air, top = air } }
+  local plate = physics.nafems_t4()
   check.near(plate:solve { n = 200 }(0.6, 0.2), 18.253757, 0.005)
   refines(plate, { quantity = probe(0.6, 0.2), relative = 1e-4 }, 18.253757)
 end)
@@ -166,11 +164,7 @@ check.case("refine does not assume second order at a singular junction", functio
 end)
 
 check.case("a spherical capacitor", function()
-  local p = problem { y = SQUARE, axisymmetric = true, materials = {
-    { name = "inner", region = circle(0.25), hole = { value = 1 } },
-    { name = "gap", region = circle(1), beta = 1 },
-    { name = "outer", hole = { value = 0 } },
-  } }
+  local p = physics.spherical_capacitor()
   local u = p:solve { n = 256 }
   check.relative(u:flow "inner", 4 * pi / 3, 1e-3)
   check.relative(u:flow "outer", -u:flow "inner", 1e-6)

@@ -120,12 +120,7 @@ check.case("corners and curved outlines keep their order", function()
   end
   check.near(inclusion(tj.rectangle { x = { 0.25, 0.75 }, y = { 0.25, 0.75 } }), math.sqrt(31 / 13), 1.1e-4)
   check.near(inclusion(tj.circle { center = { 0.5, 0.5 }, radius = math.sqrt(0.5 / math.pi) }), 2.415467, 7e-5)
-  local capacitor = problem { y = physics.SQUARE, axisymmetric = true, materials = {
-    { region = tj.circle { radius = 0.25 }, hole = { value = 1 } },
-    { region = tj.circle { radius = 1 }, beta = 1 },
-    { hole = { value = 0 } },
-  } }
-  check.near(corrected(capacitor, 200):flow(1), 4 * math.pi / 3, 8e-4)
+  check.near(corrected(physics.spherical_capacitor(), 200):flow(1), 4 * math.pi / 3, 8e-4)
 end)
 
 check.case("one row of long cells is corrected along it, without a warning", function()
@@ -136,10 +131,7 @@ check.case("one row of long cells is corrected along it, without a warning", fun
 end)
 
 check.case("NAFEMS T4, and the peak in a heated square", function()
-  local air = { transfer = 750, ambient = 0 }
-  local plate = problem { x = { 0, 0.6 }, materials = { { beta = 52 } },
-    boundary = { bottom = { value = 100 }, right = air, top = air } }
-  check.near(corrected(plate, 200)(0.6, 0.2), 18.253757, 2e-5)
+  check.near(corrected(physics.nafems_t4(), 200)(0.6, 0.2), 18.253757, 2e-5)
   local square = corrected(problem { materials = { { beta = 1, source = 1 } }, boundary = { value = 0 } }, 63)
   check.near(select(2, square:range()), 0.0736713533, 2e-8)
 end)

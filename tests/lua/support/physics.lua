@@ -67,6 +67,21 @@ function physics.disc_in_field(k, shift, level)
   }
 end
 
+function physics.nafems_t4()
+  local air = { transfer = 750, ambient = 0 }
+  return physics.problem { x = { 0, 0.6 }, materials = { { beta = 52 } },
+    boundary = { bottom = { value = 100 }, right = air, top = air } }
+end
+
+-- Radii 1/4 and 1, and a unit drop.
+function physics.spherical_capacitor()
+  return physics.problem { y = physics.SQUARE, axisymmetric = true, materials = {
+    { name = "inner", region = tj.circle { radius = 0.25 }, hole = { value = 1 } },
+    { name = "gap", region = tj.circle { radius = 1 }, beta = 1 },
+    { name = "outer", hole = { value = 0 } },
+  } }
+end
+
 -- Three sectors around a point, the first starting at angles[1] and running anticlockwise.
 function physics.sectors(px, py, angles)
   local regions = {}
