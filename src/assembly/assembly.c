@@ -3,7 +3,7 @@
 
 #include "assembly/edges.h"
 #include "base/assert.h"
-#include "base/tile.h"
+#include "linear/core/quad.h"
 #include "shape/lookup.h"
 
 TJ_VECTORISED void tj_block_apply(const tj_block *block, const double *local, double *result)
@@ -14,10 +14,10 @@ TJ_VECTORISED void tj_block_apply(const tj_block *block, const double *local, do
         if (!block->entry)
             continue;
         const double *row = &block->entry[i * block->total];
-        tj_four sums = {0};
+        tj_quad sums = {0};
         int j = 0;
         for (; j + 4 <= count; j += 4)
-            sums += *(const tj_four *)(row + j) * (*(const tj_four *)(local + j) - local[i]);
+            sums += tj_quad_at(row + j) * (tj_quad_at(local + j) - local[i]);
         double sum = (sums[0] + sums[2]) + (sums[1] + sums[3]);
         for (; j < count; j++)
             sum += row[j] * (local[j] - local[i]);
@@ -171,13 +171,13 @@ tj_status tj_assembly_new(tj_space *space, tj_form form, const tj_options *optio
 tj_assembly *tj_assembly_retain(tj_assembly *assembly)
 {
     if (assembly)
-        tj_reference_add(&assembly->references);
+        tj_refcount_add(&assembly->refcount);
     return assembly;
 }
 
 void tj_assembly_release(tj_assembly *assembly)
 {
-    if (!assembly || !tj_reference_drop(&assembly->references))
+    if (!assembly || !tj_refcount_drop(&assembly->refcount))
         return;
     tj_model_release(assembly->form.model);
     tj_space_release(assembly->space);

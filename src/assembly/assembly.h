@@ -34,7 +34,7 @@ struct tj_patch_matrices {
 
 /* Immutable and counted. It covers the cells that this rank owns. */
 typedef struct {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_space *space;
     tj_form form;

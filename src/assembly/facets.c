@@ -3,13 +3,12 @@
 #include <string.h>
 
 #include "assembly/assembly.h"
-#include "assembly/iterate.h"
+#include "assembly/nonlinear/iterate.h"
 
 static bool has_load(const tj_interface *interface, const tj_facet *facet)
 {
     if (facet->kind == TJ_FACET_OUTLINE)
-        return tj_facet_has(interface, facet, TJ_FLUX) ||
-               tj_facet_has(interface, facet, TJ_TRANSFER);
+        return tj_facet_traits(interface, facet)->natural;
     const tj_problem *problem = interface->problem;
     int a = facet->half[0].material, b = facet->half[1].material, sign = 0;
     return a != b && (problem->has_exact || tj_problem_contact(problem, a, b, &sign) != TJ_ANY);
@@ -17,12 +16,12 @@ static bool has_load(const tj_interface *interface, const tj_facet *facet)
 
 static bool has_entries(const tj_interface *interface, const tj_facet *facet)
 {
-    if (tj_facet_has(interface, facet, TJ_FLUX)) {
+    if (tj_gives_flux(tj_facet_traits(interface, facet))) {
         const tj_field *flux = interface->problem->parts.items[facet->part].condition.data;
         return flux && tj_field_is_law(flux);
     }
     if (facet->kind == TJ_FACET_OUTLINE)
-        return tj_facet_has(interface, facet, TJ_TRANSFER);
+        return tj_facet_traits(interface, facet)->robin;
     return tj_problem_resists(interface->problem, facet->half[0].material, facet->half[1].material);
 }
 

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "assembly/plain.h"
+#include "assembly/runs/plain.h"
 #include "base/machine.h"
 #include "linear/row_builder.h"
 

@@ -14,7 +14,7 @@ bool tj_block_is_thin(const tj_assembly *assembly, int32_t block)
     tj_point axes[2];
     tj_patch_axes(&patch, axes);
     double longest = tj_greater(tj_inner(axes[0], axes[0]), tj_inner(axes[1], axes[1]));
-    return longest > THIN * tj_wedge(axes[0], axes[1]);
+    return longest > THIN * tj_cross(axes[0], axes[1]);
 }
 
 typedef struct {

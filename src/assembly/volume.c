@@ -1,6 +1,6 @@
 /* The integrals over patches: beta grad u . grad v + mass u v. */
 #include "assembly/assembly.h"
-#include "assembly/iterate.h"
+#include "assembly/nonlinear/iterate.h"
 #include "base/tile.h"
 #include "element/immersed.h"
 

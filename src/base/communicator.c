@@ -6,7 +6,7 @@
 #include "base/mpi_module.h"
 
 struct tj_communicator {
-    tj_references references;
+    tj_refcount refcount;
     const tj_mpi_functions *mpi;
     tj_group *group;
     int rank, size;
@@ -66,13 +66,13 @@ tj_status tj_communicator_from_mpi(const void *mpi_comm, tj_communicator **commu
 tj_communicator *tj_communicator_retain(tj_communicator *communicator)
 {
     if (communicator)
-        tj_reference_add(&communicator->references);
+        tj_refcount_add(&communicator->refcount);
     return communicator;
 }
 
 void tj_communicator_release(tj_communicator *communicator)
 {
-    if (!communicator || !tj_reference_drop(&communicator->references))
+    if (!communicator || !tj_refcount_drop(&communicator->refcount))
         return;
     communicator->mpi->close(communicator->group);
     tj_delete(communicator);

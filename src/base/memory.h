@@ -58,17 +58,17 @@ bool tj_grow(tj_pool *pool, void *items, size_t *capacity, size_t needed, size_t
      ((list).items[(list).count] = (__VA_ARGS__), ++(list).count))
 
 /* The references beyond the first, so that a zeroed object has one. */
-typedef atomic_int tj_references;
+typedef atomic_int tj_refcount;
 
-static inline void tj_reference_add(tj_references *references)
+static inline void tj_refcount_add(tj_refcount *refcount)
 {
-    atomic_fetch_add(references, 1);
+    atomic_fetch_add(refcount, 1);
 }
 
 /* True if that was the last reference. */
-static inline bool tj_reference_drop(tj_references *references)
+static inline bool tj_refcount_drop(tj_refcount *refcount)
 {
-    return atomic_fetch_sub(references, 1) == 0;
+    return atomic_fetch_sub(refcount, 1) == 0;
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* What the command's Lua parts cannot do for themselves: signals, streams and ending. */
+/* What the command's embedded scripts cannot do for themselves: signals, streams and ending. */
 #ifndef TJ_CLI_CLI_H
 #define TJ_CLI_CLI_H
 

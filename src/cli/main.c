@@ -1,10 +1,10 @@
-/* The tjsim command: a Lua state with the module loaded, handed over to parts/command.lua. */
+/* The tjsim command: a Lua state with the module loaded, handed over to embedded/command.lua. */
 #include <lualib.h>
 #include <stdlib.h>
 #include <unistd.h>
 
 #include "cli/cli.h"
-#include "cli/part_texts.h"
+#include "cli/embedded_texts.h"
 
 static void open_libraries(lua_State *L)
 {
@@ -33,13 +33,13 @@ static int ignore_environment(lua_State *L)
 /* Adds to the internal table, which is on top of the stack. */
 static void add_parts(lua_State *L)
 {
-    static const char *const texts[][2] = {TJ_PART_TEXTS};
+    static const char *const texts[][2] = {TJ_EMBEDDED_TEXTS};
     static const luaL_Reg host[] = {
         {"protect", protect}, {"interact", interact},   {"divert", divert},
         {"quit", quit},       {"read_line", read_line}, {"ignore_environment", ignore_environment},
         {NULL, NULL},
     };
-    lua_getfield(L, -1, "parts");
+    lua_getfield(L, -1, "scripts");
     for (size_t k = 0; k < sizeof texts / sizeof *texts; k++) {
         lua_pushstring(L, texts[k][1]);
         lua_setfield(L, -2, texts[k][0]);

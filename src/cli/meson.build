@@ -1,7 +1,7 @@
 libedit = dependency('libedit', required: get_option('libedit'))
 configure_file(output: 'config.h', configuration: {'TJ_HAVE_LIBEDIT': libedit.found().to_int()})
 
-part_texts = ''
+embedded_texts = ''
 foreach name : [
   'command',
   'flags',
@@ -13,13 +13,13 @@ foreach name : [
   'script',
   'summary',
 ]
-  text = fs.read('parts' / name + '.lua')
+  text = fs.read('embedded' / name + '.lua')
   foreach escape : c_string_escapes
     text = text.replace(escape[0], escape[1])
   endforeach
-  part_texts += '{"' + name + '", "' + text + '"},'
+  embedded_texts += '{"' + name + '", "' + text + '"},'
 endforeach
-configure_file(output: 'part_texts.h', configuration: {'TJ_PART_TEXTS': part_texts})
+configure_file(output: 'embedded_texts.h', configuration: {'TJ_EMBEDDED_TEXTS': embedded_texts})
 
 # The bindings are linked in, which spares every start one shared library.
 tjsim = executable(

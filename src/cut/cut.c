@@ -109,8 +109,8 @@ double tj_triangle_bulge(const tj_triangle_map *map)
 static tj_point newton_step(const tj_mapped *at, tj_point unit)
 {
     tj_point miss = tj_minus(unit, at->unit);
-    return (tj_point){tj_wedge(miss, at->along[1]) / at->jacobian,
-                      tj_wedge(at->along[0], miss) / at->jacobian};
+    return (tj_point){tj_cross(miss, at->along[1]) / at->jacobian,
+                      tj_cross(at->along[0], miss) / at->jacobian};
 }
 
 /* The map is trusted only in the triangle and near it, so steps are short and stay there. */
@@ -142,7 +142,7 @@ static double distance_if_straight(const tj_point vertices[3], tj_point unit)
     double least = INFINITY;
     for (int k = 0; k < 3; k++) {
         tj_point a = vertices[k], b = vertices[(k + 1) % 3];
-        if (tj_wedge(tj_minus(b, a), tj_minus(unit, a)) < 0)
+        if (tj_cross(tj_minus(b, a), tj_minus(unit, a)) < 0)
             least = tj_lesser(least, tj_segment_distance(unit, a, b));
     }
     return least == INFINITY ? 0 : least;

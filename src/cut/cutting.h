@@ -23,14 +23,14 @@ typedef struct {
     tj_point middle;
 } tj_part_mark;
 
-/* By material: the part of it that lies inside an odd number of its coefficients' steps, or NULL.
+/* By material: the region of it that lies inside an odd number of its coefficients' steps, or NULL.
  */
 typedef struct {
     tj_pool pool;
     tj_shape **shapes;
     int count;
     bool any, sliced;
-} tj_odd_parts;
+} tj_odd_regions;
 
 typedef struct {
     tj_interface *interface;
@@ -55,12 +55,12 @@ typedef struct {
     double soonest; /* as in tj_epoch */
 } tj_slicing;
 
-tj_status tj_odd_parts_find(const tj_problem *problem, const tj_mesh *mesh, tj_slicing slicing,
-                            tj_odd_parts *odd, tj_error *error);
-void tj_odd_parts_clear(tj_odd_parts *odd);
+tj_status tj_odd_regions_find(const tj_problem *problem, const tj_mesh *mesh, tj_slicing slicing,
+                              tj_odd_regions *odd, tj_error *error);
+void tj_odd_regions_clear(tj_odd_regions *odd);
 
 /* Gives the odd parts their materials' labels. */
-void tj_merge_odd_parts(tj_interface *interface);
+void tj_merge_odd_regions(tj_interface *interface);
 
 /* Replaces `odd`, which may be NULL, by the points in either it or `inside`, but not in both. */
 tj_status tj_toggle_shape(tj_shape **odd, tj_shape *inside, tj_error *error);

@@ -28,7 +28,7 @@ static tj_status read_region(tj_scene *scene, const tj_shape *region, int materi
     return tj_scene_add(scene, region, material, error);
 }
 
-static tj_status read_shapes(tj_cutting *cutting, const tj_odd_parts *odd)
+static tj_status read_shapes(tj_cutting *cutting, const tj_odd_regions *odd)
 {
     const tj_problem *problem = cutting->interface->problem;
     tj_error *error = cutting->task->error;
@@ -118,7 +118,7 @@ static tj_status run_stage(tj_cutting *cutting, tj_status (*stage)(tj_cutting *)
                   : TJ_OK;
 }
 
-static tj_status prepare(tj_cutting *cutting, const tj_odd_parts *odd)
+static tj_status prepare(tj_cutting *cutting, const tj_odd_regions *odd)
 {
     const tj_interface *interface = cutting->interface;
     const tj_problem_spec *spec = &interface->problem->spec;
@@ -128,7 +128,7 @@ static tj_status prepare(tj_cutting *cutting, const tj_odd_parts *odd)
     return read_shapes(cutting, odd);
 }
 
-static tj_status run_stages(tj_cutting *cutting, const tj_odd_parts *odd, bool adaptive)
+static tj_status run_stages(tj_cutting *cutting, const tj_odd_regions *odd, bool adaptive)
 {
     TJ_TRY(tj_require_same(
         cutting->task,
@@ -142,7 +142,7 @@ static tj_status run_stages(tj_cutting *cutting, const tj_odd_parts *odd, bool a
             TJ_TRY(run_stage(cutting, find_facets, &again));
     }
     if (odd->any)
-        tj_merge_odd_parts(cutting->interface);
+        tj_merge_odd_regions(cutting->interface);
     TJ_ASSERT(!tj_interface_fault(cutting->interface));
     TJ_TRY(tj_survey(cutting));
     TJ_TRY(tj_warn_of_input(cutting));
@@ -152,8 +152,8 @@ static tj_status run_stages(tj_cutting *cutting, const tj_odd_parts *odd, bool a
     return adaptive ? TJ_OK : tj_warn_of_layers(cutting);
 }
 
-static tj_status build(tj_interface *interface, const tj_options *options, const tj_odd_parts *odd,
-                       tj_error *error)
+static tj_status build(tj_interface *interface, const tj_options *options,
+                       const tj_odd_regions *odd, tj_error *error)
 {
     double start = tj_clock();
     const tj_mesh *mesh = interface->given_mesh;
@@ -189,7 +189,7 @@ static tj_status start(tj_mesh *mesh, tj_problem *problem, const tj_options *opt
 }
 
 static tj_status make(tj_mesh *mesh, tj_problem *problem, const tj_options *options,
-                      tj_epoch moment, const tj_odd_parts *odd, tj_interface **interface,
+                      tj_epoch moment, const tj_odd_regions *odd, tj_interface **interface,
                       tj_error *error)
 {
     tj_status status = tj_communicator_agree(
@@ -211,7 +211,7 @@ tj_status tj_interface_new(tj_mesh *mesh, tj_problem *problem, const tj_options 
     TJ_CLEAR(interface, error);
     if (!mesh || !problem)
         return tj_fail(error, TJ_ERROR_INPUT, "an interface needs a mesh and a problem");
-    return make(mesh, problem, options, (tj_epoch){0}, &(tj_odd_parts){0}, interface, error);
+    return make(mesh, problem, options, (tj_epoch){0}, &(tj_odd_regions){0}, interface, error);
 }
 
 /* Leaves the interface NULL if there are no steps. Those that are too many to cut, or undefined in
@@ -221,16 +221,16 @@ static tj_status make_with_steps(tj_mesh *mesh, tj_problem *problem, const tj_op
                                  tj_error *error)
 {
     tj_task task = tj_task_make(options, mesh->communicator, NULL, error);
-    tj_odd_parts odd = {0};
+    tj_odd_regions odd = {0};
     tj_status status =
-        tj_agree(&task, tj_odd_parts_find(problem, mesh, (tj_slicing){slicing, moment.soonest},
-                                          &odd, error));
+        tj_agree(&task, tj_odd_regions_find(problem, mesh, (tj_slicing){slicing, moment.soonest},
+                                            &odd, error));
     if (status == TJ_OK)
         status = tj_require_same(&task, &(tj_trait){odd.any, "the steps in their fields"}, 1);
     if (status == TJ_OK && odd.any)
         status = make(mesh, problem, options, moment, &odd, interface, error);
     const bool sliced = odd.sliced;
-    tj_odd_parts_clear(&odd);
+    tj_odd_regions_clear(&odd);
     if (status != TJ_ERROR_LIMIT && status != TJ_ERROR_FIELD)
         return status;
     return sliced ? make_with_steps(mesh, problem, options, moment, 0, interface, error) : TJ_OK;
@@ -247,7 +247,7 @@ static tj_status cut_for_solving(tj_mesh *mesh, tj_problem *problem, const tj_op
     if (*interface)
         return TJ_OK;
     if (!ready || ready->order != order)
-        return make(mesh, problem, options, moment, &(tj_odd_parts){0}, interface, error);
+        return make(mesh, problem, options, moment, &(tj_odd_regions){0}, interface, error);
     *interface = tj_interface_retain(ready);
     return TJ_OK;
 }
@@ -267,13 +267,13 @@ tj_status tj_interface_at(tj_mesh *mesh, tj_problem *problem, const tj_options *
 tj_interface *tj_interface_retain(tj_interface *interface)
 {
     if (interface)
-        tj_reference_add(&interface->references);
+        tj_refcount_add(&interface->refcount);
     return interface;
 }
 
 void tj_interface_release(tj_interface *interface)
 {
-    if (!interface || !tj_reference_drop(&interface->references))
+    if (!interface || !tj_refcount_drop(&interface->refcount))
         return;
     tj_mesh_release(interface->given_mesh);
     tj_mesh_release(interface->mesh);

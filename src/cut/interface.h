@@ -53,7 +53,7 @@ typedef struct {
 } tj_epoch;
 
 struct tj_interface {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_mesh *given_mesh;
     tj_mesh *mesh; /* the same, or refined further where triangles would fold */
@@ -204,11 +204,13 @@ static inline int tj_facet_halves(const tj_facet *facet)
     return facet->kind == TJ_FACET_OUTLINE ? 1 : 2;
 }
 
-static inline bool tj_facet_has(const tj_interface *interface, const tj_facet *facet,
-                                tj_condition_kind kind)
+/* Those of its condition. A facet that is no outline has none of them. */
+static inline const tj_condition_traits *tj_facet_traits(const tj_interface *interface,
+                                                         const tj_facet *facet)
 {
-    return facet->kind == TJ_FACET_OUTLINE &&
-           interface->problem->parts.items[facet->part].condition.kind == kind;
+    static const tj_condition_traits none;
+    return facet->kind == TJ_FACET_OUTLINE ? tj_part_traits(interface->problem, facet->part)
+                                           : &none;
 }
 
 /* 0 if a seam joins the right side to the left, 1 if the top to the bottom. */

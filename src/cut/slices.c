@@ -62,7 +62,7 @@ static tj_status shrunk_box(const slicer *s, double distance, tj_shape **shape)
         const tj_parts parts = s->problem->side_parts[side];
         moves[side] = -INFINITY;
         for (int k = parts.from; k < parts.to; k++)
-            if (s->problem->parts.items[k].condition.kind != TJ_INSULATED)
+            if (!tj_is_insulated(tj_part_traits(s->problem, k)))
                 moves[side] = distance;
     }
     const tj_box box = {s->box->x0 + moves[TJ_LEFT], s->box->x1 - moves[TJ_RIGHT],

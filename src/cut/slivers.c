@@ -26,7 +26,7 @@ static bool mend_if_flat(tj_cutting *cutting, const tj_cut *cut, const tj_triang
     tj_point apex = cut->vertices[triangle->vertex[(k + 2) % 3]];
     tj_point base = tj_stretch(tj_minus(b, a), h), slope = tj_stretch(tj_minus(apex, a), h);
     double near = tj_inner(base, slope), far = tj_inner(base, base) - near;
-    if (tj_wedge(base, slope) >= FLAT * tj_lesser(near, far))
+    if (tj_cross(base, slope) >= FLAT * tj_lesser(near, far))
         return true;
     tj_point foot = tj_settle(tj_between(a, b, near / (near + far)), 0);
     return tj_lesser(tj_distance(foot, a), tj_distance(foot, b)) < TJ_CHORD_END ||

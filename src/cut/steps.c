@@ -64,8 +64,8 @@ static tj_status find_odd_part(const tj_material *material, tj_steps *steps, tj_
     return status;
 }
 
-tj_status tj_odd_parts_find(const tj_problem *problem, const tj_mesh *mesh, tj_slicing slicing,
-                            tj_odd_parts *odd, tj_error *error)
+tj_status tj_odd_regions_find(const tj_problem *problem, const tj_mesh *mesh, tj_slicing slicing,
+                              tj_odd_regions *odd, tj_error *error)
 {
     odd->count = problem->spec.material_count;
     TJ_NEED(odd->shapes = TJ_ARRAY(&odd->pool, tj_shape *, odd->count), error);
@@ -85,15 +85,15 @@ tj_status tj_odd_parts_find(const tj_problem *problem, const tj_mesh *mesh, tj_s
     return TJ_OK;
 }
 
-void tj_odd_parts_clear(tj_odd_parts *odd)
+void tj_odd_regions_clear(tj_odd_regions *odd)
 {
     for (int m = 0; odd->shapes && m < odd->count; m++)
         tj_shape_release(odd->shapes[m]);
     tj_pool_clear(&odd->pool);
-    *odd = (tj_odd_parts){0};
+    *odd = (tj_odd_regions){0};
 }
 
-void tj_merge_odd_parts(tj_interface *interface)
+void tj_merge_odd_regions(tj_interface *interface)
 {
     const tj_problem *problem = interface->problem;
     for (int32_t cell = 0; cell < interface->grid.cell_count; cell++)

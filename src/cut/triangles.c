@@ -72,7 +72,7 @@ static double quality_of(const ring *r, const tj_point *points, const int at[3],
         tj_point base = tj_stretch(tj_minus(p[(k + 1) % 3], p[k]), (tj_point){1, aspect});
         tj_point apex = tj_stretch(tj_minus(p[(k + 2) % 3], p[k]), (tj_point){1, aspect});
         double run = tj_greater(tj_inner(base, apex), tj_inner(base, tj_minus(base, apex)));
-        double room = tj_wedge(base, apex) / (run * r->turn[at[k]]);
+        double room = tj_cross(base, apex) / (run * r->turn[at[k]]);
         if (room < room_wanted)
             quality = tj_lesser(quality, crowded * (1 + room_wanted - room));
     }

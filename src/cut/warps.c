@@ -81,7 +81,7 @@ static tj_warp warp_of_chord(const warper *w, tj_cutter *cell, const tj_cut *cut
         tj_point over = tj_arc_point(cell, w->cutting->materials.regions.primitives,
                                      cut->arcs[e].curve, a, b, w->samples.at[q]);
         offsets[q] =
-            tj_wedge(tj_stretch(tj_minus(over, a), cell->h), chord) / tj_inner(chord, chord);
+            tj_cross(tj_stretch(tj_minus(over, a), cell->h), chord) / tj_inner(chord, chord);
     }
     return project(w, offsets);
 }
@@ -109,7 +109,7 @@ static void follow(const warper *w, const tj_cut *cut, int32_t t, int k, int mod
     for (int m = 0; m < 3; m++)
         p[m] = tj_stretch(cut->vertices[triangle->vertex[m]], scale);
     tj_point a = p[model], b = p[(model + 1) % 3], own = tj_minus(p[(k + 1) % 3], p[k]);
-    if (fabs(tj_wedge(own, tj_minus(b, a))) > PARALLEL * tj_magnitude(own) * tj_distance(a, b))
+    if (fabs(tj_cross(own, tj_minus(b, a))) > PARALLEL * tj_magnitude(own) * tj_distance(a, b))
         return;
     const tj_warp *shape = &warps[3 * t + model];
     double from = tj_foot(p[k], a, b), to = tj_foot(p[(k + 1) % 3], a, b), offsets[SAMPLES] = {0};

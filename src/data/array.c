@@ -38,7 +38,7 @@ typedef struct {
 } axis;
 
 struct array {
-    tj_references references;
+    tj_refcount refcount;
     tj_numbers numbers;
     bool at_nodes;
     axis x, y;
@@ -170,7 +170,7 @@ static void bound(void *user, const tj_box *box, double *least, double *greatest
 
 static void release_array(array *a)
 {
-    if (!tj_reference_drop(&a->references))
+    if (!tj_refcount_drop(&a->refcount))
         return;
     tj_pool_clear(&a->numbers.pool);
     tj_delete(a);
@@ -188,7 +188,7 @@ static tj_status make_fields(array *a, tj_field **field, tj_error *error)
     tj_status status = tj_field_constant(0, &zero, error);
     for (int k = VIEWS - 1; k >= 0 && status == TJ_OK; k--) {
         a->views[k] = (array_view){a, k};
-        tj_reference_add(&a->references);
+        tj_refcount_add(&a->refcount);
         tj_callback callback = {evaluate,
                                 bound,
                                 release,

@@ -29,7 +29,7 @@ typedef struct {
 } series_view;
 
 struct series {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_series_kind between;
     int count;
@@ -340,7 +340,7 @@ static tj_status fill(series *s, const tj_series_rows *rows, const tj_series_opt
 
 static void release_series(series *s)
 {
-    if (!tj_reference_drop(&s->references))
+    if (!tj_refcount_drop(&s->refcount))
         return;
     tj_pool_clear(&s->pool);
     tj_delete(s);
@@ -359,7 +359,7 @@ static tj_status make_fields(series *s, tj_field **field, tj_error *error)
     *field = tj_field_retain(zero);
     for (int order = DERIVATIVES; order >= 0 && status == TJ_OK; order--) {
         s->views[order] = (series_view){s, order};
-        tj_reference_add(&s->references);
+        tj_refcount_add(&s->refcount);
         tj_callback callback = {
             evaluate,       bound,        release,   &s->views[order], .thread_safe = true,
             .steady = true, .dx = *field, .dy = zero};

@@ -28,7 +28,7 @@ typedef struct {
     double *nodal; /* the modes at the nodes, by mode and then by node */
 } tj_enrichment;
 
-/* Fills `nodal`. `axes` are as in tj_grading. */
+/* Fills `nodal`. `axes` are as in tj_graded_rule. */
 void tj_enrichment_interpolate(tj_enrichment *enrichment, const tj_basis *basis,
                                const tj_point axes[2]);
 

@@ -30,7 +30,7 @@ static const double DEEPEST = 69;
 /* A region with coordinates (s, t): apex + s (base + t edge), or the unit square itself. On a line
  * the edge is zero. */
 typedef struct {
-    const tj_grading *grading;
+    const tj_graded_rule *grading;
     tj_pool *pool;
     tj_spots *spots;
     bool square, line;
@@ -64,7 +64,7 @@ static bool add_rays(const region *r, const radial_rule *along, tj_box box, int 
     const tj_line_rule *across = &r->grading->reference->gauss[r->line ? 1 : count];
     const double width = (box.y1 - box.y0) * (r->square ? 1
                                               : r->line ? fabs(r->base.x)
-                                                        : fabs(tj_wedge(r->base, r->edge)));
+                                                        : fabs(tj_cross(r->base, r->edge)));
     if (!TJ_RESERVE(r->pool, *r->spots, r->spots->count + (size_t)(across->count * along->count)))
         return false;
     for (int k = 0; k < across->count; k++)
@@ -184,7 +184,7 @@ static bool add_wedge(const region *r, double t0, double t1, double exponent, in
     return add_tail(r, box, points_for(r, ratio), exponent);
 }
 
-double tj_exponent_at(const tj_grading *grading, int vertex)
+double tj_exponent_at(const tj_graded_rule *grading, int vertex)
 {
     double least = INFINITY;
     for (int p = 0; p < grading->count; p++)
@@ -205,8 +205,8 @@ static bool add_region(region r, int vertex, tj_point apex, tj_point a, tj_point
                          : add_box(&r, (tj_box){0, 1, 0, 1}, 0, 0);
 }
 
-bool tj_grade_shape(const tj_grading *grading, tj_reference_shape shape, tj_pool *pool,
-                    tj_spots *spots)
+bool tj_grade_rule_on_shape(const tj_graded_rule *grading, tj_reference_shape shape, tj_pool *pool,
+                            tj_spots *spots)
 {
     const tj_basis *basis = &grading->reference->bases[shape];
     const tj_point *v = basis->nodes;
@@ -246,7 +246,7 @@ bool tj_grade_shape(const tj_grading *grading, tj_reference_shape shape, tj_pool
     return fits;
 }
 
-bool tj_grade_line(const tj_grading *grading, tj_pool *pool, tj_spots *spots)
+bool tj_grade_rule_on_line(const tj_graded_rule *grading, tj_pool *pool, tj_spots *spots)
 {
     const tj_point ends[2] = {{0, 0}, {1, 0}};
     bool singular[2] = {isfinite(tj_exponent_at(grading, 0)), isfinite(tj_exponent_at(grading, 1))};

@@ -37,17 +37,17 @@ typedef struct {
     int count;
     bool thrifty;     /* fewer points will do on a shape, since the error will be estimated */
     bool only_values; /* of single functions are integrated */
-} tj_grading;
+} tj_graded_rule;
 
 /* The least exponent at a vertex; infinity if it is not singular. */
-double tj_exponent_at(const tj_grading *grading, int vertex);
+double tj_exponent_at(const tj_graded_rule *grading, int vertex);
 
 typedef TJ_LIST(tj_spot) tj_spots;
 
 /* Each replaces the list, and returns false if memory ran out. A line runs along the first axis
  * from vertex 0 to vertex 1. */
-bool tj_grade_shape(const tj_grading *grading, tj_reference_shape shape, tj_pool *pool,
-                    tj_spots *spots);
-bool tj_grade_line(const tj_grading *grading, tj_pool *pool, tj_spots *spots);
+bool tj_grade_rule_on_shape(const tj_graded_rule *grading, tj_reference_shape shape, tj_pool *pool,
+                            tj_spots *spots);
+bool tj_grade_rule_on_line(const tj_graded_rule *grading, tj_pool *pool, tj_spots *spots);
 
 #endif

@@ -28,9 +28,9 @@ static void make_isotropic(tj_sector *sector)
     sector->map[0] = (tj_point){1, 0};
     sector->map[1] = (tj_point){-sector->xy / sector->yy, sector->b / sector->yy};
     tj_point first = image_of(sector, sector->first), last = image_of(sector, sector->last);
-    sector->angle = atan2(tj_wedge(first, last), tj_inner(first, last));
+    sector->angle = atan2(tj_cross(first, last), tj_inner(first, last));
     /* Legs that coincide enclose a whole turn, though rounding may leave a sliver between them. */
-    bool reflex = tj_wedge(sector->first, sector->last) <= TJ_SAME_DIRECTION;
+    bool reflex = tj_cross(sector->first, sector->last) <= TJ_SAME_DIRECTION;
     sector->angle += sector->angle <= (reflex ? M_PI / 2 : 0) ? 2 * M_PI : 0;
     sector->stretch = log(tj_magnitude(last) / tj_magnitude(first));
     for (int k = 0; k < 2; k++)

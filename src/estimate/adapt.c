@@ -102,7 +102,7 @@ static tj_status compare_with_order(const adapter *a, int order, tj_comparison *
     comparison->trials[1] = &lower;
     tj_status status = make_trial(a, comparison->trials[0]->space->interface, order, &lower);
     if (status == TJ_OK)
-        status = tj_run_comparison(comparison, a->task.error);
+        status = tj_compare_trials(comparison, a->task.error);
     tj_trial_clear(&lower);
     comparison->trials[1] = NULL;
     return status;
@@ -114,7 +114,7 @@ static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, 
 {
     if (a->reference) {
         first->trials[1] = &a->reference->trial;
-        TJ_TRY(tj_agree(&a->task, tj_run_comparison(first, a->task.error)));
+        TJ_TRY(tj_agree(&a->task, tj_compare_trials(first, a->task.error)));
         *estimate = first->difference + a->reference->estimate;
         return TJ_OK;
     }

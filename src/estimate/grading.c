@@ -97,7 +97,7 @@ static void look_in_leaf(void *context, int32_t cell, tj_point shift)
                                    tj_mesh_root_size(interface->mesh));
         }
         double distance = tj_segment_distance((tj_point){0, 0}, ends[0], ends[1]);
-        double height = fabs(tj_wedge(ends[0], ends[1])) / tj_distance(ends[0], ends[1]);
+        double height = fabs(tj_cross(ends[0], ends[1])) / tj_distance(ends[0], ends[1]);
         bool own = height <= ALONG_RAY * distance && is_like_a_leg(g, facet);
         if (distance > 0 && !own && !tj_facet_is_idle(facet))
             g->distance = fmin(g->distance, distance);

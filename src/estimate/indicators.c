@@ -4,13 +4,11 @@
 #include "estimate/indicators.h"
 
 #include "base/communicator.h"
+#include "solution/flat.h"
 #include "solution/local.h"
 #include "solution/samples.h"
 
 enum { WITH_BETA, WITHOUT_BETA, NORMS };
-
-/* A gradient that changes u by less than this share of itself across the box is rounding. */
-static const double FLAT = 1e-11;
 
 typedef struct {
     double error[NORMS][4], size[NORMS];
@@ -157,11 +155,8 @@ static tj_status compare_meshes(comparer *c, const tj_task *task)
 
 static bool is_flat(const tj_solution *solution, double gradient_squared)
 {
-    const tj_problem *problem = solution->model->problem;
-    double least = 0, greatest = 0;
-    tj_nodal_range(solution, &least, &greatest);
-    return sqrt(gradient_squared / tj_turn(problem, problem->spec.box.x1)) <=
-           FLAT * fmax(-least, greatest);
+    return tj_is_flat(tj_change_by_gradient(solution->model->problem, gradient_squared),
+                      tj_nodal_range(solution), TJ_ROUNDING_NOISE);
 }
 
 static tj_status compare(comparer *c, tj_indicator *indicators, double *sum, const tj_task *task)

@@ -1,7 +1,8 @@
 #include "estimate/measures.h"
 
 #include "base/communicator.h"
-#include "solution/inflows.h"
+#include "solution/flat.h"
+#include "solution/flow/inflows.h"
 
 /* With more materials, as in a polycrystal, the flows between pairs of them are not measured. */
 enum { MOST_PAIRED = 64 };
@@ -9,9 +10,6 @@ enum { MOST_PAIRED = 64 };
 /* Inflow and outflow may cancel on every side. The largest flow then counts as no less than this
  * share of the flow that would dissipate as much across the range of u. */
 static const double LEAST_FLOW = 0.1;
-
-/* A range below this share of u itself is rounding, and so are the flows that go with it. */
-static const double FLAT = 1e-11;
 
 void tj_measures_clear(tj_measures *measures)
 {
@@ -97,10 +95,9 @@ tj_status tj_measure_solution(const tj_solution *solution, tj_measures *measures
     tj_task task = tj_solution_task(solution, error);
     const tj_totals *totals = NULL;
     TJ_TRY(tj_solution_totals(solution, &totals, error));
-    double least = 0, greatest = 0, dissipation = 0;
-    tj_nodal_range(solution, &least, &greatest);
-    double range = greatest - least;
-    if (range <= FLAT * fmax(-least, greatest))
+    const tj_interval nodal = tj_nodal_range(solution);
+    double range = nodal.hi - nodal.lo, dissipation = 0;
+    if (tj_is_flat(range, nodal, TJ_ROUNDING_NOISE))
         range = INFINITY;
     for (int m = 0; m < solution->model->problem->spec.material_count; m++)
         dissipation += totals[m].dissipation;

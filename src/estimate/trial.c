@@ -53,12 +53,12 @@ static tj_status solve(const tj_goal *goal, tj_trial *trial, tj_error *error)
     TJ_TRY(tj_solver_new_for(trial->space, (tj_form){.model = goal->model, .t = goal->time},
                              &trial->options, &solver, error));
     tj_status status = goal->solve ? goal->solve(goal->user, solver, &trial->solution, error)
-                                   : tj_solver_run(solver, &request, &trial->solution, error);
+                                   : tj_solver_solve_for(solver, &request, &trial->solution, error);
     tj_solver_release(solver);
     return status;
 }
 
-tj_status tj_run_comparison(tj_comparison *comparison, tj_error *error)
+tj_status tj_compare_trials(tj_comparison *comparison, tj_error *error)
 {
     const tj_goal *goal = comparison->goal;
     if (goal->run)

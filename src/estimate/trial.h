@@ -52,6 +52,6 @@ struct tj_goal {
 };
 
 /* Collective. Solves what is not yet solved, and compares. */
-tj_status tj_run_comparison(tj_comparison *comparison, tj_error *error);
+tj_status tj_compare_trials(tj_comparison *comparison, tj_error *error);
 
 #endif

@@ -33,7 +33,7 @@ const char *tj_field_beyond(const tj_field *field, tj_point point)
 bool tj_field_is_watched(const tj_field *field)
 {
     for (int32_t k = 0; field && k < field->tape.count && (field->tape.flags & HAS_CALL); k++) {
-        const tj_operation *operation = &field->tape.steps[k].operation;
+        const tj_operation *operation = &field->tape.instructions[k].operation;
         if (!tj_has_callback(operation))
             continue;
         if (operation->callback->beyond || tj_field_is_watched(operation->callback->callback.twin))
@@ -97,7 +97,7 @@ static tj_node culprit_of(tj_graph *graph, const tj_field *field, tj_overrun *ov
     const tj_tape *tape = &field->tape;
     tj_node *values = TJ_ARRAY(&overrun->pool, tj_node, 2 * tape->count), last = NODE_NO_MEMORY;
     for (int32_t k = 0; values && k < tape->count; k++) {
-        const tj_operation *operation = &tape->steps[k].operation;
+        const tj_operation *operation = &tape->instructions[k].operation;
         tj_node *companions = values + tape->count;
         values[k] = tj_graph_copy(graph, operation, values);
         last = companions[k] = companion(graph, operation, values, companions, overrun);

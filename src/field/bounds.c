@@ -187,10 +187,10 @@ static jet variable_jet(tj_variable variable, const query *q)
                  {variable == q->by[0] ? ONE : ZERO, variable == q->by[1] ? ONE : ZERO}};
 }
 
-static jet step_jet(const tj_step *step, const jet *r, const query *q)
+static jet instruction_jet(const tj_instruction *instruction, const jet *r, const query *q)
 {
-    const tj_operation *operation = &step->operation;
-    const jet *a = &r[step->in[0]], *b = &r[step->in[1]];
+    const tj_operation *operation = &instruction->operation;
+    const jet *a = &r[instruction->in[0]], *b = &r[instruction->in[1]];
     switch (operation->code) {
     case OP_CONSTANT:
         return (jet){.value = tj_interval_of(operation->value)};
@@ -201,7 +201,7 @@ static jet step_jet(const tj_step *step, const jet *r, const query *q)
     case OP_CALL_AT:
         return call_at_jet(operation, a, b, q->sloped);
     case OP_SELECT:
-        return select_jet(a, b, &r[step->in[2]]);
+        return select_jet(a, b, &r[instruction->in[2]]);
     default:
         break;
     }
@@ -224,17 +224,19 @@ static tj_interval known(tj_interval a)
 static int run_bounds(const tj_tape *tape, const query *q, unsigned sides, jet *r)
 {
     int jumps = 0;
-    for (const tj_step *step = tape->steps; step < tape->steps + tape->count; step++) {
-        tj_opcode code = step->operation.code;
+    for (const tj_instruction *instruction = tape->instructions;
+         instruction < tape->instructions + tape->count; instruction++) {
+        tj_opcode code = instruction->operation.code;
         tj_interval values[2];
         bool parted = (code == OP_MODULO || code == OP_ATAN2) && jumps < MAX_JUMPS &&
-                      tj_interval_sides(code, r[step->in[0]].value, r[step->in[1]].value, values);
-        r[step->out] =
-            parted ? (jet){values[sides >> jumps++ & 1], {UNKNOWN, UNKNOWN}} : step_jet(step, r, q);
+                      tj_interval_sides(code, r[instruction->in[0]].value,
+                                        r[instruction->in[1]].value, values);
+        r[instruction->out] = parted ? (jet){values[sides >> jumps++ & 1], {UNKNOWN, UNKNOWN}}
+                                     : instruction_jet(instruction, r, q);
         /* A step in one variable does not spoil the slope by another. */
         for (int k = 0; !q->of_level_set && k < 2; k++)
-            if (!(step->operation.flags & 1U << q->by[k]))
-                r[step->out].slope[k] = ZERO;
+            if (!(instruction->operation.flags & 1U << q->by[k]))
+                r[instruction->out].slope[k] = ZERO;
     }
     return jumps;
 }
@@ -248,7 +250,7 @@ static tj_interval bounds(const tj_field *field, const query *q, tj_interval slo
     for (unsigned sides = 0, runs = 1; r && sides < runs; sides++) {
         unsigned needed = 1U << run_bounds(tape, q, sides, r);
         runs = needed > runs ? needed : runs;
-        const jet *result = &r[tape->steps[tape->count - 1].out];
+        const jet *result = &r[tape->instructions[tape->count - 1].out];
         f = sides ? (jet){tj_interval_hull(f.value, result->value), {UNKNOWN, UNKNOWN}} : *result;
     }
     tj_pool_clear(&pool);

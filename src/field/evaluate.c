@@ -64,7 +64,7 @@ tj_status tj_field_evaluate(tj_field *field, const tj_points *points, double *va
         return evaluate_deferred(field, points, values, error);
     if (field->callback.evaluate)
         return tj_field_call(field, points, values, error);
-    return tj_tape_run(&field->tape, points, &values, error);
+    return tj_tape_evaluate(&field->tape, points, &values, error);
 }
 
 struct tj_bundle {
@@ -110,5 +110,5 @@ void tj_bundle_release(tj_bundle *bundle)
 tj_status tj_bundle_evaluate(const tj_bundle *bundle, const tj_points *points,
                              double *const *values, tj_error *error)
 {
-    return tj_tape_run(&bundle->tape, points, values, error);
+    return tj_tape_evaluate(&bundle->tape, points, values, error);
 }

@@ -5,13 +5,13 @@
 tj_field *tj_field_retain(tj_field *field)
 {
     if (field)
-        tj_reference_add(&field->references);
+        tj_refcount_add(&field->refcount);
     return field;
 }
 
 void tj_field_release(tj_field *field)
 {
-    if (!field || !tj_reference_drop(&field->references))
+    if (!field || !tj_refcount_drop(&field->refcount))
         return;
     if (!field->callback.evaluate)
         tj_tape_release_callbacks(&field->tape);
@@ -58,7 +58,7 @@ static tj_status compile(tj_field *field, const tj_graph *graph, tj_node node, c
     TJ_TRY(tj_tape_compile(&field->tape, &field->pool, graph, &node, 1, error));
     const char *warning = NULL;
     for (int32_t k = 0; k < field->tape.count; k++) {
-        const tj_operation *operation = &field->tape.steps[k].operation;
+        const tj_operation *operation = &field->tape.instructions[k].operation;
         if (!tj_has_callback(operation))
             continue;
         origin = origin ? origin : operation->callback->origin;
@@ -80,15 +80,16 @@ tj_status tj_field_from_graph(const tj_graph *graph, tj_node node, const char *o
     return deliver(compile(made, graph, node, origin, error), made, field);
 }
 
-static tj_status set_lone_step(tj_field *field, tj_operation operation, tj_error *error)
+static tj_status set_lone_instruction(tj_field *field, tj_operation operation, tj_error *error)
 {
-    field->tape = (tj_tape){
-        .steps = tj_pack(&field->pool, &(tj_step){.operation = operation}, sizeof(tj_step)),
-        .results = tj_pack(&field->pool, NULL, sizeof(int32_t)),
-        .registers = 1,
-        .result_count = 1,
-        .flags = operation.flags};
-    TJ_NEED(field->tape.steps && field->tape.results, error);
+    field->tape =
+        (tj_tape){.instructions = tj_pack(&field->pool, &(tj_instruction){.operation = operation},
+                                          sizeof(tj_instruction)),
+                  .results = tj_pack(&field->pool, NULL, sizeof(int32_t)),
+                  .registers = 1,
+                  .result_count = 1,
+                  .flags = operation.flags};
+    TJ_NEED(field->tape.instructions && field->tape.results, error);
     field->tape.count = 1;
     return TJ_OK;
 }
@@ -99,7 +100,7 @@ tj_status tj_field_constant(double value, tj_field **field, tj_error *error)
     tj_field *made = tj_new(sizeof *made);
     TJ_NEED(made, error);
     tj_operation constant = {.code = OP_CONSTANT, .value = value};
-    return deliver(set_lone_step(made, constant, error), made, field);
+    return deliver(set_lone_instruction(made, constant, error), made, field);
 }
 
 static tj_status check_callback(const tj_callback *callback, tj_error *error)
@@ -136,7 +137,7 @@ static tj_status set_callback(tj_field *field, tj_error *error)
     TJ_TRY(keep_texts(field, callback->origin, callback->warning, error));
     tj_operation call = {.code = OP_CALL, .flags = callback_flags(callback), .bits = 0};
     call.callback = field;
-    return set_lone_step(field, call, error);
+    return set_lone_instruction(field, call, error);
 }
 
 tj_status tj_field_from_callback(const tj_callback *callback, tj_field **field, tj_error *error)
@@ -194,9 +195,10 @@ tj_status tj_field_read(tj_field *field, const tj_box *box, tj_field **present, 
 
 bool tj_field_is_constant(const tj_field *field, double *value)
 {
-    bool constant = field->tape.count == 1 && field->tape.steps->operation.code == OP_CONSTANT;
+    bool constant =
+        field->tape.count == 1 && field->tape.instructions->operation.code == OP_CONSTANT;
     if (constant && value)
-        *value = field->tape.steps->operation.value;
+        *value = field->tape.instructions->operation.value;
     return constant;
 }
 
@@ -220,7 +222,8 @@ bool tj_field_same(const tj_field *a, const tj_field *b)
     if (a->tape.count != b->tape.count || (a->tape.flags & HAS_UNSTEADY_CALL))
         return false;
     for (int32_t k = 0; k < a->tape.count; k++)
-        if (!tj_operation_same(&a->tape.steps[k].operation, &b->tape.steps[k].operation))
+        if (!tj_operation_same(&a->tape.instructions[k].operation,
+                               &b->tape.instructions[k].operation))
             return false;
     return true;
 }

@@ -18,9 +18,9 @@ double tj_field_fingerprint(const tj_field *field, const tj_box *box, double t)
         ny[k] = sin(k);
     }
     /* The normals serve as arbitrary values of a law's solution too. */
-    if (tj_tape_run(&field->tape,
-                    &(tj_points){SAMPLES, x, y, nx, ny, t, .u = nx, .ux = ny, .uy = nx},
-                    (double *[]){values}, NULL) != TJ_OK)
+    if (tj_tape_evaluate(&field->tape,
+                         &(tj_points){SAMPLES, x, y, nx, ny, t, .u = nx, .ux = ny, .uy = nx},
+                         (double *[]){values}, NULL) != TJ_OK)
         return NAN;
     /* A material's field need not be defined outside its region. */
     for (int k = 0; k < SAMPLES; k++)

@@ -278,7 +278,7 @@ static tj_node copy_field(tj_graph *graph, const tj_field *field, const tj_node 
         return NODE_NO_MEMORY;
     tj_node last = 0;
     for (int32_t k = 0; k < tape->count && last >= 0; k++)
-        last = nodes[k] = copy_at(graph, &tape->steps[k].operation, nodes, point);
+        last = nodes[k] = copy_at(graph, &tape->instructions[k].operation, nodes, point);
     tj_free(&graph->pool, nodes);
     return last;
 }

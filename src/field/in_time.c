@@ -64,7 +64,7 @@ static tj_status copy_tape(tj_graph *graph, const tj_tape *tape, double t, tj_no
 {
     TJ_NEED(nodes, error);
     for (int32_t k = 0; k < tape->count; k++) {
-        const tj_operation *operation = &tape->steps[k].operation;
+        const tj_operation *operation = &tape->instructions[k].operation;
         const bool replaced = (operation->flags & HAS_T) && !isnan(t);
         if (replaced && operation->code == OP_VARIABLE) {
             nodes[k] = tj_graph_constant(graph, t);
@@ -101,7 +101,7 @@ tj_status tj_field_at_time(tj_field *field, double t, tj_field **fixed, tj_error
 
 typedef struct {
     tj_graph *graph;
-    tj_time_part_function *visit;
+    tj_subformula_function *visit;
     void *context;
 } visitor;
 
@@ -117,7 +117,7 @@ static bool mixes(const tj_tape *tape, const tj_operation *operation)
     if (!(operation->flags & HAS_T) || is_of_time(operation))
         return false;
     if (code == OP_DIVIDE)
-        return tape->steps[operation->in[1]].operation.flags & HAS_T;
+        return tape->instructions[operation->in[1]].operation.flags & HAS_T;
     return code != OP_ADD && code != OP_SUBTRACT && code != OP_MULTIPLY && code != OP_NEGATE &&
            code != OP_SELECT;
 }
@@ -138,7 +138,7 @@ static tj_status visit_node(const visitor *v, tj_node node, tj_error *error)
     return status;
 }
 
-static tj_status visit_parts(const visitor *v, tj_field *field, tj_error *error)
+static tj_status visit_subformulas(const visitor *v, tj_field *field, tj_error *error)
 {
     const tj_tape *tape = &field->tape;
     tj_node *nodes = TJ_ARRAY(&v->graph->pool, tj_node, tape->count);
@@ -148,21 +148,21 @@ static tj_status visit_parts(const visitor *v, tj_field *field, tj_error *error)
     bool mixed = false;
     largest[tape->count - 1] = true;
     for (int32_t k = 0; k < tape->count; k++) {
-        const tj_operation *operation = &tape->steps[k].operation;
+        const tj_operation *operation = &tape->instructions[k].operation;
         mixed |= mixes(tape, operation);
         for (int in = 0; !is_of_time(operation) && in < tj_arity(operation->code); in++)
             largest[operation->in[in]] = true;
     }
     for (int32_t k = 0; k < tape->count; k++) {
-        const tj_operation *operation = &tape->steps[k].operation;
+        const tj_operation *operation = &tape->instructions[k].operation;
         if (largest[k] && is_of_time(operation) && operation->code != OP_VARIABLE)
             TJ_TRY(visit_node(v, nodes[k], error));
     }
     return mixed ? v->visit(v->context, field, NULL, error) : TJ_OK;
 }
 
-tj_status tj_for_time_parts(tj_field *field, tj_time_part_function *visit, void *context,
-                            tj_error *error)
+tj_status tj_for_time_subformulas(tj_field *field, tj_subformula_function *visit, void *context,
+                                  tj_error *error)
 {
     if (!(field->tape.flags & HAS_T))
         return TJ_OK;
@@ -171,7 +171,7 @@ tj_status tj_for_time_parts(tj_field *field, tj_time_part_function *visit, void 
     TJ_TRY(tj_field_freeze(field, NAN, &formula, error));
     tj_status status = tj_graph_new(&v.graph, error);
     if (status == TJ_OK)
-        status = visit_parts(&v, formula, error);
+        status = visit_subformulas(&v, formula, error);
     tj_graph_release(v.graph);
     tj_field_release(formula);
     return status;

@@ -8,14 +8,14 @@
  * keeps the callbacks, so its values are the same to the last bit. */
 tj_status tj_field_at_time(tj_field *field, double t, tj_field **fixed, tj_error *error);
 
-/* `part` and `rate`, its derivative by t, are borrowed. If the parts do not tell all, as in
- * sin(x + t) or a callback, the whole field comes last, and `rate` is then NULL. */
-typedef tj_status tj_time_part_function(void *context, tj_field *part, tj_field *rate,
-                                        tj_error *error);
+/* `subformula` and `rate`, its derivative by t, are borrowed. If the subformulas do not tell all,
+ * as in sin(x + t) or a callback, the whole field comes last, and `rate` is then NULL. */
+typedef tj_status tj_subformula_function(void *context, tj_field *subformula, tj_field *rate,
+                                         tj_error *error);
 
-/* Visits the largest parts of a field that depend on t alone, other than t itself. For
+/* Visits the largest subformulas of a field that depend on t alone, other than t itself. For
  * x sin(t) + (t < 1) y they are sin(t) and t < 1. */
-tj_status tj_for_time_parts(tj_field *field, tj_time_part_function *visit, void *context,
-                            tj_error *error);
+tj_status tj_for_time_subformulas(tj_field *field, tj_subformula_function *visit, void *context,
+                                  tj_error *error);
 
 #endif

@@ -48,7 +48,7 @@ typedef enum {
     TJ_TERM_NOT,  /* of a */
     TJ_TERM_AND,  /* of a and b */
     TJ_TERM_OR,
-    TJ_TERM_XOR /* only among shapes; no level set is split into one */
+    TJ_TERM_XOR /* only among shapes; no level set is decomposed into one */
 } tj_term_kind;
 
 typedef struct {
@@ -60,10 +60,10 @@ typedef struct {
 typedef struct {
     tj_pool pool;
     TJ_LIST(tj_term) terms; /* the last is the whole */
-} tj_split;
+} tj_decomposition;
 
-/* `split` starts zeroed, and must be cleared whether or not this succeeds. */
-tj_status tj_field_split(tj_field *field, tj_split *split, tj_error *error);
-void tj_split_clear(tj_split *split);
+/* `decomposition` starts zeroed, and must be cleared whether or not this succeeds. */
+tj_status tj_field_decompose(tj_field *field, tj_decomposition *decomposition, tj_error *error);
+void tj_decomposition_clear(tj_decomposition *decomposition);
 
 #endif

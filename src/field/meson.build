@@ -1,6 +1,7 @@
 engine_sources += files(
   'beyond.c',
   'bounds.c',
+  'decompose.c',
   'derivative.c',
   'evaluate.c',
   'expand.c',
@@ -13,13 +14,12 @@ engine_sources += files(
   'parse.c',
   'point.c',
   'rewrite.c',
-  'run.c',
-  'split.c',
   'steps.c',
   'substitute.c',
   'tape.c',
   'terms.c',
   'vector_math.c',
+  'vectorised.c',
   'walk.c',
 )
 

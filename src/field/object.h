@@ -8,7 +8,7 @@
 
 /* A callback's tape is one call of the field itself, and a deferred field's is empty. */
 struct tj_field {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_tape tape;
     tj_callback callback;

@@ -15,21 +15,23 @@ static tj_status call_at(const tj_field *field, tj_point point, double *value, t
 
 static tj_status run_value(const tj_tape *tape, tj_point point, double *r, tj_error *error)
 {
-    r[0] = 0; /* stands for the operands beyond a step's arity */
-    for (const tj_step *step = tape->steps; step < tape->steps + tape->count; step++) {
-        const tj_operation *operation = &step->operation;
+    r[0] = 0; /* stands for the operands beyond an instruction's arity */
+    for (const tj_instruction *instruction = tape->instructions;
+         instruction < tape->instructions + tape->count; instruction++) {
+        const tj_operation *operation = &instruction->operation;
         if (operation->code == OP_CONSTANT)
-            r[step->out] = operation->value;
+            r[instruction->out] = operation->value;
         else if (operation->code == OP_VARIABLE)
-            r[step->out] = (double[]){point.x, point.y, 0}[operation->variable];
+            r[instruction->out] = (double[]){point.x, point.y, 0}[operation->variable];
         else if (operation->code == OP_CALL)
-            TJ_TRY(call_at(operation->callback, point, &r[step->out], error));
+            TJ_TRY(call_at(operation->callback, point, &r[instruction->out], error));
         else if (operation->code == OP_CALL_AT)
-            TJ_TRY(call_at(operation->callback, (tj_point){r[step->in[0]], r[step->in[1]]},
-                           &r[step->out], error));
+            TJ_TRY(call_at(operation->callback,
+                           (tj_point){r[instruction->in[0]], r[instruction->in[1]]},
+                           &r[instruction->out], error));
         else
-            r[step->out] =
-                tj_apply(operation->code, r[step->in[0]], r[step->in[1]], r[step->in[2]]);
+            r[instruction->out] = tj_apply(operation->code, r[instruction->in[0]],
+                                           r[instruction->in[1]], r[instruction->in[2]]);
     }
     return TJ_OK;
 }
@@ -45,7 +47,7 @@ tj_status tj_field_value(const tj_field *field, tj_point point, double *value, t
     TJ_NEED(r, error);
     tj_status status = run_value(tape, point, r, error);
     if (status == TJ_OK)
-        *value = r[tape->steps[tape->count - 1].out];
+        *value = r[tape->instructions[tape->count - 1].out];
     tj_pool_clear(&pool);
     return status;
 }
@@ -117,10 +119,10 @@ static partials partials_of(tj_opcode code, double f, double a, double b)
 }
 
 /* Zero factors are skipped, so that NaN in a branch not taken does no harm. */
-static jet apply_to_jets(const tj_step *step, const jet *r)
+static jet apply_to_jets(const tj_instruction *instruction, const jet *r)
 {
-    tj_opcode code = step->operation.code;
-    const jet *in[3] = {&r[step->in[0]], &r[step->in[1]], &r[step->in[2]]};
+    tj_opcode code = instruction->operation.code;
+    const jet *in[3] = {&r[instruction->in[0]], &r[instruction->in[1]], &r[instruction->in[2]]};
     jet f = {.value = tj_apply(code, in[0]->value, in[1]->value, in[2]->value)};
     partials p = partials_of(code, f.value, in[0]->value, in[1]->value);
     for (int k = 0; k < 3; k++)
@@ -153,34 +155,35 @@ static tj_status callback_jet(const tj_field *field, tj_point point, jet *f, tj_
     return call_at(field, point, &f->value, error);
 }
 
-static tj_status call_at_jet(const tj_step *step, jet *r, tj_error *error)
+static tj_status call_at_jet(const tj_instruction *instruction, jet *r, tj_error *error)
 {
-    const jet in[2] = {r[step->in[0]], r[step->in[1]]};
+    const jet in[2] = {r[instruction->in[0]], r[instruction->in[1]]};
     jet own;
-    TJ_TRY(
-        callback_jet(step->operation.callback, (tj_point){in[0].value, in[1].value}, &own, error));
+    TJ_TRY(callback_jet(instruction->operation.callback, (tj_point){in[0].value, in[1].value}, &own,
+                        error));
     jet f = {.value = own.value};
     for (int k = 0; k < 2; k++)
         for (int axis = 0; axis < 2 && own.slope[k] != 0; axis++)
             if (in[k].slope[axis] != 0)
                 f.slope[axis] += own.slope[k] * in[k].slope[axis];
-    r[step->out] = f;
+    r[instruction->out] = f;
     return TJ_OK;
 }
 
 static tj_status run_slope(const tj_tape *tape, tj_point point, jet *r, tj_error *error)
 {
     r[0] = (jet){0};
-    for (const tj_step *step = tape->steps; step < tape->steps + tape->count; step++) {
-        const tj_operation *operation = &step->operation;
+    for (const tj_instruction *instruction = tape->instructions;
+         instruction < tape->instructions + tape->count; instruction++) {
+        const tj_operation *operation = &instruction->operation;
         if (operation->code == OP_CALL)
-            TJ_TRY(callback_jet(operation->callback, point, &r[step->out], error));
+            TJ_TRY(callback_jet(operation->callback, point, &r[instruction->out], error));
         else if (operation->code == OP_CALL_AT)
-            TJ_TRY(call_at_jet(step, r, error));
+            TJ_TRY(call_at_jet(instruction, r, error));
         else if (tj_arity(operation->code) == 0)
-            r[step->out] = leaf_jet(operation, point);
+            r[instruction->out] = leaf_jet(operation, point);
         else
-            r[step->out] = apply_to_jets(step, r);
+            r[instruction->out] = apply_to_jets(instruction, r);
     }
     return TJ_OK;
 }
@@ -195,14 +198,14 @@ tj_status tj_field_slope(const tj_field *field, tj_point point, double result[3]
     TJ_NEED(r, error);
     tj_status status = run_slope(tape, point, r, error);
     if (status == TJ_OK)
-        memcpy(result, &r[tape->steps[tape->count - 1].out], sizeof *r);
+        memcpy(result, &r[tape->instructions[tape->count - 1].out], sizeof *r);
     tj_pool_clear(&pool);
     return status;
 }
 
-static bool keeps_affine(const tj_step *step)
+static bool keeps_affine(const tj_instruction *instruction)
 {
-    switch (step->operation.code) {
+    switch (instruction->operation.code) {
     case OP_CONSTANT:
     case OP_VARIABLE:
     case OP_NEGATE:
@@ -210,18 +213,18 @@ static bool keeps_affine(const tj_step *step)
     case OP_SUBTRACT:
         return true;
     case OP_MULTIPLY:
-        return step->uniform;
+        return instruction->uniform;
     case OP_DIVIDE:
-        return step->uniform & 2;
+        return instruction->uniform & 2;
     default:
-        return !(step->operation.flags & HAS_POINT);
+        return !(instruction->operation.flags & HAS_POINT);
     }
 }
 
 bool tj_field_is_affine(const tj_field *field, double c[3])
 {
     for (int32_t k = 0; k < field->tape.count; k++)
-        if (!keeps_affine(&field->tape.steps[k]))
+        if (!keeps_affine(&field->tape.instructions[k]))
             return false;
     return tj_field_slope(field, (tj_point){0, 0}, c, NULL) == TJ_OK && isfinite(c[0]) &&
            isfinite(c[1]) && isfinite(c[2]);

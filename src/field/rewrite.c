@@ -144,7 +144,7 @@ tj_node tj_real_field(tj_graph *graph, const tj_field *field)
         return NODE_NO_MEMORY;
     tj_node last = 0;
     for (int32_t k = 0; k < field->tape.count && last >= 0; k++)
-        last = nodes[k] = real_copy(graph, &field->tape.steps[k].operation, nodes);
+        last = nodes[k] = real_copy(graph, &field->tape.instructions[k].operation, nodes);
     tj_free(&graph->pool, nodes);
     return last;
 }

@@ -21,7 +21,7 @@ static tj_node copy_field(tj_graph *graph, const tj_field *field, double t)
     tj_node *nodes = TJ_ARRAY(&graph->pool, tj_node, tape->count);
     tj_node last = nodes ? 0 : NODE_NO_MEMORY;
     for (int32_t k = 0; nodes && k < tape->count && last >= 0; k++) {
-        const tj_operation *operation = &tape->steps[k].operation;
+        const tj_operation *operation = &tape->instructions[k].operation;
         if (operation->code == OP_VARIABLE && operation->variable == TJ_T && !isnan(t))
             last = tj_graph_constant(graph, t);
         else if (operation->code == OP_CALL && operation->callback->callback.twin)
@@ -91,13 +91,13 @@ static void add_curve(tj_steps *steps, tj_field *curve)
 static tj_status add_level_set(tj_steps *steps, tj_graph *graph, tj_node node, tj_error *error)
 {
     tj_field *whole = NULL;
-    tj_split split = {0};
+    tj_decomposition decomposition = {0};
     TJ_TRY(tj_field_from_graph(graph, node, NULL, &whole, error));
-    tj_status status = tj_field_split(whole, &split, error);
-    for (size_t k = 0; status == TJ_OK && k < split.terms.count; k++)
-        if (split.terms.items[k].kind == TJ_TERM_LEAF)
-            add_curve(steps, split.terms.items[k].leaf);
-    tj_split_clear(&split);
+    tj_status status = tj_field_decompose(whole, &decomposition, error);
+    for (size_t k = 0; status == TJ_OK && k < decomposition.terms.count; k++)
+        if (decomposition.terms.items[k].kind == TJ_TERM_LEAF)
+            add_curve(steps, decomposition.terms.items[k].leaf);
+    tj_decomposition_clear(&decomposition);
     tj_field_release(whole);
     return status;
 }

@@ -3,7 +3,7 @@
 #include "field/object.h"
 
 /* Makes the copy of one step, from the copies of the earlier ones. */
-typedef tj_node copier(tj_graph *graph, const tj_tape *tape, int32_t step, const tj_node *nodes,
+typedef tj_node copier(tj_graph *graph, const tj_tape *tape, int32_t index, const tj_node *nodes,
                        const tj_node *given);
 
 static tj_node copy_field(tj_graph *graph, const tj_field *field, copier *copy,
@@ -19,10 +19,10 @@ static tj_node copy_field(tj_graph *graph, const tj_field *field, copier *copy,
     return last;
 }
 
-static tj_node copy_with_solution(tj_graph *graph, const tj_tape *tape, int32_t step,
+static tj_node copy_with_solution(tj_graph *graph, const tj_tape *tape, int32_t index,
                                   const tj_node *nodes, const tj_node *solution)
 {
-    const tj_operation *operation = &tape->steps[step].operation;
+    const tj_operation *operation = &tape->instructions[index].operation;
     if (operation->code == OP_VARIABLE && operation->variable >= TJ_U &&
         operation->variable <= TJ_UY)
         return solution[operation->variable - TJ_U];
@@ -88,10 +88,10 @@ static tj_node blend(tj_graph *graph, tj_node share, tj_node a, tj_node b, tj_no
 }
 
 /* A callback with a twin is still called, since it knows where the law fails. */
-static tj_node copy_blurred(tj_graph *graph, const tj_tape *tape, int32_t step,
+static tj_node copy_blurred(tj_graph *graph, const tj_tape *tape, int32_t index,
                             const tj_node *nodes, const tj_node *width)
 {
-    const tj_operation *operation = &tape->steps[step].operation;
+    const tj_operation *operation = &tape->instructions[index].operation;
     tj_node sharp = tj_graph_copy(graph, operation, nodes);
     tj_field *twin = operation->code == OP_CALL ? operation->callback->callback.twin : NULL;
     if (twin && (operation->flags & HAS_SOLUTION)) {
@@ -102,7 +102,7 @@ static tj_node copy_blurred(tj_graph *graph, const tj_tape *tape, int32_t step,
     }
     if (operation->code != OP_SELECT)
         return sharp;
-    const tj_operation *condition = &tape->steps[operation->in[0]].operation;
+    const tj_operation *condition = &tape->instructions[operation->in[0]].operation;
     if (!compares_u(condition))
         return sharp;
     tj_node share = share_of(graph, nodes[condition->in[0]], nodes[condition->in[1]], *width);

@@ -1,43 +1,43 @@
-/* Compiling nodes of a graph into a tape. The steps are the nodes in the order of a walk. A
- * register is reused after the last step that reads it, which may be the step that overwrites it;
- * the results keep theirs to the end. */
+/* Compiling nodes of a graph into a tape. The instructions are the nodes in the order of a walk. A
+ * register is reused after the last instruction that reads it, which may be the instruction that
+ * overwrites it; the results keep theirs to the end. */
 #include "field/tape.h"
 
 static void mark_strict(tj_tape *tape)
 {
     for (int32_t k = tape->count - 1; k >= 0; k--) {
-        const tj_step *step = &tape->steps[k];
-        tj_opcode code = step->operation.code;
+        const tj_instruction *instruction = &tape->instructions[k];
+        tj_opcode code = instruction->operation.code;
         bool jumps = code == OP_LESS || code == OP_LESS_EQUAL || code == OP_FLOOR ||
                      code == OP_MODULO || code == OP_CALL_AT;
         for (int i = 0; i < tj_arity(code); i++)
-            if (step->strict || jumps || (code == OP_SELECT && i == 0))
-                tape->steps[step->operation.in[i]].strict = true;
+            if (instruction->strict || jumps || (code == OP_SELECT && i == 0))
+                tape->instructions[instruction->operation.in[i]].strict = true;
     }
 }
 
-/* `last_use` and `unused` have room for a number for each step. */
+/* `last_use` and `unused` have room for a number for each instruction. */
 static void allocate_registers(tj_tape *tape, int32_t *last_use, int32_t *unused)
 {
     for (int32_t k = 0; k < tape->count; k++)
-        for (int i = 0; i < tj_arity(tape->steps[k].operation.code); i++)
-            last_use[tape->steps[k].operation.in[i]] = k;
+        for (int i = 0; i < tj_arity(tape->instructions[k].operation.code); i++)
+            last_use[tape->instructions[k].operation.in[i]] = k;
     for (int k = 0; k < tape->result_count; k++)
         last_use[tape->results[k]] = tape->count;
     int32_t unused_count = 0;
     for (int32_t k = 0; k < tape->count; k++) {
-        tj_step *step = &tape->steps[k];
-        for (int i = 0; i < tj_arity(step->operation.code); i++) {
-            int32_t operand = step->operation.in[i];
-            step->in[i] = tape->steps[operand].out;
-            if (!(tape->steps[operand].operation.flags & HAS_POINT))
-                step->uniform |= 1 << i;
+        tj_instruction *instruction = &tape->instructions[k];
+        for (int i = 0; i < tj_arity(instruction->operation.code); i++) {
+            int32_t operand = instruction->operation.in[i];
+            instruction->in[i] = tape->instructions[operand].out;
+            if (!(tape->instructions[operand].operation.flags & HAS_POINT))
+                instruction->uniform |= 1 << i;
             if (last_use[operand] == k) {
-                unused[unused_count++] = step->in[i];
+                unused[unused_count++] = instruction->in[i];
                 last_use[operand] = -1;
             }
         }
-        step->out = unused_count ? unused[--unused_count] : tape->registers++;
+        instruction->out = unused_count ? unused[--unused_count] : tape->registers++;
     }
 }
 
@@ -55,14 +55,14 @@ static bool compile(tj_tape *tape, tj_pool *pool, tj_walk *walk, const tj_graph 
         tape->flags |= graph->nodes.items[roots[k]].flags;
     }
     int32_t *work = TJ_ARRAY(&walk->pool, int32_t, 2 * walk->visits.count);
-    tape->steps = TJ_ARRAY(pool, tj_step, walk->visits.count);
-    if (!work || !tape->steps)
+    tape->instructions = TJ_ARRAY(pool, tj_instruction, walk->visits.count);
+    if (!work || !tape->instructions)
         return false;
     tape->count = (int32_t)walk->visits.count;
     for (int32_t k = 0; k < tape->count; k++) {
-        tape->steps[k].operation = walk->visits.items[k].operation;
-        if (tj_has_callback(&tape->steps[k].operation))
-            tj_field_retain(tape->steps[k].operation.callback);
+        tape->instructions[k].operation = walk->visits.items[k].operation;
+        if (tj_has_callback(&tape->instructions[k].operation))
+            tj_field_retain(tape->instructions[k].operation.callback);
     }
     mark_strict(tape);
     allocate_registers(tape, work, work + tape->count);
@@ -84,8 +84,8 @@ tj_status tj_tape_compile(tj_tape *tape, tj_pool *pool, const tj_graph *graph, c
 void tj_tape_release_callbacks(const tj_tape *tape)
 {
     for (int32_t k = 0; k < tape->count; k++)
-        if (tj_has_callback(&tape->steps[k].operation))
-            tj_field_release(tape->steps[k].operation.callback);
+        if (tj_has_callback(&tape->instructions[k].operation))
+            tj_field_release(tape->instructions[k].operation.callback);
 }
 
 static const char *absence(tj_variable variable)
@@ -103,7 +103,7 @@ tj_status tj_tape_check_variables(const tj_tape *tape, const tj_points *points, 
     for (tj_variable v = TJ_NX; v <= TJ_QY && (tape->flags & (HAS_NORMAL | HAS_SOLUTION)); v++)
         lacking |= tj_points_variable(points, v) ? 0 : 1U << v;
     for (int32_t k = 0; k < tape->count && (tape->flags & lacking); k++) {
-        const tj_operation *operation = &tape->steps[k].operation;
+        const tj_operation *operation = &tape->instructions[k].operation;
         if (operation->code == OP_VARIABLE && (operation->flags & lacking))
             return tj_fail(error, TJ_ERROR_FIELD, "the expression uses %s",
                            absence(operation->variable));

@@ -5,18 +5,18 @@
 #include "field/graph.h"
 
 typedef struct {
-    tj_operation operation; /* its operands are earlier steps */
+    tj_operation operation; /* its operands are earlier instructions */
     int32_t out, in[3];     /* registers */
     uint8_t uniform;        /* bit k: operand k is the same at every point */
     /* A comparison, floor, remainder or callback depends on it, so its last bit may matter. It is
      * then computed by the scalar functions, as Lua would. */
     bool strict;
-} tj_step;
+} tj_instruction;
 
 typedef struct {
-    tj_step *steps;
+    tj_instruction *instructions;
     int32_t count, registers;
-    int32_t *results; /* steps; a lone result is the last step */
+    int32_t *results; /* instructions; a lone result is the last instruction */
     int result_count;
     unsigned flags;
 } tj_tape;
@@ -27,8 +27,8 @@ tj_status tj_tape_compile(tj_tape *tape, tj_pool *pool, const tj_graph *graph, c
 void tj_tape_release_callbacks(const tj_tape *tape);
 
 /* Evaluates in vector instructions. */
-tj_status tj_tape_run(const tj_tape *tape, const tj_points *points, double *const *values,
-                      tj_error *error);
+tj_status tj_tape_evaluate(const tj_tape *tape, const tj_points *points, double *const *values,
+                           tj_error *error);
 
 /* The values of a variable other than t, or NULL if the points lack them. */
 static inline const double *tj_points_variable(const tj_points *p, tj_variable variable)

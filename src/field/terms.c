@@ -118,7 +118,7 @@ static void mark_needed(const tj_sets *sets, tj_set whole, int32_t *places)
 }
 
 tj_status tj_set_export(tj_sets *sets, tj_set whole, const tj_graph *graph, const char *origin,
-                        tj_split *split, tj_error *error)
+                        tj_decomposition *decomposition, tj_error *error)
 {
     int32_t *places = TJ_ARRAY(&sets->pool, int32_t, whole + 1);
     TJ_NEED(places && !sets->failed, error);
@@ -127,22 +127,22 @@ tj_status tj_set_export(tj_sets *sets, tj_set whole, const tj_graph *graph, cons
         if (!places[k])
             continue;
         tj_term term = term_of(sets, k);
-        places[k] = (int32_t)split->terms.count;
+        places[k] = (int32_t)decomposition->terms.count;
         tj_term placed = {.kind = term.kind,
                           .a = operand_count(term) > 0 ? places[term.a] : 0,
                           .b = operand_count(term) > 1 ? places[term.b] : 0};
-        TJ_NEED(TJ_PUSH(&split->pool, split->terms, placed), error);
+        TJ_NEED(TJ_PUSH(&decomposition->pool, decomposition->terms, placed), error);
         if (term.kind == TJ_TERM_LEAF)
-            TJ_TRY(tj_field_from_graph(graph, term.a, origin, &split->terms.items[places[k]].leaf,
-                                       error));
+            TJ_TRY(tj_field_from_graph(graph, term.a, origin,
+                                       &decomposition->terms.items[places[k]].leaf, error));
     }
     return TJ_OK;
 }
 
-void tj_split_clear(tj_split *split)
+void tj_decomposition_clear(tj_decomposition *decomposition)
 {
-    for (size_t k = 0; k < split->terms.count; k++)
-        tj_field_release(split->terms.items[k].leaf);
-    tj_pool_clear(&split->pool);
-    *split = (tj_split){0};
+    for (size_t k = 0; k < decomposition->terms.count; k++)
+        tj_field_release(decomposition->terms.items[k].leaf);
+    tj_pool_clear(&decomposition->pool);
+    *decomposition = (tj_decomposition){0};
 }

@@ -31,6 +31,6 @@ tj_set tj_set_choose(tj_sets *sets, tj_set condition, tj_set a, tj_set b);
 
 /* Appends the terms that `whole` needs, and compiles their leaves. */
 tj_status tj_set_export(tj_sets *sets, tj_set whole, const tj_graph *graph, const char *origin,
-                        tj_split *split, tj_error *error);
+                        tj_decomposition *decomposition, tj_error *error);
 
 #endif

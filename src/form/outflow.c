@@ -72,10 +72,10 @@ tj_status tj_form_outline_terms(const tj_form *form, int part, int material,
     if (condition->exact)
         TJ_TRY(tj_model_exact_flux(form->model, material, &at->points,
                                    "its 'gradient', or the condition,", inflow.value, error));
-    else if (condition->kind == TJ_FLUX)
+    else if (tj_gives_flux(tj_traits(condition)))
         TJ_TRY(tj_law_evaluate(&form->model->parts[part].data, at, true, &inflow, error));
     tj_sloped_add(terms->outflow, -1, &inflow, NULL, at->points.count);
-    if (condition->kind == TJ_TRANSFER)
+    if (tj_traits(condition)->robin)
         TJ_TRY(find_transfer(form, part, material, at, terms->outflow, error));
     tj_state_extrapolate(form, &state->mean, terms->outflow);
     return TJ_OK;

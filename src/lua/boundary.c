@@ -3,7 +3,16 @@
 #include "lua/context.h"
 #include "lua/place.h"
 
-/* The first five are by tj_condition_kind. */
+/* The key that chooses each kind, and the one that holds its data. A kind without data is chosen by
+ * a flag. */
+static const struct {
+    const char *key, *data;
+} kinds[] = {[TJ_INSULATED] = {"insulated"},
+             [TJ_VALUE] = {"value", "value"},
+             [TJ_FLUX] = {"flux", "flux"},
+             [TJ_TRANSFER] = {"transfer", "ambient"},
+             [TJ_FLOATING] = {"floating"}};
+
 static const char *const condition_keys[] = {"insulated", "value",      "flux", "transfer",
                                              "floating",  "ambient",    "flow", "where",
                                              "name",      "emissivity", NULL};
@@ -12,25 +21,23 @@ static const char *const side_keys[] = {"left", "right", "bottom", "top", "all",
 
 static bool gives_kind(tj_lua_value table, tj_condition_kind kind)
 {
-    tj_lua_value value = tj_lua_get(&table, condition_keys[kind]);
+    tj_lua_value value = tj_lua_get(&table, kinds[kind].key);
     if (kind == TJ_INSULATED && tj_lua_has_items(table))
         return tj_lua_choice(tj_lua_item(&table, 1), TJ_WORDS("insulated")) == 0;
     if (kind == TJ_TRANSFER && tj_lua_has(table, "emissivity"))
         return true;
-    return kind == TJ_INSULATED || kind == TJ_FLOATING ? tj_lua_boolean(value)
-                                                       : tj_lua_given(value);
+    return kinds[kind].data ? tj_lua_given(value) : tj_lua_boolean(value);
 }
 
 static const char *key_of(tj_lua_value table, int kind)
 {
-    return kind == TJ_TRANSFER && !tj_lua_has(table, "transfer") ? "emissivity"
-                                                                 : condition_keys[kind];
+    return kind == TJ_TRANSFER && !tj_lua_has(table, "transfer") ? "emissivity" : kinds[kind].key;
 }
 
 static tj_condition_kind read_kind(tj_lua_value table)
 {
     int found = -1;
-    for (int kind = TJ_INSULATED; kind <= TJ_FLOATING; kind++) {
+    for (int kind = 0; kind < (int)(sizeof kinds / sizeof *kinds); kind++) {
         if (!gives_kind(table, kind))
             continue;
         if (found >= 0)
@@ -58,10 +65,8 @@ static tj_condition read_condition(const tj_lua_store *store, tj_lua_value table
         tj_lua_expected(table, "a condition, such as { value = 0 } or \"insulated\"");
     tj_lua_record(table, condition_keys, NULL, 1);
     condition.kind = read_kind(table);
-    if (condition.kind != TJ_INSULATED && condition.kind != TJ_FLOATING) {
-        const char *key =
-            condition.kind == TJ_TRANSFER ? "ambient" : condition_keys[condition.kind];
-        tj_lua_value data = tj_lua_get(&table, key);
+    if (kinds[condition.kind].data) {
+        tj_lua_value data = tj_lua_get(&table, kinds[condition.kind].data);
         if (!tj_lua_given(data))
             tj_lua_expected(data, "the value of u in the surroundings");
         condition.data = tj_lua_store_field_or(store, data, "exact", &condition.exact);

@@ -4,17 +4,17 @@ if not lua.found()
 endif
 lua_headers = lua.partial_dependency(compile_args: true, includes: true)
 
-# The Lua parts become C strings. Meson configures again whenever a file that it has read changes.
+# The embedded scripts become C strings. Meson configures again whenever a file that it has read changes.
 c_string_escapes = [['\\', '\\\\'], ['"', '\\"'], ['?', '\\?'], ['\n', '\\n']]
-part_texts = ''
+embedded_texts = ''
 foreach name : ['arguments', 'parameters', 'source']
-  text = fs.read('parts' / name + '.lua')
+  text = fs.read('embedded' / name + '.lua')
   foreach escape : c_string_escapes
     text = text.replace(escape[0], escape[1])
   endforeach
-  part_texts += '{"' + name + '", "' + text + '"},'
+  embedded_texts += '{"' + name + '", "' + text + '"},'
 endforeach
-configure_file(output: 'part_texts.h', configuration: {'TJ_PART_TEXTS': part_texts})
+configure_file(output: 'embedded_texts.h', configuration: {'TJ_EMBEDDED_TEXTS': embedded_texts})
 
 subdir('trace')
 
@@ -39,7 +39,7 @@ bindings = static_library(
     'module.c',
     'object.c',
     'options.c',
-    'parts.c',
+    'embedded.c',
     'penalty.c',
     'place.c',
     'probe.c',

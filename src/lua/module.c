@@ -1,7 +1,7 @@
 /* The table that `require "tjsim"` returns. */
 #include "lua/bindings.h"
 #include "lua/context.h"
-#include "lua/parts.h"
+#include "lua/embedded.h"
 #include "lua/result.h"
 #include "lua/trace/trace.h"
 
@@ -9,14 +9,14 @@
 static int param(lua_State *L)
 {
     tj_lua_arguments(L, 3);
-    return tj_lua_run_part(L, "parameters", "param");
+    return tj_lua_call_embedded(L, "parameters", "param");
 }
 
 static int load(lua_State *L)
 {
     tj_lua_arguments(L, 2);
     tj_lua_path(tj_lua_argument(L, 1, "path"));
-    return tj_lua_run_part(L, "parameters", "load");
+    return tj_lua_call_embedded(L, "parameters", "load");
 }
 
 static int rank(lua_State *L)
@@ -54,7 +54,7 @@ int luaopen_tjsim(lua_State *L)
     static const char *const features[] = {"cairo", "png", "tiff", "mpi"};
     luaL_checkstack(L, LUA_MINSTACK, NULL);
     tj_lua_get_context(L);
-    tj_lua_open_parts(L);
+    tj_lua_open_embedded(L);
     tj_lua_admit(L, tj_lua_call_series);
     tj_lua_admit(L, tj_lua_call_array);
     tj_lua_admit(L, tj_lua_solution_value);

@@ -3,7 +3,7 @@
 #include <limits.h>
 
 #include "lua/context.h"
-#include "lua/parts.h"
+#include "lua/embedded.h"
 
 /* Far beyond any memory, so that the engine can refuse with the size that a grid would need. */
 static const int64_t most_cells = INT64_C(1) << 53;

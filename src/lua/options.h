@@ -11,7 +11,7 @@ enum {
     TJ_LUA_SYSTEM = 4, /* scheme, penalty, method and tolerance */
     TJ_LUA_THREADS = 8,
     TJ_LUA_DETAIL = 16,
-    TJ_LUA_PLAIN = 31, /* all those of a solve on a given mesh */
+    TJ_LUA_SOLVE = 31, /* all those of a solve on a given mesh */
     TJ_LUA_LIMIT = 32, /* max_unknowns */
     TJ_LUA_ACCURACY = 64,
     TJ_LUA_ALL = 127,

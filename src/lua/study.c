@@ -16,7 +16,7 @@ int tj_lua_convergence(lua_State *L)
 {
     tj_lua_method(L, kind, 2);
     tj_lua_value table = tj_lua_argument(L, 2, NULL);
-    tj_options options = tj_lua_options(table, (TJ_LUA_PLAIN & ~TJ_LUA_N) | TJ_LUA_GRIDS,
+    tj_options options = tj_lua_options(table, (TJ_LUA_SOLVE & ~TJ_LUA_N) | TJ_LUA_GRIDS,
                                         TJ_WORDS("of", "rule", "keep"), 1);
     tj_lua_store store = tj_lua_new_store(L);
     tj_convergence_spec spec = {.rule = tj_lua_rule(tj_lua_get(&table, "rule"))};
@@ -145,7 +145,7 @@ static tj_refine_spec read_refinement(const tj_lua_value *table)
         spec.quantity = quantity;
     } else {
         spec.compute = compute;
-        tj_lua_warn_unused(*table, TJ_LUA_PLAIN & ~TJ_LUA_N, "on the solves that 'compute' makes");
+        tj_lua_warn_unused(*table, TJ_LUA_SOLVE & ~TJ_LUA_N, "on the solves that 'compute' makes");
     }
     return spec;
 }
@@ -170,7 +170,7 @@ int tj_lua_refine(lua_State *L)
     tj_lua_method(L, kind, 2);
     tj_lua_value table = tj_lua_argument(L, 2, NULL);
     tj_options options = tj_lua_options(
-        table, TJ_LUA_PLAIN, TJ_WORDS("quantity", "compute", "relative", "absolute", "max_n"), 1);
+        table, TJ_LUA_SOLVE, TJ_WORDS("quantity", "compute", "relative", "absolute", "max_n"), 1);
     tj_refine_spec spec = read_refinement(&table);
     tj_lua_call call;
     tj_lua_callback callback =
@@ -187,7 +187,7 @@ int tj_lua_adapt(lua_State *L)
 {
     tj_lua_method(L, kind, 2);
     tj_lua_value table = tj_lua_argument(L, 2, NULL);
-    tj_options options = tj_lua_options(table, TJ_LUA_PLAIN | TJ_LUA_LIMIT,
+    tj_options options = tj_lua_options(table, TJ_LUA_SOLVE | TJ_LUA_LIMIT,
                                         TJ_WORDS("quantity", "relative", "absolute"), 1);
     tj_lua_call call;
     tj_lua_callback callback = read_callback(&call, tj_lua_get(&table, "quantity"), 1);

@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "lua/context.h"
-#include "lua/parts.h"
+#include "lua/embedded.h"
 
 /* Every value is followed by this many free slots, so that its reader need not ask for any. */
 enum { STACK_ROOM = 12 };
@@ -113,7 +113,7 @@ static void append_line_of_key(tj_lua_text *text, lua_State *L, const char *key)
         return;
     lua_pushstring(L, frame.source + 1);
     lua_pushstring(L, key);
-    if (tj_lua_try_part(L, "source", "line_of_key", 2) && lua_isinteger(L, -1) &&
+    if (tj_lua_try_embedded(L, "source", "line_of_key", 2) && lua_isinteger(L, -1) &&
         lua_tointeger(L, -1) != frame.currentline)
         tj_lua_append(text, " (line %d)", (int)lua_tointeger(L, -1));
 }
@@ -229,7 +229,7 @@ const char *tj_lua_input_path(tj_lua_value value)
 {
     const char *path = tj_lua_path(value);
     lua_pushvalue(value.L, value.index);
-    if (tj_lua_try_part(value.L, "source", "find", 1) && lua_type(value.L, -1) == LUA_TSTRING)
+    if (tj_lua_try_embedded(value.L, "source", "find", 1) && lua_type(value.L, -1) == LUA_TSTRING)
         return lua_tostring(value.L, -1);
     return path;
 }

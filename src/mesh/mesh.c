@@ -139,13 +139,13 @@ tj_status tj_mesh_new(tj_box box, const tj_options *options, tj_mesh **mesh, tj_
 tj_mesh *tj_mesh_retain(tj_mesh *mesh)
 {
     if (mesh)
-        tj_reference_add(&mesh->references);
+        tj_refcount_add(&mesh->refcount);
     return mesh;
 }
 
 void tj_mesh_release(tj_mesh *mesh)
 {
-    if (!mesh || !tj_reference_drop(&mesh->references))
+    if (!mesh || !tj_refcount_drop(&mesh->refcount))
         return;
     tj_communicator_release(mesh->communicator);
     tj_pool_clear(&mesh->pool);

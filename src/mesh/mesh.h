@@ -24,7 +24,7 @@ typedef struct {
 } tj_branch;
 
 struct tj_mesh {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_box box;
     int nx, ny;                    /* roots */

@@ -31,9 +31,9 @@ static int64_t add_corner(tj_element_walk *walk, tj_file_site site, int32_t node
     return walk->next_number++;
 }
 
-static tj_status reserve(tj_element_walk *walk, int parts, tj_error *error)
+static tj_status reserve(tj_element_walk *walk, int divisions, tj_error *error)
 {
-    size_t more = (size_t)(parts + 1) * (parts + 1);
+    size_t more = (size_t)(divisions + 1) * (divisions + 1);
     TJ_NEED(TJ_RESERVE(walk->pool, walk->elements, walk->elements.count + more) &&
                 TJ_RESERVE(walk->pool, walk->corners, walk->corners.count + more),
             error);
@@ -60,41 +60,41 @@ static void add_plain_cell(tj_element_walk *walk, int32_t cell, int i)
     add_element(walk, element);
 }
 
-static tj_file_site site_at(int32_t cell, int32_t triangle, double a, double b, int parts)
+static tj_file_site site_at(int32_t cell, int32_t triangle, double a, double b, int divisions)
 {
-    return (tj_file_site){cell, triangle, {a / parts, b / parts}};
+    return (tj_file_site){cell, triangle, {a / divisions, b / divisions}};
 }
 
-static void add_whole_cell(tj_element_walk *walk, int32_t cell, int parts)
+static void add_whole_cell(tj_element_walk *walk, int32_t cell, int divisions)
 {
-    int64_t first = walk->next_number, width = parts + 1;
-    for (int b = 0; b <= parts; b++)
-        for (int a = 0; a <= parts; a++)
-            add_corner(walk, site_at(cell, 0, a, b, parts), -1);
-    for (int b = 0; b < parts; b++)
-        for (int a = 0; a < parts; a++) {
+    int64_t first = walk->next_number, width = divisions + 1;
+    for (int b = 0; b <= divisions; b++)
+        for (int a = 0; a <= divisions; a++)
+            add_corner(walk, site_at(cell, 0, a, b, divisions), -1);
+    for (int b = 0; b < divisions; b++)
+        for (int a = 0; a < divisions; a++) {
             int64_t at = first + b * width + a;
-            add_element(walk, (tj_file_element){site_at(cell, 0, a + 0.5, b + 0.5, parts),
+            add_element(walk, (tj_file_element){site_at(cell, 0, a + 0.5, b + 0.5, divisions),
                                                 walk->interface->labels[cell],
                                                 4,
                                                 {at, at + 1, at + width + 1, at + width}});
         }
 }
 
-static void add_triangle(tj_element_walk *walk, const tj_cut *cut, int32_t t, int parts)
+static void add_triangle(tj_element_walk *walk, const tj_cut *cut, int32_t t, int divisions)
 {
     int material = cut->materials[cut->triangles[t].piece];
     int64_t row = walk->next_number;
-    for (int b = 0; b <= parts; b++)
-        for (int a = 0; a + b <= parts; a++)
-            add_corner(walk, site_at(cut->cell, t, a, b, parts), -1);
-    for (int b = 0; b < parts; row += parts + 1 - b, b++)
-        for (int a = 0; a + b < parts; a++) {
-            int64_t at = row + a, over = at + parts + 1 - b;
-            tj_file_site lower = site_at(cut->cell, t, a + 1.0 / 3, b + 1.0 / 3, parts);
-            tj_file_site upper = site_at(cut->cell, t, a + 2.0 / 3, b + 2.0 / 3, parts);
+    for (int b = 0; b <= divisions; b++)
+        for (int a = 0; a + b <= divisions; a++)
+            add_corner(walk, site_at(cut->cell, t, a, b, divisions), -1);
+    for (int b = 0; b < divisions; row += divisions + 1 - b, b++)
+        for (int a = 0; a + b < divisions; a++) {
+            int64_t at = row + a, over = at + divisions + 1 - b;
+            tj_file_site lower = site_at(cut->cell, t, a + 1.0 / 3, b + 1.0 / 3, divisions);
+            tj_file_site upper = site_at(cut->cell, t, a + 2.0 / 3, b + 2.0 / 3, divisions);
             add_element(walk, (tj_file_element){lower, material, 3, {at, at + 1, over}});
-            if (a + b + 1 < parts)
+            if (a + b + 1 < divisions)
                 add_element(walk, (tj_file_element){upper, material, 3, {at + 1, over + 1, over}});
         }
 }
@@ -109,16 +109,17 @@ static tj_status add_cell(tj_element_walk *walk, int32_t cell, tj_error *error)
     const tj_cut *cut = tj_interface_cut(interface, cell);
     if (children >= 0 || (!cut && tj_is_hole(interface->problem, interface->labels[cell])))
         return TJ_OK;
-    /* Neighbours must divide a curve alike, so all the triangles of a cut have the finer parts. */
-    int order = tj_view_order(walk->solution), parts = cut && cut->warps ? 2 * order : order;
+    /* Neighbours must divide a curve alike, so all the triangles of a cut have the finer divisions.
+     */
+    int order = tj_view_order(walk->solution), divisions = cut && cut->warps ? 2 * order : order;
     if (!cut) {
-        TJ_TRY(reserve(walk, parts, error));
-        add_whole_cell(walk, cell, parts);
+        TJ_TRY(reserve(walk, divisions, error));
+        add_whole_cell(walk, cell, divisions);
     }
     for (int32_t t = 0; cut && t < cut->triangle_count; t++) {
-        TJ_TRY(reserve(walk, parts, error));
+        TJ_TRY(reserve(walk, divisions, error));
         if (!tj_is_hole(interface->problem, cut->materials[cut->triangles[t].piece]))
-            add_triangle(walk, cut, t, parts);
+            add_triangle(walk, cut, t, divisions);
     }
     return TJ_OK;
 }

@@ -1,10 +1,11 @@
 engine_sources += files(
-  'pending.c',
+  'cell_copy.c',
   'elements.c',
   'file.c',
   'matrix_market.c',
   'nodes.c',
   'path.c',
+  'pending.c',
   'profile_file.c',
   'series.c',
   'solution_file.c',

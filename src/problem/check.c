@@ -37,28 +37,27 @@ static tj_status check_condition(const tj_problem_spec *spec, const tj_part *par
                                  tj_error *error)
 {
     const tj_condition *condition = &part->condition;
-    tj_condition_kind kind = condition->kind;
-    bool takes_data = kind == TJ_VALUE || kind == TJ_FLUX || kind == TJ_TRANSFER;
-    const char *key = tj_condition_key(kind);
-    if ((unsigned)kind > TJ_FLOATING)
+    if ((unsigned)condition->kind >= TJ_CONDITION_KINDS)
         REFUSE("the kind of condition is unknown");
-    if (kind == TJ_FLOATING && part->side != TJ_ANY)
+    const tj_condition_traits *traits = tj_traits(condition);
+    const char *key = traits->key;
+    if (traits->floats && part->side != TJ_ANY)
         REFUSE("only a hole can be floating");
-    if (takes_data && !condition->data == !condition->exact)
+    if (key && !condition->data == !condition->exact)
         REFUSE("'%s' must be given, either as a field or as \"exact\"", key);
-    if (!takes_data && (condition->data || condition->exact))
+    if (!key && (condition->data || condition->exact))
         REFUSE("an insulated or floating outline takes no data");
     if (condition->exact && !exact)
         REFUSE("'%s' is \"exact\", but not every material has an 'exact' solution", key);
-    if ((kind == TJ_TRANSFER) != (condition->transfer || condition->emissivity))
+    if (traits->robin != (condition->transfer || condition->emissivity))
         REFUSE("'%s' and 'ambient' go together", condition->emissivity ? "emissivity" : "transfer");
     if (condition->emissivity && spec->temperature == TJ_NO_TEMPERATURE)
         REFUSE("'emissivity' needs to know the scale of u; give the problem temperature = "
                "\"celsius\" or \"kelvin\"");
-    if (kind == TJ_VALUE)
+    if (traits->pins)
         TJ_TRY(tj_refuse_law(condition->data, key, error));
     TJ_TRY(tj_check_constant(condition->emissivity, "emissivity", TJ_SHARE, error));
-    if (!isfinite(condition->flow) || (condition->flow != 0 && kind != TJ_FLOATING))
+    if (!isfinite(condition->flow) || (condition->flow != 0 && !traits->floats))
         REFUSE("'flow' must be finite, and belongs to a floating hole");
     TJ_TRY(tj_check_constant(condition->data, key, TJ_FINITE, error));
     return tj_check_constant(condition->transfer, "transfer", TJ_NOT_NEGATIVE, error);

@@ -84,15 +84,16 @@ tj_status tj_model_part_data(const tj_model *model, int part, int material, cons
                              double *values, tj_error *error)
 {
     const tj_condition *condition = &model->problem->parts.items[part].condition;
-    if (condition->exact && condition->kind == TJ_VALUE)
+    const tj_condition_traits *traits = tj_traits(condition);
+    if (condition->exact && traits->pins)
         return tj_datum_evaluate(&model->materials[material].exact, points, values, error);
-    if (condition->exact && condition->kind == TJ_FLUX)
+    if (condition->exact && tj_gives_flux(traits))
         return tj_model_exact_flux(model, material, points, "its 'gradient', or the 'flux',",
                                    values, error);
     if (condition->exact)
         return exact_transfer(model, part, material, points, values, error);
     TJ_TRY(tj_datum_evaluate(&model->parts[part].data, points, values, error));
-    if (condition->kind != TJ_TRANSFER)
+    if (!traits->robin)
         return TJ_OK;
     double transfer[TJ_BATCH];
     TJ_TRY(tj_datum_evaluate(&model->parts[part].transfer, points, transfer, error));

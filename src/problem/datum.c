@@ -34,11 +34,6 @@ bool tj_all_allowed(const double *values, size_t count, tj_allowed allowed)
            count;
 }
 
-const char *tj_condition_key(tj_condition_kind kind)
-{
-    return kind == TJ_VALUE ? "value" : kind == TJ_FLUX ? "flux" : "ambient";
-}
-
 static tj_label describe(double value)
 {
     tj_label label = {"not a number"};

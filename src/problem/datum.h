@@ -66,9 +66,6 @@ tj_status tj_check_constant(const tj_field *field, const char *key, tj_allowed a
 /* Refuses a field, which may be NULL, if it is a law. */
 tj_status tj_refuse_law(const tj_field *field, const char *key, tj_error *error);
 
-/* The key that holds a condition's data. */
-const char *tj_condition_key(tj_condition_kind kind);
-
 /* Whether it is known only by its values at points, since it has no bounds. */
 bool tj_datum_is_sampled(const tj_datum *datum);
 

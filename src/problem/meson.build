@@ -10,4 +10,5 @@ engine_sources += files(
   'names.c',
   'power.c',
   'problem.c',
+  'traits.c',
 )

@@ -110,7 +110,7 @@ static tj_status read_part(reader *r, const tj_condition *given, tj_part_data *d
         TJ_TRY(read_datum(r, given->emissivity, "emissivity", TJ_SHARE, &data->emissivity));
         return read_datum(r, given->transfer, "transfer", TJ_NOT_NEGATIVE, &data->transfer);
     }
-    return read_datum(r, given->data, tj_condition_key(given->kind), TJ_FINITE, &data->data);
+    return read_datum(r, given->data, tj_traits(given)->key, TJ_FINITE, &data->data);
 }
 
 static tj_status read_group(reader *r)
@@ -187,13 +187,13 @@ tj_status tj_model_new(tj_problem *problem, tj_reading reading, const tj_task *t
 tj_model *tj_model_retain(tj_model *model)
 {
     if (model)
-        tj_reference_add(&model->references);
+        tj_refcount_add(&model->refcount);
     return model;
 }
 
 void tj_model_release(tj_model *model)
 {
-    if (!model || !tj_reference_drop(&model->references))
+    if (!model || !tj_refcount_drop(&model->refcount))
         return;
     for (size_t k = 0; k < model->fields.count; k++)
         tj_field_release(model->fields.items[k]);

@@ -2,6 +2,8 @@
 #ifndef TJ_PROBLEM_MODEL_H
 #define TJ_PROBLEM_MODEL_H
 
+#include <math.h>
+
 #include "base/task.h"
 #include "problem/datum.h"
 
@@ -36,7 +38,7 @@ typedef struct {
 
 /* Immutable and counted. */
 typedef struct tj_model {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_problem *problem;
     tj_material_data *materials;
@@ -107,6 +109,14 @@ tj_status tj_model_check_tensor(const tj_model *model, int material, const tj_po
 static inline tj_point tj_beta_times(const tj_betas *beta, size_t k, tj_point v)
 {
     return (tj_point){beta->xx[k] * v.x + beta->xy[k] * v.y, beta->xy[k] * v.x + beta->yy[k] * v.y};
+}
+
+/* Of a symmetric, positive definite tensor. The least comes from the determinant, so that it keeps
+ * its digits at any anisotropy. */
+static inline void tj_eigenvalues(double xx, double yy, double xy, double *least, double *most)
+{
+    *most = xy == 0 ? fmax(xx, yy) : (xx + yy) / 2 + hypot((xx - yy) / 2, xy);
+    *least = xy == 0 ? fmin(xx, yy) : xx / *most * yy - xy / *most * xy;
 }
 
 /* Fails, saying what to give by hand, unless the material has an exact gradient. */

@@ -81,8 +81,7 @@ static bool add_part(tj_problem *problem, tj_part part)
 {
     const tj_problem_spec *spec = &problem->spec;
     tj_condition *given = &part.condition;
-    if (part.side == TJ_LEFT && spec->axisymmetric && spec->box.x0 == 0 &&
-        given->kind == TJ_VALUE) {
+    if (part.side == TJ_LEFT && spec->axisymmetric && spec->box.x0 == 0 && tj_traits(given)->pins) {
         problem->value_on_axis |= !given->exact;
         *given = (tj_condition){.where = given->where, .name = given->name};
     }
@@ -140,7 +139,7 @@ static bool is_present(const tj_field *field)
     return field && !(tj_field_is_constant(field, &value) && value == 0);
 }
 
-static bool splits(const tj_contact *contact)
+static bool may_jump(const tj_contact *contact)
 {
     return is_present(contact->resistance) || is_present(contact->jump) || contact->exact_jump;
 }
@@ -150,7 +149,7 @@ static tj_status index_contacts(tj_problem *problem, tj_error *error)
     problem->default_contact = TJ_ANY;
     for (int k = 0; k < problem->spec.contact_count; k++) {
         const tj_contact *contact = &problem->spec.contacts[k];
-        problem->has_splits |= splits(contact);
+        problem->has_jumps |= may_jump(contact);
         if (contact->a != TJ_ANY)
             TJ_NEED(TJ_PUSH(&problem->pool, problem->pairs, make_pair(contact->a, contact->b, k)),
                     error);
@@ -193,13 +192,13 @@ tj_status tj_problem_new(const tj_problem_spec *spec, tj_problem **problem, tj_e
 tj_problem *tj_problem_retain(tj_problem *problem)
 {
     if (problem)
-        tj_reference_add(&problem->references);
+        tj_refcount_add(&problem->refcount);
     return problem;
 }
 
 void tj_problem_release(tj_problem *problem)
 {
-    if (!problem || !tj_reference_drop(&problem->references))
+    if (!problem || !tj_refcount_drop(&problem->refcount))
         return;
     for (size_t k = 0; k < problem->fields.count; k++)
         tj_field_release(problem->fields.items[k]);
@@ -232,14 +231,14 @@ int tj_problem_contact(const tj_problem *problem, int a, int b, int *sign)
     return a == b ? TJ_ANY : problem->default_contact;
 }
 
-bool tj_problem_splits(const tj_problem *problem, int a, int b)
+bool tj_problem_may_jump(const tj_problem *problem, int a, int b)
 {
-    int sign = 0, k = problem->has_splits ? tj_problem_contact(problem, a, b, &sign) : TJ_ANY;
-    return k != TJ_ANY && splits(&problem->spec.contacts[k]);
+    int sign = 0, k = problem->has_jumps ? tj_problem_contact(problem, a, b, &sign) : TJ_ANY;
+    return k != TJ_ANY && may_jump(&problem->spec.contacts[k]);
 }
 
 bool tj_problem_resists(const tj_problem *problem, int a, int b)
 {
-    int sign = 0, k = problem->has_splits ? tj_problem_contact(problem, a, b, &sign) : TJ_ANY;
+    int sign = 0, k = problem->has_jumps ? tj_problem_contact(problem, a, b, &sign) : TJ_ANY;
     return k != TJ_ANY && is_present(problem->spec.contacts[k].resistance);
 }

@@ -5,6 +5,7 @@
 #include <tjsim/problem.h>
 
 #include "base/memory.h"
+#include "problem/traits.h"
 
 enum { TJ_MAX_MATERIALS = 1000000, TJ_LABEL_SIZE = 160 };
 
@@ -26,7 +27,7 @@ typedef struct {
 } tj_pair;
 
 struct tj_problem {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_problem_spec spec;
     TJ_LIST(tj_field *) fields; /* all that it retains */
@@ -40,12 +41,17 @@ struct tj_problem {
     bool has_laws; /* whether some field is a law, or something radiates */
     bool has_latent;
     bool value_on_axis; /* a `value` was given on the axis, which is taken as insulated */
-    bool has_splits;    /* whether some contact has a jump or a resistance */
+    bool has_jumps;     /* whether some contact has a jump or a resistance */
 };
 
 static inline bool tj_is_hole(const tj_problem *problem, int material)
 {
     return problem->spec.materials[material].hole.count > 0;
+}
+
+static inline const tj_condition_traits *tj_part_traits(const tj_problem *problem, size_t part)
+{
+    return tj_traits(&problem->parts.items[part].condition);
 }
 
 /* Whether the equations are nonlinear in u. Latent heat has no part in a steady state. */
@@ -63,7 +69,7 @@ static inline double tj_absolute_zero(const tj_problem *problem)
 int tj_problem_contact(const tj_problem *problem, int a, int b, int *sign);
 
 /* Whether u may differ on the two sides of an interface; and whether a resistance links them. */
-bool tj_problem_splits(const tj_problem *problem, int a, int b);
+bool tj_problem_may_jump(const tj_problem *problem, int a, int b);
 bool tj_problem_resists(const tj_problem *problem, int a, int b);
 
 bool tj_spec_has_exact(const tj_problem_spec *spec);

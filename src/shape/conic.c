@@ -42,7 +42,7 @@ tj_point tj_conic_direction(const tj_conic *conic, double t)
     return tj_along(sum, tj_stretch(tj_minus(conic->b, conic->control), w), t * t);
 }
 
-tj_conic tj_conic_part(const tj_conic *conic, double t0, double t1)
+tj_conic tj_conic_between(const tj_conic *conic, double t0, double t1)
 {
     tj_conic part = tj_straight(tj_conic_point(conic, t0), tj_conic_point(conic, t1));
     if (tj_is_straight(conic))
@@ -63,7 +63,7 @@ tj_conic tj_conic_moved(const tj_conic *conic, tj_point a, tj_point b)
         return *conic;
     tj_point chord = tj_minus(conic->b, conic->a), arm = tj_minus(conic->control, conic->a);
     double squared = tj_inner(chord, chord);
-    tj_point ratio = {tj_inner(chord, arm) / squared, tj_wedge(chord, arm) / squared};
+    tj_point ratio = {tj_inner(chord, arm) / squared, tj_cross(chord, arm) / squared};
     return (tj_conic){a, b, tj_along(a, tj_complex_product(ratio, tj_minus(b, a)), 1),
                       conic->weight};
 }
@@ -149,7 +149,7 @@ static frame frame_of(const tj_conic *arc)
 {
     tj_point half = tj_along((tj_point){0}, tj_minus(arc->b, arc->a), 0.5);
     tj_point rise = tj_minus(tj_minus(arc->control, arc->a), half);
-    double area = tj_wedge(half, rise);
+    double area = tj_cross(half, rise);
     return (frame){tj_along(arc->a, half, 1),
                    {rise.y / area, -rise.x / area},
                    {-half.y / area, half.x / area},
@@ -175,7 +175,7 @@ double tj_conic_area(const tj_conic *conic)
     double w = conic->weight, d = 1 - w * w, share = 2.0 / 3 + 4 * (w - 1) / 15;
     if (fabs(d) > near_parabola)
         share = w * ((d > 0 ? acos(w) : acosh(w)) / sqrt(fabs(d)) - w) / d;
-    return share * tj_wedge(tj_minus(conic->control, conic->a), tj_minus(conic->b, conic->a)) / 2;
+    return share * tj_cross(tj_minus(conic->control, conic->a), tj_minus(conic->b, conic->a)) / 2;
 }
 
 double tj_conic_level(const tj_conic *conic, tj_point point, tj_point *gradient)

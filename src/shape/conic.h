@@ -43,7 +43,7 @@ tj_point tj_conic_point(const tj_conic *conic, double t);
 tj_point tj_conic_direction(const tj_conic *conic, double t);
 
 /* The stretch from t0 to t1. */
-tj_conic tj_conic_part(const tj_conic *conic, double t0, double t1);
+tj_conic tj_conic_between(const tj_conic *conic, double t0, double t1);
 
 /* The same figure, turned and scaled to have other ends. */
 tj_conic tj_conic_moved(const tj_conic *conic, tj_point a, tj_point b);

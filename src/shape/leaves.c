@@ -76,7 +76,8 @@ static tj_status read_level_set(tj_scene *scene, tj_field *field, const tj_box *
         tj_field_release(timed);
         TJ_TRY(status);
     }
-    return scene->keep_kinks ? TJ_OK : tj_field_split(reading->field, &reading->split, error);
+    return scene->keep_kinks ? TJ_OK
+                             : tj_field_decompose(reading->field, &reading->decomposition, error);
 }
 
 static tj_status add_level_set(tj_scene *scene, const tj_level_set_reading *reading,
@@ -86,10 +87,11 @@ static tj_status add_level_set(tj_scene *scene, const tj_level_set_reading *read
     const tj_field *whole = reading->field;
     if (scene->keep_kinks)
         return add_leaf(scene, place_field(reading->field, whole, map), owner, set, error);
-    TJ_NEED(TJ_RESERVE(&scene->pool, scene->regions.scratch, reading->split.terms.count), error);
+    TJ_NEED(TJ_RESERVE(&scene->pool, scene->regions.scratch, reading->decomposition.terms.count),
+            error);
     int32_t *sets = scene->regions.scratch.items;
-    for (size_t k = 0; k < reading->split.terms.count; k++) {
-        const tj_term *term = &reading->split.terms.items[k];
+    for (size_t k = 0; k < reading->decomposition.terms.count; k++) {
+        const tj_term *term = &reading->decomposition.terms.items[k];
         if (term->kind == TJ_TERM_EMPTY || term->kind == TJ_TERM_FULL)
             *set = term->kind == TJ_TERM_EMPTY ? TJ_SET_EMPTY : TJ_SET_FULL;
         else if (term->kind == TJ_TERM_LEAF)

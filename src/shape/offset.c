@@ -42,7 +42,7 @@ static tj_status offset_polygon(tj_shape *shape, double distance, tj_shape **mad
     double area = 0;
     for (size_t k = 0; one_loop && k < count; k++) {
         one_loop = tj_same_point(edges[k].b, edges[(k + 1) % count].a);
-        area += tj_wedge(tj_minus(edges[k].a, edges->a), tj_minus(edges[k].b, edges->a));
+        area += tj_cross(tj_minus(edges[k].a, edges->a), tj_minus(edges[k].b, edges->a));
     }
     tj_point vertices[MOST_EDGES];
     for (size_t k = 0; one_loop && k < count; k++) {

@@ -41,7 +41,7 @@ static inline double tj_inner(tj_point a, tj_point b)
     return a.x * b.x + a.y * b.y;
 }
 
-static inline double tj_wedge(tj_point a, tj_point b)
+static inline double tj_cross(tj_point a, tj_point b)
 {
     return a.x * b.y - a.y * b.x;
 }

@@ -132,8 +132,8 @@ const tj_line_segment *tj_polygon_next(tj_edge_search *edges)
 static bool separates(tj_point from, tj_point to, tj_point a, tj_point b)
 {
     tj_point direction = tj_minus(to, from);
-    return (tj_wedge(direction, tj_minus(a, from)) > 0) !=
-           (tj_wedge(direction, tj_minus(b, from)) > 0);
+    return (tj_cross(direction, tj_minus(a, from)) > 0) !=
+           (tj_cross(direction, tj_minus(b, from)) > 0);
 }
 
 static bool crosses_oddly(const tj_polygon *polygon, tj_point from, tj_point to)
@@ -170,7 +170,7 @@ static bool crosses_arcs_oddly(const tj_polygon *polygon, tj_point point, tj_poi
          * which a point at the height of an end lies just above it, also decides for a point on
          * the chord. */
         tj_point chord = tj_minus(arc->b, arc->a);
-        double side = tj_wedge(chord, tj_minus(point, arc->a));
+        double side = tj_cross(chord, tj_minus(point, arc->a));
         double rising = copysign(1, beyond.x - point.x);
         bool left = side != 0 ? side > 0 : chord.x != 0 ? chord.x * rising > 0 : chord.y < 0;
         odd ^= separates(point, beyond, arc->a, arc->b) && left == (chord.y * rising > 0);

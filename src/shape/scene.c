@@ -174,7 +174,7 @@ tj_status tj_scene_add(tj_scene *scene, const tj_shape *shape, int32_t label, tj
 void tj_scene_clear(tj_scene *scene)
 {
     for (size_t k = 0; k < scene->readings.count; k++) {
-        tj_split_clear(&scene->readings.items[k].split);
+        tj_decomposition_clear(&scene->readings.items[k].decomposition);
         tj_field_release(scene->readings.items[k].field);
     }
     tj_pool_clear(&scene->pool);

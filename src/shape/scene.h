@@ -1,4 +1,4 @@
-/* Shapes compiled for one box: level sets read and split, motions applied, and tiles laid. */
+/* Shapes compiled for one box: level sets read and decomposed, motions applied, and tiles laid. */
 #ifndef TJ_SHAPE_SCENE_H
 #define TJ_SHAPE_SCENE_H
 
@@ -12,7 +12,7 @@ typedef struct {
     tj_field *source; /* the shape's own, which may be deferred */
     tj_box view;      /* where it was read for */
     tj_field *field;
-    tj_split split;
+    tj_decomposition decomposition;
     int owner;
     bool timed; /* whether the source may depend on t */
 } tj_level_set_reading;

@@ -15,7 +15,7 @@ tj_shape *tj_shape_new(tj_shape_kind kind, tj_box extent)
 tj_shape *tj_shape_retain(tj_shape *shape)
 {
     if (shape)
-        tj_reference_add(&shape->references);
+        tj_refcount_add(&shape->refcount);
     return shape;
 }
 
@@ -23,12 +23,12 @@ tj_shape *tj_shape_retain(tj_shape *shape)
  * stack. */
 void tj_shape_release(tj_shape *shape)
 {
-    if (!shape || !tj_reference_drop(&shape->references))
+    if (!shape || !tj_refcount_drop(&shape->refcount))
         return;
     while (shape) {
         tj_shape *next = shape->next_released;
         for (size_t k = 0; shape->operands && k < shape->count; k++)
-            if (tj_reference_drop(&shape->operands[k]->references)) {
+            if (tj_refcount_drop(&shape->operands[k]->refcount)) {
                 shape->operands[k]->next_released = next;
                 next = shape->operands[k];
             }
@@ -187,7 +187,7 @@ tj_status tj_shape_line(const tj_point *points, size_t count, tj_shape **shape, 
 static double bulge_of(const tj_conic *edge)
 {
     tj_point chord = tj_minus(edge->b, edge->a);
-    return tj_wedge(tj_minus(edge->control, edge->a), chord) / tj_inner(chord, chord);
+    return tj_cross(tj_minus(edge->control, edge->a), chord) / tj_inner(chord, chord);
 }
 
 static bool is_bent(const tj_conic *edge)

@@ -29,7 +29,7 @@ typedef enum {
 } tj_shape_kind;
 
 struct tj_shape {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_shape_kind kind;
     bool has_tiles;

@@ -82,7 +82,7 @@ static double overshoot(const side *line, tj_point point)
  * that going along a vast side would lose. */
 static tj_point crossing(const side *old, tj_point end, const side *line)
 {
-    double determinant = tj_wedge(old->normal, line->normal);
+    double determinant = tj_cross(old->normal, line->normal);
     tj_point point = {(old->offset * line->normal.y - line->offset * old->normal.y) / determinant,
                       (line->offset * old->normal.x - old->offset * line->normal.x) / determinant};
     tj_box ends = tj_box_around(old->start, end);

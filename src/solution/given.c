@@ -20,7 +20,7 @@ static bool choose(void *context, int32_t number, const tj_facet *facet)
     (void)number;
     const finder *f = context;
     return tj_grid_owns(&f->interface->grid, facet->half[0].cell) &&
-           tj_facet_has(f->interface, facet, TJ_TRANSFER) && !f->model->parts[facet->part].data.law;
+           tj_facet_traits(f->interface, facet)->robin && !f->model->parts[facet->part].data.law;
 }
 
 static tj_status consume(void *context, const tj_facet_batch *batch, tj_error *error)

@@ -49,7 +49,7 @@ static tj_status fill_nodes(void *context, const tj_node_batch *nodes, tj_error 
                                   &sample);
             values[k] = sample.u;
         }
-    } else if (f->datum && nodes->located && f->solution->space->split) {
+    } else if (f->datum && nodes->located && f->solution->space->may_jump) {
         TJ_TRY(read_from_within(f, nodes, values, error));
     } else {
         TJ_TRY(tj_datum_evaluate(datum_of(f, nodes->material), &nodes->points, values, error));

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 
 #include "base/communicator.h"
+#include "solution/flow/normal_flux.h"
 #include "solution/local.h"
-#include "solution/normal_flux.h"
 
 /* A facet, in the direction of the path. */
 typedef struct {

@@ -254,16 +254,22 @@ tj_status tj_solution_ranges(const tj_solution *solution, const tj_range **range
     return TJ_OK;
 }
 
-void tj_nodal_range(const tj_solution *solution, double *least, double *greatest)
+/* The dofs of corners' modes come last, and are no values of u. Far in the halo, a value that was
+ * not fetched is not finite. */
+tj_interval tj_widen_to_nodes(tj_interval range, const tj_space *space, const double *values)
 {
-    const tj_space *space = solution->space;
-    double extremes[2] = {-INFINITY, -INFINITY};
     for (int32_t dof = 0; dof < space->unknown_count - (int32_t)space->modes.count; dof++)
-        if (space->roles[dof] != TJ_ROLE_UNUSED && isfinite(solution->values[dof])) {
-            extremes[0] = tj_greater(extremes[0], -solution->values[dof]);
-            extremes[1] = tj_greater(extremes[1], solution->values[dof]);
-        }
-    tj_reduce(space->grid->mesh->communicator, TJ_GREATEST, extremes, 2);
-    *least = -extremes[0];
-    *greatest = extremes[1];
+        if (space->roles[dof] != TJ_ROLE_UNUSED && isfinite(values[dof]))
+            range =
+                (tj_interval){tj_lesser(range.lo, values[dof]), tj_greater(range.hi, values[dof])};
+    return range;
+}
+
+tj_interval tj_nodal_range(const tj_solution *solution)
+{
+    const tj_interval own =
+        tj_widen_to_nodes((tj_interval){INFINITY, -INFINITY}, solution->space, solution->values);
+    double extremes[2] = {-own.lo, own.hi};
+    tj_reduce(solution->space->grid->mesh->communicator, TJ_GREATEST, extremes, 2);
+    return (tj_interval){-extremes[0], extremes[1]};
 }

@@ -123,14 +123,14 @@ static tj_status sample_batch(void *context, const tj_batch *batch, size_t chunk
     const tj_solution *solution = loop->solution;
     tj_samples samples; /* too large to clear */
     samples.material = batch->material;
-    samples.points =
-        tj_points_with(&batch->points, samples.jets.u, samples.jets.dx, samples.jets.dy);
     samples.weight = batch->weight;
     samples.item_count = batch->patch_count;
     samples.cells = 0;
     samples.batch = batch;
     samples.share = strip_count(solution->space) + chunk;
     tj_batch_evaluate(batch, solution->values, true, &samples.jets);
+    samples.points =
+        tj_points_with(&batch->points, samples.jets.u, samples.jets.dx, samples.jets.dy);
     for (int p = 0; p < batch->patch_count; p++) {
         const tj_batch_patch *own = &batch->patches[p];
         samples.items[p] = (tj_sampled_item){

@@ -42,13 +42,13 @@ tj_status tj_solution_new(tj_space *space, tj_model *model, const tj_options *op
 tj_solution *tj_solution_retain(tj_solution *solution)
 {
     if (solution)
-        tj_reference_add(&solution->references);
+        tj_refcount_add(&solution->refcount);
     return solution;
 }
 
 void tj_solution_release(tj_solution *solution)
 {
-    if (!solution || !tj_reference_drop(&solution->references))
+    if (!solution || !tj_refcount_drop(&solution->refcount))
         return;
     tj_delete(solution->totals);
     tj_delete(solution->ranges);

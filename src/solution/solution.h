@@ -3,6 +3,7 @@
 #define TJ_SOLUTION_SOLUTION_H
 
 #include "assembly/load.h"
+#include "field/level_set.h"
 #include "solution/view.h"
 #include "space/bends.h"
 
@@ -26,7 +27,7 @@ tj_status tj_ranges_share(tj_range *ranges, int count, const tj_task *task);
 typedef void *_Atomic tj_cache;
 
 struct tj_solution {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_space *space;
     tj_model *model;
@@ -92,7 +93,10 @@ tj_status tj_solution_totals(const tj_solution *solution, const tj_totals **tota
                              tj_error *error);
 
 /* Collective. The least and greatest values at nodes, which are quick to find. */
-void tj_nodal_range(const tj_solution *solution, double *least, double *greatest);
+tj_interval tj_nodal_range(const tj_solution *solution);
+
+/* Widens a range to hold this rank's values at nodes. `values` are by dof. */
+tj_interval tj_widen_to_nodes(tj_interval range, const tj_space *space, const double *values);
 
 /* Fails unless the material is TJ_ANY, or one that has a solution. */
 tj_status tj_check_solved(const tj_problem *problem, int material, tj_error *error);

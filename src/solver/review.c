@@ -140,7 +140,7 @@ static tj_status find_disagreement(const tj_solution *solution, disagreement *wo
         const tj_half_facet *halves = interface->facets.items[f].half;
         if (interface->facets.items[f].kind == TJ_FACET_INTERFACE &&
             tj_sides_of(tj_half_end(interface, &halves[0], 0)) &&
-            !tj_problem_splits(interface->problem, halves[0].material, halves[1].material))
+            !tj_problem_may_jump(interface->problem, halves[0].material, halves[1].material))
             TJ_TRY(tj_enqueue(&queue, &server, (int32_t)f, halves[0].material, halves[1].material));
     }
     return tj_queue_serve(&queue, &server);

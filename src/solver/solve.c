@@ -4,7 +4,7 @@
 #include "base/machine.h"
 #include "problem/compare.h"
 #include "solver/check/check.h"
-#include "solver/newton.h"
+#include "solver/newton/newton.h"
 #include "space/ranks.h"
 
 typedef struct {
@@ -16,76 +16,76 @@ typedef struct {
     double *load;    /* above order 1: `b` before it is lifted */
     double *offsets; /* by tie */
     tj_solution *solution;
-} run;
+} job;
 
-static tj_status start(run *r)
+static tj_status start(job *j)
 {
-    const tj_solver *solver = r->solver;
-    const tj_request *request = r->request;
+    const tj_solver *solver = j->solver;
+    const tj_request *request = j->request;
     tj_reading reading = {
         .through = TJ_GROUP_ALL, .kept = solver->form.model, .keep = TJ_GROUP_MATRIX};
     TJ_TRY(tj_solution_new(solver->space, request->model, &solver->options, request->t,
-                           &r->solution, r->task.error));
-    tj_solution *solution = r->solution;
+                           &j->solution, j->task.error));
+    tj_solution *solution = j->solution;
     solution->assembly = tj_assembly_retain(solver->assembly);
-    r->task.warnings = &solution->warnings;
-    TJ_TRY(tj_warnings_merge(&solution->warnings, &solver->warnings, r->task.error));
+    j->task.warnings = &solution->warnings;
+    TJ_TRY(tj_warnings_merge(&solution->warnings, &solver->warnings, j->task.error));
     if (!request->model)
         TJ_TRY(
-            tj_model_new(solver->space->interface->problem, reading, &r->task, &solution->model));
+            tj_model_new(solver->space->interface->problem, reading, &j->task, &solution->model));
     tj_model *unspread = solution->model;
     tj_status status =
-        tj_model_spread(unspread, solver->space->volumes, &solution->model, r->task.error);
+        tj_model_spread(unspread, solver->space->volumes, &solution->model, j->task.error);
     tj_model_release(unspread);
     TJ_TRY(status);
     const double *guess =
         request->guess || !solver->newton ? request->guess : solver->newton->guess;
     if (guess)
         memcpy(solution->values, guess, solver->space->dof_count * sizeof(double));
-    r->b = TJ_ARRAY(r->pool, double, solver->space->unknown_count);
-    r->offsets = TJ_ARRAY(r->pool, double, solver->space->ties.count);
-    TJ_NEED(r->b && r->offsets, r->task.error);
+    j->b = TJ_ARRAY(j->pool, double, solver->space->unknown_count);
+    j->offsets = TJ_ARRAY(j->pool, double, solver->space->ties.count);
+    TJ_NEED(j->b && j->offsets, j->task.error);
     return TJ_OK;
 }
 
-static tj_status load_locally(run *r)
+static tj_status load_locally(job *j)
 {
-    TJ_TRY(start(r));
-    const tj_assembly *assembly = r->solver->assembly;
-    const tj_space *space = r->solver->space;
-    tj_solution *solution = r->solution;
-    tj_forcing forcing = {{solution->model, r->request->t, r->request->drop}, r->request->history};
-    if (r->request->unsolved)
+    TJ_TRY(start(j));
+    const tj_assembly *assembly = j->solver->assembly;
+    const tj_space *space = j->solver->space;
+    tj_solution *solution = j->solution;
+    tj_forcing forcing = {{solution->model, j->request->t, j->request->drop}, j->request->history};
+    if (j->request->unsolved)
         return TJ_OK;
-    TJ_TRY(tj_set_fixed_values(space, &forcing.data, solution->values, r->task.error));
-    TJ_TRY(tj_set_offsets(space, &forcing.data, solution->values, &r->task));
+    TJ_TRY(tj_set_fixed_values(space, &forcing.data, solution->values, j->task.error));
+    TJ_TRY(tj_set_offsets(space, &forcing.data, solution->values, &j->task));
     for (size_t k = 0; k < space->ties.count; k++)
-        r->offsets[k] = solution->values[space->ties.items[k].to];
-    if (r->solver->newton) {
-        tj_set_tied_values(space, solution->values, r->offsets);
+        j->offsets[k] = solution->values[space->ties.items[k].to];
+    if (j->solver->newton) {
+        tj_set_tied_values(space, solution->values, j->offsets);
         return TJ_OK;
     }
     TJ_TRY(tj_load_blocks(assembly, &forcing, solution->values, &solution->pool, &solution->loads,
-                          &r->task));
-    TJ_TRY(tj_load_runs(assembly, &forcing, r->b, &r->task));
-    tj_load_gather(assembly, solution->loads, r->b);
+                          &j->task));
+    TJ_TRY(tj_load_runs(assembly, &forcing, j->b, &j->task));
+    tj_load_gather(assembly, solution->loads, j->b);
     return TJ_OK;
 }
 
-static tj_status load(run *r)
+static tj_status load(job *j)
 {
-    const tj_solver *solver = r->solver;
-    TJ_TRY(tj_agree(&r->task, load_locally(r)));
-    TJ_TRY(tj_require_same_model(&r->task, r->solution->model, r->request->t));
+    const tj_solver *solver = j->solver;
+    TJ_TRY(tj_agree(&j->task, load_locally(j)));
+    TJ_TRY(tj_require_same_model(&j->task, j->solution->model, j->request->t));
     if (solver->newton)
         return TJ_OK;
-    TJ_TRY(tj_components_balance(&solver->components, solver->space, &solver->sharing, r->b,
-                                 !r->request->routine, &r->task));
+    TJ_TRY(tj_components_balance(&solver->components, solver->space, &solver->sharing, j->b,
+                                 !j->request->routine, &j->task));
     if (solver->space->order > 1) {
-        TJ_NEED_ALL(r->load = TJ_ARRAY(r->pool, double, solver->matrix.size), &r->task);
-        memcpy(r->load, r->b, solver->matrix.size * sizeof(double));
+        TJ_NEED_ALL(j->load = TJ_ARRAY(j->pool, double, solver->matrix.size), &j->task);
+        memcpy(j->load, j->b, solver->matrix.size * sizeof(double));
     }
-    tj_load_lift(solver->assembly, r->solution->values, r->b);
+    tj_load_lift(solver->assembly, j->solution->values, j->b);
     return TJ_OK;
 }
 
@@ -117,27 +117,27 @@ tj_status tj_solver_prepare(tj_solver *solver, const tj_task *task)
                          &solver->linear);
 }
 
-static tj_status solve_linear(run *r)
+static tj_status solve_linear(job *j)
 {
-    tj_solver *solver = r->solver;
-    bool guessed = r->request->guess || tj_is_bent(r->solution); /* by the solve that bent it */
+    tj_solver *solver = j->solver;
+    bool guessed = j->request->guess || tj_is_bent(j->solution); /* by the solve that bent it */
     tj_linear_report report = {0};
-    TJ_TRY(tj_solver_prepare(solver, &r->task));
-    TJ_TRY(tj_linear_solve(solver->linear, r->b, r->solution->values, guessed, tolerance_of(solver),
-                           &r->task, &report));
-    r->solution->info.iterations += report.iterations;
+    TJ_TRY(tj_solver_prepare(solver, &j->task));
+    TJ_TRY(tj_linear_solve(solver->linear, j->b, j->solution->values, guessed, tolerance_of(solver),
+                           &j->task, &report));
+    j->solution->info.iterations += report.iterations;
     if (!report.indefinite)
         return TJ_OK;
     if (solver->options.penalty_of)
-        return tj_warn(&r->task, "with this 'penalty' the matrix is indefinite; it was solved, but "
+        return tj_warn(&j->task, "with this 'penalty' the matrix is indefinite; it was solved, but "
                                  "the scheme is not stable. Raise the penalty, or leave it at "
                                  "\"auto\"");
     if (solver->options.fixed_penalty)
-        return tj_warn(&r->task,
+        return tj_warn(&j->task,
                        "with 'penalty' = %g the matrix is indefinite; it was solved, but the "
                        "scheme is not stable. Raise the penalty, or leave it at \"auto\"",
                        solver->options.penalty);
-    return tj_warn(&r->task, "the matrix is indefinite, as a negative 'reaction' can make it; it "
+    return tj_warn(&j->task, "the matrix is indefinite, as a negative 'reaction' can make it; it "
                              "was solved, but the solution may be near a resonance");
 }
 
@@ -160,108 +160,108 @@ tj_status tj_solver_complete(const tj_solver *solver, double *values, const doub
     return TJ_OK;
 }
 
-static tj_status find_values(run *r)
+static tj_status find_values(job *j)
 {
-    TJ_TRY(tj_agree(&r->task, solve_linear(r)));
-    return tj_solver_complete(r->solver, r->solution->values, r->offsets, &r->task);
+    TJ_TRY(tj_agree(&j->task, solve_linear(j)));
+    return tj_solver_complete(j->solver, j->solution->values, j->offsets, &j->task);
 }
 
 /* The corrected scheme solves once just to find the bends. They then stay as they are, and the load
  * becomes that of the bilinear function under them. */
-static tj_status correct(run *r)
+static tj_status correct(job *j)
 {
-    const tj_solver *solver = r->solver;
-    tj_solution *solution = r->solution;
+    const tj_solver *solver = j->solver;
+    tj_solution *solution = j->solution;
     if (solver->options.scheme != TJ_SCHEME_CORRECTED)
         return TJ_OK;
-    TJ_TRY(find_values(r));
+    TJ_TRY(find_values(j));
     TJ_TRY(tj_bends_find(solver->space, &solver->correction.lines, solution->values,
-                         &solution->pool, &solution->bends, &r->task));
-    return tj_agree(&r->task,
+                         &solution->pool, &solution->bends, &j->task));
+    return tj_agree(&j->task,
                     tj_correction_apply(solver->assembly, &solver->correction, &solution->bends,
-                                        solution->loads, r->b, &r->task));
+                                        solution->loads, j->b, &j->task));
 }
 
 /* A callback may not give the same values later, so what depends on beta is taken now. */
-static tj_status settle_results(const run *r)
+static tj_status settle_results(const job *j)
 {
     const tj_totals *totals = NULL;
-    if (r->solver->space->model->thread_safe)
+    if (j->solver->space->model->thread_safe)
         return TJ_OK;
-    return tj_solution_totals(r->solution, &totals, r->task.error);
+    return tj_solution_totals(j->solution, &totals, j->task.error);
 }
 
-static tj_status solve_equations(run *r)
+static tj_status solve_equations(job *j)
 {
-    tj_solver *solver = r->solver;
+    tj_solver *solver = j->solver;
     if (solver->newton) {
-        tj_iteration iteration = {solver,      solver->newton, r->request,
-                                  r->solution, r->offsets,     &r->task};
-        TJ_TRY(tj_newton_solve(&iteration, r->b));
+        tj_iteration iteration = {solver,      solver->newton, j->request,
+                                  j->solution, j->offsets,     &j->task};
+        TJ_TRY(tj_newton_solve(&iteration, j->b));
         solver = solver->newton->linearised;
-        if (r->request->unsolved)
+        if (j->request->unsolved)
             return TJ_OK;
-        TJ_TRY(tj_solver_complete(solver, r->solution->values, r->offsets, &r->task));
+        TJ_TRY(tj_solver_complete(solver, j->solution->values, j->offsets, &j->task));
     } else {
-        TJ_TRY(correct(r));
-        TJ_TRY(find_values(r));
+        TJ_TRY(correct(j));
+        TJ_TRY(find_values(j));
     }
-    if (r->load)
-        TJ_TRY(tj_mend_thin_patches(solver, r->solution, r->load, r->pool, &r->task));
-    TJ_TRY(tj_find_remainder(solver, r->solution, r->b, r->pool, &r->task));
+    if (j->load)
+        TJ_TRY(tj_mend_thin_patches(solver, j->solution, j->load, j->pool, &j->task));
+    TJ_TRY(tj_find_remainder(solver, j->solution, j->b, j->pool, &j->task));
     if (solver->components.count == 0)
         return TJ_OK;
-    TJ_TRY(tj_components_centre(&solver->components, r->solution, &r->task));
-    return tj_solver_complete(solver, r->solution->values, r->offsets, &r->task);
+    TJ_TRY(tj_components_centre(&solver->components, j->solution, &j->task));
+    return tj_solver_complete(solver, j->solution->values, j->offsets, &j->task);
 }
 
-static tj_status solve(run *r)
+static tj_status solve(job *j)
 {
     double begun = tj_clock();
-    TJ_TRY(load(r));
+    TJ_TRY(load(j));
     double loaded = tj_clock();
-    TJ_TRY(solve_equations(r));
-    tj_info *info = &r->solution->info;
+    TJ_TRY(solve_equations(j));
+    tj_info *info = &j->solution->info;
     double seconds[3] = {info->seconds.geometry,
-                         info->seconds.assemble + r->solver->seconds + loaded - begun,
+                         info->seconds.assemble + j->solver->seconds + loaded - begun,
                          tj_clock() - loaded};
-    tj_reduce(r->task.communicator, TJ_GREATEST, seconds, 3);
+    tj_reduce(j->task.communicator, TJ_GREATEST, seconds, 3);
     info->seconds.geometry = seconds[0];
     info->seconds.assemble = seconds[1];
     info->seconds.solve = seconds[2];
-    if (!r->request->routine) {
-        TJ_TRY(tj_review(r->solution, &r->task));
-        TJ_TRY(settle_results(r));
+    if (!j->request->routine) {
+        TJ_TRY(tj_review(j->solution, &j->task));
+        TJ_TRY(settle_results(j));
     }
-    if (r->solver->form.inertia == 0)
-        TJ_TRY(tj_check_solution(r->solution, &r->task));
-    return tj_share_warnings(&r->task);
+    if (j->solver->form.inertia == 0)
+        TJ_TRY(tj_check_solution(j->solution, &j->task));
+    return tj_share_warnings(&j->task);
 }
 
-static tj_status begin(run *r, tj_error *error)
+static tj_status begin(job *j, tj_error *error)
 {
-    r->task =
-        tj_task_make(&r->solver->options, r->solver->space->grid->mesh->communicator, NULL, error);
-    if (!atomic_exchange(&r->solver->busy, true))
+    j->task =
+        tj_task_make(&j->solver->options, j->solver->space->grid->mesh->communicator, NULL, error);
+    if (!atomic_exchange(&j->solver->busy, true))
         return TJ_OK;
     return tj_fail(error, TJ_ERROR_INPUT,
                    "this solver is in the middle of a solve; make another for this one");
 }
 
-tj_status tj_solver_run(tj_solver *solver, const tj_request *request, tj_solution **solution,
-                        tj_error *error)
+tj_status tj_solver_solve_for(tj_solver *solver, const tj_request *request, tj_solution **solution,
+                              tj_error *error)
 {
     tj_pool pool = {0};
-    run r = {.solver = solver, .request = request, .pool = &pool};
+    job j = {.solver = solver, .request = request, .pool = &pool};
     *solution = NULL;
-    TJ_TRY(begin(&r, error));
-    tj_status status = solve(&r);
+    TJ_TRY(begin(&j, error));
+    tj_status status = solve(&j);
     solver->busy = false;
     tj_pool_clear(&pool);
     if (status == TJ_OK)
-        *solution = r.solution;
+        *solution = j.solution;
     else
-        tj_solution_release(r.solution);
+        tj_solution_release(j.solution);
     return status;
 }
 
@@ -269,24 +269,24 @@ tj_status tj_solver_solve(tj_solver *solver, tj_solution **solution, tj_error *e
 {
     TJ_CLEAR(solution, error);
     TJ_GIVEN(solver, error);
-    return tj_solver_run(solver, &(tj_request){0}, solution, error);
+    return tj_solver_solve_for(solver, &(tj_request){0}, solution, error);
 }
 
 tj_status tj_solver_system(tj_solver *solver, tj_pool *pool, tj_system *system, tj_error *error)
 {
-    run r = {.solver = solver, .request = &(tj_request){0}, .pool = pool};
+    job j = {.solver = solver, .request = &(tj_request){0}, .pool = pool};
     if (solver->newton)
         return tj_fail(error, TJ_ERROR_INPUT, "a problem with laws has no one linear system");
-    TJ_TRY(begin(&r, error));
-    tj_status status = load(&r);
+    TJ_TRY(begin(&j, error));
+    tj_status status = load(&j);
     if (status == TJ_OK)
-        status = correct(&r);
+        status = correct(&j);
     solver->busy = false;
-    r.task.warnings = NULL;
+    j.task.warnings = NULL;
     if (status == TJ_OK) {
-        *system = (tj_system){&solver->matrix, &solver->sharing, r.b, r.solution->values, r.task};
-        tj_pool_adopt(pool, &r.solution->pool);
+        *system = (tj_system){&solver->matrix, &solver->sharing, j.b, j.solution->values, j.task};
+        tj_pool_adopt(pool, &j.solution->pool);
     }
-    tj_solution_release(r.solution);
+    tj_solution_release(j.solution);
     return status;
 }

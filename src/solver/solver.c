@@ -4,7 +4,7 @@
 #include "assembly/matrix.h"
 #include "base/consensus.h"
 #include "base/machine.h"
-#include "solver/newton.h"
+#include "solver/newton/newton.h"
 #include "space/ranks.h"
 
 static tj_status read_model(tj_solver *solver, const tj_task *task)
@@ -107,13 +107,13 @@ tj_status tj_solver_new(tj_space *space, const tj_options *options, tj_solver **
 tj_solver *tj_solver_retain(tj_solver *solver)
 {
     if (solver)
-        tj_reference_add(&solver->references);
+        tj_refcount_add(&solver->refcount);
     return solver;
 }
 
 void tj_solver_release(tj_solver *solver)
 {
-    if (!solver || !tj_reference_drop(&solver->references))
+    if (!solver || !tj_refcount_drop(&solver->refcount))
         return;
     tj_newton_release(solver->newton, solver->space->interface->problem->spec.material_count);
     tj_model_release(solver->form.model);

@@ -2,7 +2,7 @@
 #ifndef TJ_SOLVER_SOLVER_H
 #define TJ_SOLVER_SOLVER_H
 
-#include "assembly/correction.h"
+#include "assembly/corrected/correction.h"
 #include "solution/solution.h"
 #include "solver/components.h"
 #include "solver/system.h"
@@ -11,7 +11,7 @@ typedef struct tj_newton tj_newton;
 
 /* One that has `newton` has no matrix of its own, but makes solvers that do as it needs them. */
 struct tj_solver {
-    tj_references references;
+    tj_refcount refcount;
     atomic_bool busy;
     tj_pool pool;
     tj_space *space;
@@ -51,8 +51,8 @@ static inline bool tj_needs_newton(const tj_interface *interface, bool transient
 /* Collective. Makes `linear`, if that is not yet done. */
 tj_status tj_solver_prepare(tj_solver *solver, const tj_task *task);
 
-tj_status tj_solver_run(tj_solver *solver, const tj_request *request, tj_solution **solution,
-                        tj_error *error);
+tj_status tj_solver_solve_for(tj_solver *solver, const tj_request *request, tj_solution **solution,
+                              tj_error *error);
 
 /* Collective. Brings in the values that other ranks found, and sets the tied dofs. `offsets` are
  * by tie; NULL means zeroes. */

@@ -197,7 +197,7 @@ static tj_status add_points(filler *f, const tj_patch *patch, const source *from
  * moves out along its ray, with the weight that the square of the gradient of r^exponent would call
  * for. */
 static void move_out_innermost(const tj_space *space, const tj_patch *patch,
-                               const tj_grading *grading, tj_spots *spots)
+                               const tj_graded_rule *grading, tj_spots *spots)
 {
     const double least = fmax(NEAREST, WELL_RESOLVED * tj_grid_tolerance(space->grid, patch->cell));
     for (tj_spot *spot = spots->items; spot < spots->items + spots->count; spot++) {
@@ -216,11 +216,11 @@ static tj_status add_graded(filler *f, const tj_patch *patch, tj_purpose purpose
                             const tj_singularity *corners, int count)
 {
     const tj_space *space = f->loop->space;
-    tj_grading grading = {space->reference, .points = corners, .count = count,
-                          .thrifty = space->thrifty,
-                          .only_values = !f->loop->gradients && purpose == TJ_FOR_CONSTANTS};
+    tj_graded_rule grading = {space->reference, .points = corners, .count = count,
+                              .thrifty = space->thrifty,
+                              .only_values = !f->loop->gradients && purpose == TJ_FOR_CONSTANTS};
     tj_patch_axes(patch, grading.axes);
-    TJ_NEED(tj_grade_shape(&grading, patch->basis->shape, &f->pool, &f->spots), f->error);
+    TJ_NEED(tj_grade_rule_on_shape(&grading, patch->basis->shape, &f->pool, &f->spots), f->error);
     if (purpose >= TJ_FOR_NORMS)
         move_out_innermost(space, patch, &grading, &f->spots);
     return add_points(f, patch, &(source){.spots = f->spots.items, .count = (int)f->spots.count},

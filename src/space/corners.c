@@ -74,10 +74,7 @@ static tj_leg_kind kind_of(const tj_corner_search *s, const tj_leg *leg)
                                   facet->half[1].material)
                    ? TJ_LEG_INSULATED
                    : TJ_LEG_JOINED;
-    return tj_facet_has(s->interface, facet, TJ_VALUE) ||
-                   tj_facet_has(s->interface, facet, TJ_FLOATING)
-               ? TJ_LEG_FIXED
-               : TJ_LEG_INSULATED;
+    return tj_is_essential(tj_facet_traits(s->interface, facet)) ? TJ_LEG_FIXED : TJ_LEG_INSULATED;
 }
 
 /* The half on a leg's anticlockwise side; NULL if that is outside the domain. */
@@ -147,7 +144,7 @@ static tj_status fill_sector(const tj_corner_search *s, const tj_leg *first, con
 static bool is_cusp(const tj_leg *first, const tj_leg *last)
 {
     double turn = last->angle - first->angle + (last <= first ? 2 * M_PI : 0);
-    return turn < M_PI / 2 && tj_wedge(first->direction, last->direction) <= TJ_SAME_DIRECTION;
+    return turn < M_PI / 2 && tj_cross(first->direction, last->direction) <= TJ_SAME_DIRECTION;
 }
 
 static tj_status add_wedge(const tj_corner_search *s, tj_corner_wedge wedge, tj_pool *pool,

@@ -126,8 +126,8 @@ const tj_element *tj_space_element(const tj_space *space, int32_t cell)
     return NULL;
 }
 
-int32_t *tj_half_slot(const tj_space *space, const tj_element *element, const tj_half_facet *half,
-                      int k)
+int32_t *tj_half_dof_pointer(const tj_space *space, const tj_element *element,
+                             const tj_half_facet *half, int k)
 {
     if (element->kind == TJ_CELL_IMMERSED) {
         int32_t vertex = k ? half->to : half->from;

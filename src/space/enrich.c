@@ -87,7 +87,7 @@ static figure figure_of(const enricher *e, const tj_patch *patch, tj_point shift
 /* The distance of a vertex to the left of a leg's line; zero if it is on that. */
 static double side_of(const figure *f, int k, const tj_leg *leg)
 {
-    double side = tj_wedge(leg->direction, f->offsets[k]);
+    double side = tj_cross(leg->direction, f->offsets[k]);
     return fabs(side) <= ON_LINE * tj_magnitude(f->offsets[k]) + f->snap ? 0 : side;
 }
 

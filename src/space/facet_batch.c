@@ -54,7 +54,7 @@ static bool grade(filler *f, const tj_facet *facet)
 {
     const tj_space *space = f->loop->space;
     tj_singularity corners[TJ_MOST_FUNCTIONS];
-    tj_grading grading = {space->reference, .points = corners};
+    tj_graded_rule grading = {space->reference, .points = corners};
     const tj_rough *rough =
         facet->kind == TJ_FACET_OUTLINE ? tj_rough_of(f->loop->rough, facet->part) : NULL;
     f->spots.count = 0;
@@ -67,7 +67,7 @@ static bool grade(filler *f, const tj_facet *facet)
     if (grading.count == 0)
         return true;
     grading.axes[0] = tj_half_chord(space->interface, &facet->half[0]);
-    return tj_grade_line(&grading, &f->pool, &f->spots);
+    return tj_grade_rule_on_line(&grading, &f->pool, &f->spots);
 }
 
 static void add_point(filler *f, const tj_facet *facet, tj_spot spot)
@@ -221,7 +221,7 @@ void tj_half_functions_get(const tj_space *space, const tj_half_facet *half, tj_
     }
     const int32_t *first = element->dofs + half->half_edge / f->basis->sides * f->basis->count;
     for (int k = 0; k <= space->order; k++) {
-        const int32_t *slot = tj_half_slot(space, element, half, k);
+        const int32_t *slot = tj_half_dof_pointer(space, element, half, k);
         f->function[f->total] = (uint8_t)(slot - first);
         f->dof[f->total++] = *slot;
     }

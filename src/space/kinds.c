@@ -91,17 +91,17 @@ static int needs_of_half(const tj_space *space, const tj_facet *facet, const tj_
     int side = tj_half_side(space->interface, half);
     if (side == TJ_ANY)
         return facet->kind == TJ_FACET_INTERFACE && !tj_facet_is_step(facet) &&
-                       !tj_problem_splits(problem, facet->half[0].material, facet->half[1].material)
+                       !tj_problem_may_jump(problem, facet->half[0].material,
+                                            facet->half[1].material)
                    ? 0
                    : NOT_THE_PAPERS;
     if (half->from < 4 && half->to < 4)
         return 0; /* every function is linear along an edge that is not cut */
     if (facet->kind != TJ_FACET_OUTLINE || problem->parts.items[facet->part].side == TJ_ANY)
         return NOT_THE_PAPERS;
-    if (tj_facet_has(space->interface, facet, TJ_TRANSFER))
+    if (tj_facet_traits(space->interface, facet)->robin)
         return NOT_THE_PAPERS; /* a strong one would bind the inner nodes too */
-    return (tj_facet_has(space->interface, facet, TJ_VALUE) ? SIDE_VALUE : SIDE_NATURAL)
-           << 2 * side;
+    return (tj_facet_traits(space->interface, facet)->pins ? SIDE_VALUE : SIDE_NATURAL) << 2 * side;
 }
 
 static void gather_needs(const tj_space *space, uint16_t *needs)

@@ -41,7 +41,7 @@ static const double INSET = 1e-9;
 
 static double reading_place(const tj_space *space, const tj_half_facet *half, const tj_pin *pin)
 {
-    if (!tj_space_is_split(space, pin->dof) || (pin->along > 0 && pin->along < 1))
+    if (!tj_space_may_jump(space, pin->dof) || (pin->along > 0 && pin->along < 1))
         return pin->along;
     tj_point a = tj_half_end(space->interface, half, 0);
     tj_point b = tj_half_end(space->interface, half, 1);
@@ -103,7 +103,7 @@ static bool repeats(const tj_space *space, const tj_pin *pin)
 {
     const tj_facet *facets = space->interface->facets.items;
     return pin > space->pins.items && pin[-1].dof == pin->dof &&
-           !tj_space_is_split(space, pin->dof) &&
+           !tj_space_may_jump(space, pin->dof) &&
            facets[pin[-1].facet].part == facets[pin->facet].part &&
            facets[pin[-1].facet].half[0].material == facets[pin->facet].half[0].material &&
            is_pin_needed(space, pin - 1);

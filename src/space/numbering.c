@@ -110,7 +110,7 @@ static bool is_continuous(const tj_problem *problem, int a, int b)
 {
     return a == b ? !tj_is_hole(problem, a)
                   : !tj_is_hole(problem, a) && !tj_is_hole(problem, b) &&
-                        !tj_problem_splits(problem, a, b);
+                        !tj_problem_may_jump(problem, a, b);
 }
 
 /* Whether a facet bounds the sets at its ends. The box's own sides part nothing. */
@@ -123,7 +123,7 @@ static bool parts(const tj_interface *interface, const tj_facet *facet)
 static tj_status find_parted_nodes(numberer *n, tj_error *error)
 {
     const tj_interface *interface = n->space->interface;
-    if (!interface->problem->has_holes && !interface->problem->has_splits)
+    if (!interface->problem->has_holes && !interface->problem->has_jumps)
         return TJ_OK;
     TJ_NEED(n->parted = TJ_ARRAY(&n->pool, bool, n->space->node_count), error);
     for (size_t f = 0; f < interface->facets.count; f++) {
@@ -177,7 +177,8 @@ static void join_element(const numberer *n, const tj_element *element)
             continue;
         const tj_element *next = tj_space_element(space, other.cell);
         for (int k = 0; next && k <= space->order; k++)
-            join(n, tj_half_slot(space, element, &own, k), tj_half_slot(space, next, &other, k));
+            join(n, tj_half_dof_pointer(space, element, &own, k),
+                 tj_half_dof_pointer(space, next, &other, k));
     }
 }
 
@@ -203,7 +204,7 @@ static bool mark_end(numberer *n, const tj_half_facet *half, int end)
 {
     const tj_space *space = n->space;
     const int32_t *slot =
-        tj_half_slot(space, tj_space_element(space, half->cell), half, end * space->order);
+        tj_half_dof_pointer(space, tj_space_element(space, half->cell), half, end * space->order);
     if (!slot)
         return true;
     int32_t first = first_of(n, slot),
@@ -225,7 +226,7 @@ static bool mark_side_of_line(numberer *n, const tj_half_facet *half)
     const tj_space *space = n->space;
     const tj_element *element = tj_space_element(space, half->cell);
     for (int k = 1; k < space->order; k++)
-        if (!set_mark(n, first_of(n, tj_half_slot(space, element, half, k)),
+        if (!set_mark(n, first_of(n, tj_half_dof_pointer(space, element, half, k)),
                       (mark){half->material, tj_bearing(tj_half_chord(space->interface, half))}))
             return false;
     return true;
@@ -307,10 +308,10 @@ static tj_status add_condition_dofs(tj_space *space, tj_error *error)
     space->floating_dof = TJ_ARRAY(&space->pool, int32_t, problem->parts.count);
     TJ_NEED(space->gauss_dof && space->floating_dof, error);
     for (size_t f = 0; f < interface->facets.count; f++)
-        if (tj_facet_has(interface, &interface->facets.items[f], TJ_VALUE))
+        if (tj_facet_traits(interface, &interface->facets.items[f])->pins)
             TJ_TRY(add_gauss_dofs(space, f, error));
     for (int part = 0; part < (int)problem->parts.count; part++)
-        if (problem->parts.items[part].condition.kind == TJ_FLOATING)
+        if (tj_part_traits(problem, part)->floats)
             TJ_TRY(tj_space_add_extra(space, (tj_extra_dof){.kind = TJ_EXTRA_FLOATING, .tag = part},
                                       &space->floating_dof[part], error));
     return TJ_OK;
@@ -343,7 +344,7 @@ static void find_split_dofs(tj_space *space)
              k++) {
             int32_t dof = tj_half_dof(space, &facet->half[k / 2], k % 2 * space->order);
             if (dof >= 0)
-                space->split[dof] = true;
+                space->may_jump[dof] = true;
         }
     }
 }
@@ -363,8 +364,8 @@ static tj_status number(numberer *n, tj_error *error)
     space->unknown_count = space->node_count + (int32_t)space->extras.count;
     TJ_NEED(space->roles = TJ_ARRAY(&space->pool, uint8_t, space->unknown_count), error);
     free_the_used(space);
-    if (space->interface->problem->has_splits) {
-        TJ_NEED(space->split = TJ_ARRAY(&space->pool, bool, space->unknown_count), error);
+    if (space->interface->problem->has_jumps) {
+        TJ_NEED(space->may_jump = TJ_ARRAY(&space->pool, bool, space->unknown_count), error);
         find_split_dofs(space);
     }
     return TJ_OK;

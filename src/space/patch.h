@@ -121,10 +121,4 @@ typedef struct {
 void tj_patch_expand(const tj_patch *patch, const double *values, tj_expansion *expansion);
 tj_jet tj_expansion_at(const tj_patch *patch, const tj_expansion *expansion, const tj_spot *spot);
 
-static inline void tj_eigenvalues(double xx, double yy, double xy, double *least, double *most)
-{
-    *most = xy == 0 ? fmax(xx, yy) : (xx + yy) / 2 + hypot((xx - yy) / 2, xy);
-    *least = xy == 0 ? fmin(xx, yy) : xx / *most * yy - xy / *most * xy;
-}
-
 #endif

@@ -173,8 +173,7 @@ tj_status tj_rough_add_parts(tj_rough_set *set, const tj_space *space, const tj_
 {
     const size_t count = model->problem->parts.count;
     for (size_t k = 0; k < count; k++) {
-        tj_condition_kind kind = model->problem->parts.items[k].condition.kind;
-        if (kind != TJ_FLUX && kind != TJ_TRANSFER)
+        if (!tj_part_traits(model->problem, k)->natural)
             continue;
         TJ_TRY(tj_rough_add(set, k, count, space, &model->parts[k].transfer, t, error));
         TJ_TRY(tj_rough_add(set, k, count, space, &model->parts[k].data, t, error));

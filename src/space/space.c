@@ -154,13 +154,13 @@ tj_status tj_space_new(tj_interface *interface, const tj_options *options, tj_sp
 tj_space *tj_space_retain(tj_space *space)
 {
     if (space)
-        tj_reference_add(&space->references);
+        tj_refcount_add(&space->refcount);
     return space;
 }
 
 void tj_space_release(tj_space *space)
 {
-    if (!space || !tj_reference_drop(&space->references))
+    if (!space || !tj_refcount_drop(&space->refcount))
         return;
     tj_model_release(space->model);
     tj_interface_release(space->given_interface);

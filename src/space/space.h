@@ -85,7 +85,7 @@ typedef struct {
 } tj_mode_dof;
 
 struct tj_space {
-    tj_references references;
+    tj_refcount refcount;
     tj_pool pool;
     tj_interface *given_interface;
     tj_interface *interface; /* the same, or cut again for this order and for steps */
@@ -94,7 +94,7 @@ struct tj_space {
     tj_options options;
     double time; /* at which beta was taken */
     int order;
-    bool thrifty; /* as in tj_grading */
+    bool thrifty; /* as in tj_graded_rule */
     const tj_reference *reference;
 
     bool has_runs; /* without them every leaf is an element, and none is plain */
@@ -113,7 +113,7 @@ struct tj_space {
     TJ_LIST(tj_mode_dof) modes;
     int32_t *gauss_dof;    /* by facet: the first of its Gauss dofs, or 0 */
     int32_t *floating_dof; /* by part, or 0 */
-    bool *split;    /* by node of any basis: whether u may jump there; NULL if it never may */
+    bool *may_jump; /* by node of any basis: whether u may jump there; NULL if it never may */
     uint8_t *roles; /* by unknown */
 
     TJ_LIST(tj_pin) pins;   /* sorted by dof */
@@ -159,14 +159,15 @@ static inline int tj_patch_count(const tj_space *space, const tj_element *elemen
 
 /* Where in `dofs` its element keeps node k of a half, from 0 at its start to the order at its end.
  * NULL where an immersed cell has no dof: at any vertex but a corner. */
-int32_t *tj_half_slot(const tj_space *space, const tj_element *element, const tj_half_facet *half,
-                      int k);
+int32_t *tj_half_dof_pointer(const tj_space *space, const tj_element *element,
+                             const tj_half_facet *half, int k);
 
 /* The dof there, or -1. */
 static inline int32_t tj_half_dof(const tj_space *space, const tj_half_facet *half, int k)
 {
-    const int32_t *slot = tj_half_slot(space, tj_space_element(space, half->cell), half, k);
-    return slot ? *slot : -1;
+    const int32_t *pointer =
+        tj_half_dof_pointer(space, tj_space_element(space, half->cell), half, k);
+    return pointer ? *pointer : -1;
 }
 
 /* The dof at a corner of an element, in the first piece there that is no hole, and that piece's
@@ -189,9 +190,9 @@ static inline bool tj_space_is_floating(const tj_space *space, int32_t dof)
     return extra && extra->kind == TJ_EXTRA_FLOATING;
 }
 
-static inline bool tj_space_is_split(const tj_space *space, int32_t dof)
+static inline bool tj_space_may_jump(const tj_space *space, int32_t dof)
 {
-    return space->split && space->split[dof];
+    return space->may_jump && space->may_jump[dof];
 }
 
 static inline bool tj_space_is_in_better_piece(const tj_space *space, int32_t dof)

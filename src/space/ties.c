@@ -68,7 +68,7 @@ static tj_status survey_floating(linker *t, double *found)
     const tj_interface *interface = t->space->interface;
     const tj_problem *problem = interface->problem;
     for (size_t f = 0; f < interface->facets.count; f++)
-        if (tj_facet_has(interface, &interface->facets.items[f], TJ_FLOATING))
+        if (tj_facet_traits(interface, &interface->facets.items[f])->floats)
             found[interface->facets.items[f].part] = 1;
     tj_reduce(t->task->communicator, TJ_SUM, found, problem->parts.count);
     for (int part = 0; part < (int)problem->parts.count; part++) {
@@ -108,18 +108,18 @@ static bool link_node(linker *t, int32_t f, int k)
     const tj_facet *facet = &space->interface->facets.items[f];
     const tj_half_facet *halves = facet->half;
     tj_link link = {.facet = f, .along = space->reference->bases->lobatto[k]};
-    if (tj_facet_has(space->interface, facet, TJ_FLOATING)) {
+    if (tj_facet_traits(space->interface, facet)->floats) {
         tj_point at = position_on(space, &halves[0], link.along), wrap = t->wraps[facet->part];
         link.from = space->floating_dof[facet->part];
         link.to = tj_half_dof(space, &halves[0], k);
         link.wind[0] = at.x > wrap.x;
         link.wind[1] = at.y > wrap.y;
     } else if ((facet->kind == TJ_FACET_SEAM ||
-                (facet->kind == TJ_FACET_INTERFACE && problem->has_splits)) &&
+                (facet->kind == TJ_FACET_INTERFACE && problem->has_jumps)) &&
                !tj_problem_resists(problem, halves[0].material, halves[1].material)) {
         link.from = tj_half_dof(space, &halves[0], k);
         link.to = tj_half_dof(space, &halves[1], k);
-        link.sign = tj_problem_splits(problem, halves[0].material, halves[1].material);
+        link.sign = tj_problem_may_jump(problem, halves[0].material, halves[1].material);
         if (facet->kind == TJ_FACET_SEAM)
             link.wind[tj_seam_axis(space->interface, facet)] = -1;
     }

@@ -99,14 +99,14 @@ static double slack_of(const tj_pace *pace, tj_time_step step)
 static tj_status try_step(tj_pace *pace, tj_time_step step, double *excess)
 {
     tj_stepper *stepper = pace->stepper;
-    double difference = 0, least = 0, greatest = 0;
+    double difference = 0;
     *excess = INFINITY;
     TJ_TRY(tj_stepper_try(stepper, step, &difference));
-    tj_nodal_range(stepper->tried[1], &least, &greatest);
-    const double range = fmax(pace->range.hi, greatest) - fmin(pace->range.lo, least);
+    const tj_interval u = tj_nodal_range(stepper->tried[1]);
+    const double range = fmax(pace->range.hi, u.hi) - fmin(pace->range.lo, u.lo);
     const double allowed = STEP_SHARE * pace->accuracy * slack_of(pace, step) *
                                fmax(range, LEAST_RANGE * pace->foreseen) +
-                           LEAST_ERROR * fmax(-least, greatest);
+                           LEAST_ERROR * fmax(-u.lo, u.hi);
     pace->foreseen = fmax(pace->foreseen, range);
     *excess = difference == 0 ? 0 : difference / allowed;
     return TJ_OK;

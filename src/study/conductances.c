@@ -33,9 +33,9 @@ static tj_status claim_parts(study *s, int j, tj_error *error)
     bool driven = false;
     TJ_TRY(tj_check_place(problem, s->places[j], error));
     for (size_t k = 0; k < problem->parts.count; k++) {
-        tj_condition_kind kind = problem->parts.items[k].condition.kind;
-        if (!holds(s->places[j], &problem->parts.items[k]) || kind == TJ_INSULATED ||
-            kind == TJ_FLUX)
+        const tj_condition_traits *traits = tj_part_traits(problem, k);
+        if (!holds(s->places[j], &problem->parts.items[k]) ||
+            !(traits->data_is_u || traits->floats))
             continue;
         if (s->owners[k] != TJ_ANY)
             return tj_fail(error, TJ_ERROR_INPUT, "places %d and %d of the list both hold %s",
@@ -54,11 +54,11 @@ static tj_status claim_parts(study *s, int j, tj_error *error)
 static tj_condition strip_part(const study *s, size_t k)
 {
     tj_condition bare = s->given->parts.items[k].condition;
-    if (bare.kind == TJ_FLUX)
+    if (tj_gives_flux(tj_traits(&bare)))
         bare.kind = TJ_INSULATED;
-    if (bare.kind == TJ_FLOATING && s->owners[k] != TJ_ANY)
+    if (tj_traits(&bare)->floats && s->owners[k] != TJ_ANY)
         bare.kind = TJ_VALUE;
-    bare.data = bare.kind == TJ_VALUE || bare.kind == TJ_TRANSFER ? s->zero : NULL;
+    bare.data = tj_traits(&bare)->data_is_u ? s->zero : NULL;
     bare.exact = false;
     bare.flow = 0;
     return bare;
@@ -125,7 +125,8 @@ static tj_status solve_column(const study *s, tj_solver *solver, tj_solution **s
     for (size_t k = 0; status == TJ_OK && k < s->bare->parts.count; k++)
         model->parts[k].data.constant = s->owners[k] == s->column;
     if (status == TJ_OK)
-        status = tj_solver_run(solver, &(tj_request){model, .routine = true}, solution, error);
+        status =
+            tj_solver_solve_for(solver, &(tj_request){model, .routine = true}, solution, error);
     tj_model_release(model);
     return status;
 }

@@ -20,12 +20,12 @@ static tj_status strip_hole(study *s, int material, tj_outline *hole, tj_error *
     TJ_NEED(parts, error);
     for (int k = 0; k < hole->count; k++) {
         const tj_condition *given = &hole->parts[k];
-        if (given->kind == TJ_VALUE || given->kind == TJ_TRANSFER)
+        if (tj_traits(given)->data_is_u)
             return tj_fail(error, TJ_ERROR_INPUT,
                            "%s exchanges flow with the outside, so the box has no effective "
                            "conductivity; make the hole insulated or floating",
                            tj_material_label(s->problem, material).text);
-        parts[k] = (tj_condition){.kind = given->kind == TJ_FLOATING ? TJ_FLOATING : TJ_INSULATED,
+        parts[k] = (tj_condition){.kind = tj_traits(given)->floats ? given->kind : TJ_INSULATED,
                                   .where = given->where,
                                   .name = given->name};
     }
@@ -104,7 +104,7 @@ static tj_status solve_drop(void *user, tj_solver *solver, tj_solution **solutio
         request.drop = (tj_point){s->axis == 0, s->axis == 1};
         TJ_NEED_ALL(request.guess = uniform_field(s, solver->space), &task);
     }
-    tj_status status = tj_solver_run(solver, &request, solution, error);
+    tj_status status = tj_solver_solve_for(solver, &request, solution, error);
     tj_free(&s->pool, (double *)request.guess);
     return status;
 }

@@ -5,7 +5,7 @@
 #ifndef TJ_STUDY_HISTORY_H
 #define TJ_STUDY_HISTORY_H
 
-#include "solution/earlier.h"
+#include "solution/probe/earlier.h"
 #include "solver/solver.h"
 
 enum { TJ_MOST_SUMMED = TJ_MOST_PASTS + 1 };

@@ -52,7 +52,7 @@ static void read_data(const reader *r, const tj_model *model)
     }
     for (size_t k = 0; k < problem->parts.count; k++) {
         const tj_condition *condition = &problem->parts.items[k].condition;
-        const bool is_value = condition->kind == TJ_VALUE || condition->kind == TJ_TRANSFER;
+        const bool is_value = tj_traits(condition)->data_is_u;
         (is_value ? take_values : take_inflow)(r, range_of(r, &model->parts[k].data));
         take_inflow(r, (tj_interval){condition->flow, condition->flow});
     }
@@ -95,8 +95,7 @@ static void find_swing(tj_overshoot *overshoot, const tj_pace *pace)
 tj_status tj_overshoot_measure(tj_overshoot *overshoot, const tj_pace *pace)
 {
     const tj_stepper *stepper = pace->stepper;
-    tj_interval range;
-    tj_nodal_range(stepper->u, &range.lo, &range.hi);
+    const tj_interval range = tj_nodal_range(stepper->u);
     reader r = {&overshoot->bounds, tj_ranges_at(&stepper->problem->spec.box, pace->t)};
     r.ranges.of[TJ_T].lo = pace->before;
     if (pace->steps == 0)

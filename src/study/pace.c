@@ -63,9 +63,8 @@ double tj_pace_next_length(const tj_pace *pace)
 static void arrive(tj_pace *pace, double t)
 {
     const tj_evolve_spec *spec = pace->stepper->spec;
-    double least = 0, greatest = 0;
-    tj_nodal_range(pace->stepper->u, &least, &greatest);
-    pace->range = (tj_interval){fmin(pace->range.lo, least), fmax(pace->range.hi, greatest)};
+    const tj_interval u = tj_nodal_range(pace->stepper->u);
+    pace->range = (tj_interval){fmin(pace->range.lo, u.lo), fmax(pace->range.hi, u.hi)};
     pace->before = pace->t;
     pace->t = t;
     pace->at_stop = pace->next_at < spec->at_count && t == spec->at[pace->next_at];

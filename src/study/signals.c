@@ -186,7 +186,7 @@ static tj_status add_outline(tj_signals *signals, const tj_outlines *outlines,
     reader r = {signals, set->view, tj_outline_label(outlines, set)};
     tj_field *present = NULL;
     TJ_TRY(tj_field_read(set->source, &set->view, &present, error));
-    tj_status status = tj_for_time_parts(present, add_signal, &r, error);
+    tj_status status = tj_for_time_subformulas(present, add_signal, &r, error);
     tj_field_release(present);
     signals->varies = true;
     return status;
@@ -204,7 +204,7 @@ tj_status tj_signals_read(tj_signals *signals, const tj_model *model, const tj_o
         if (!datum->field || !tj_field_uses(datum->field, TJ_T))
             continue;
         reader r = {signals, model->problem->spec.box, tj_datum_label(datum)};
-        TJ_TRY(tj_for_time_parts(datum->field, add_signal, &r, error));
+        TJ_TRY(tj_for_time_subformulas(datum->field, add_signal, &r, error));
     }
     for (size_t k = 0; k < outlines->level_sets.count; k++)
         if (outlines->level_sets.items[k].timed)

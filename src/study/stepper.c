@@ -181,7 +181,7 @@ tj_status tj_stepper_solve(tj_stepper *stepper, double t, double span, const tj_
          .routine = stepper->reviewed}};
     tj_status status = tj_stage_data_fill(&data, history, guess, task);
     if (status == TJ_OK)
-        status = tj_solver_run(stepper->solvers[0], &data.request, stage, task->error);
+        status = tj_solver_solve_for(stepper->solvers[0], &data.request, stage, task->error);
     tj_pool_clear(&data.pool);
     TJ_TRY(status);
     const tj_info *info = &(*stage)->info;
@@ -199,7 +199,7 @@ static tj_status start_steady(tj_stepper *stepper, tj_solution **u)
     TJ_TRY(tj_solver_new_for(stepper->space, (tj_form){.t = stepper->spec->t0}, &stepper->options,
                              &solver, stepper->task.error));
     tj_status status =
-        tj_solver_run(solver, &(tj_request){.t = stepper->spec->t0}, u, stepper->task.error);
+        tj_solver_solve_for(solver, &(tj_request){.t = stepper->spec->t0}, u, stepper->task.error);
     tj_solver_release(solver);
     return tj_explain(stepper->task.error, status, "the steady initial state");
 }
@@ -208,7 +208,7 @@ static tj_status start_steady(tj_stepper *stepper, tj_solution **u)
  * one field for all materials need not hold where a hole or a jump in u has moved away. */
 static bool reads_initial_field(const tj_stepper *stepper)
 {
-    const bool breaks = stepper->problem->has_holes || stepper->problem->has_splits;
+    const bool breaks = stepper->problem->has_holes || stepper->problem->has_jumps;
     return !initial_datum(stepper) ||
            (stepper->initial.field && !(breaks && stepper->space->interface->moves));
 }
@@ -284,7 +284,7 @@ static tj_status give_nonlinear_flows(tj_stepper *stepper)
                                 .routine = true,
                                 .unsolved = true};
     tj_solution *with_flows = NULL;
-    TJ_TRY(tj_solver_run(stepper->solvers[0], &request, &with_flows, stepper->task.error));
+    TJ_TRY(tj_solver_solve_for(stepper->solvers[0], &request, &with_flows, stepper->task.error));
     with_flows->options.monitor = stepper->options.monitor;
     restart_from(stepper, with_flows);
     if (stepper->interpolant) {

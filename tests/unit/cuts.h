@@ -166,7 +166,7 @@ static inline void check_triangles(const tj_cut *cut)
     int inner_halves = 0, edge_halves = 0;
     for (const tj_triangle *t = cut->triangles; t < cut->triangles + cut->triangle_count; t++) {
         tj_point a = cut->vertices[t->vertex[0]];
-        double twice = tj_wedge(tj_minus(cut->vertices[t->vertex[1]], a),
+        double twice = tj_cross(tj_minus(cut->vertices[t->vertex[1]], a),
                                 tj_minus(cut->vertices[t->vertex[2]], a));
         CHECK(twice > 0 && t->piece >= 0 && t->piece < cut->piece_count);
         area += twice / 2;

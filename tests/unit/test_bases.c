@@ -177,14 +177,14 @@ static void each_rule_is_exact_for_its_purpose(void **state)
 
 /* Graded rules */
 
-static tj_point image_of(const tj_grading *grading, tj_point p)
+static tj_point image_of(const tj_graded_rule *grading, tj_point p)
 {
     return tj_along(tj_along((tj_point){0}, grading->axes[0], p.x), grading->axes[1], p.y);
 }
 
 /* The integral of r^(power - 2) over the shape, where r is the distance from a point. The
  * divergence theorem turns it into smooth integrals along the sides. */
-static double integral_of_power(const tj_grading *grading, const tj_basis *basis, tj_point from,
+static double integral_of_power(const tj_graded_rule *grading, const tj_basis *basis, tj_point from,
                                 double power)
 {
     enum { PANELS = 500 };
@@ -193,17 +193,17 @@ static double integral_of_power(const tj_grading *grading, const tj_basis *basis
     for (int side = 0; side < basis->sides; side++) {
         tj_point a = tj_minus(image_of(grading, basis->nodes[side]), from);
         tj_point b = tj_minus(image_of(grading, basis->nodes[(side + 1) % basis->sides]), from);
-        for (int panel = 0; panel < PANELS && tj_wedge(a, b) != 0; panel++)
+        for (int panel = 0; panel < PANELS && tj_cross(a, b) != 0; panel++)
             for (int q = 0; q < rule.count; q++)
                 sum +=
-                    rule.weight[q] / PANELS * tj_wedge(a, b) / power *
+                    rule.weight[q] / PANELS * tj_cross(a, b) / power *
                     pow(tj_magnitude(tj_between(a, b, (panel + rule.at[q]) / PANELS)), power - 2);
     }
-    return sum / tj_wedge(grading->axes[0], grading->axes[1]);
+    return sum / tj_cross(grading->axes[0], grading->axes[1]);
 }
 
 /* A rule's sum of r^(power - dimension), with its nearest points read as tj_spot describes. */
-static double sum_of_power(const tj_grading *grading, const tj_spots *spots,
+static double sum_of_power(const tj_graded_rule *grading, const tj_spots *spots,
                            const tj_singularity *point, double power, int dimension)
 {
     double sum = 0;
@@ -217,10 +217,10 @@ static double sum_of_power(const tj_grading *grading, const tj_spots *spots,
 }
 
 /* The energy of r^exponent is a multiple of the integral of r^(2 exponent - 2). */
-static void check_energies(const tj_grading *grading, const tj_basis *basis)
+static void check_energies(const tj_graded_rule *grading, const tj_basis *basis)
 {
     tj_spots spots = {0};
-    CHECK(tj_grade_shape(grading, basis->shape, &made.pool, &spots));
+    CHECK(tj_grade_rule_on_shape(grading, basis->shape, &made.pool, &spots));
     for (const tj_singularity *p = grading->points; p < grading->points + grading->count; p++) {
         double exact = integral_of_power(grading, basis, p->at, 2 * p->exponent);
         NEAR(sum_of_power(grading, &spots, p, 2 * p->exponent, 2) / exact, 1, 1e-7);
@@ -238,7 +238,7 @@ static void check_graded(const tj_reference *reference, const tj_basis *basis)
     for (int k = 0; basis->order > 1 && k < 2 * EXPONENT_COUNT; k++) {
         const double exponent = EXPONENTS[k / 2];
         tj_singularity points[2];
-        tj_grading grading = {reference, {axes[k % 2][0], axes[k % 2][1]}, points, 1};
+        tj_graded_rule grading = {reference, {axes[k % 2][0], axes[k % 2][1]}, points, 1};
         for (int v = 0; v < basis->sides; v++) {
             int next = (v + 1) % basis->sides;
             points[0] = (tj_singularity){image_of(&grading, basis->nodes[v]), v, exponent};
@@ -272,9 +272,9 @@ static void graded_lines_integrate_powers(void **state)
         const tj_singularity ends[2] = {{{k % 2, 0}, k % 2, EXPONENTS[k / 2]},
                                         {{1 - k % 2, 0}, 1 - k % 2, 0.5}};
         for (int count = 1; count <= 2; count++) {
-            tj_grading grading = {reference, {{1, 0}, {0, 0}}, ends, count};
+            tj_graded_rule grading = {reference, {{1, 0}, {0, 0}}, ends, count};
             tj_spots spots = {0};
-            CHECK(tj_grade_line(&grading, &made.pool, &spots));
+            CHECK(tj_grade_rule_on_line(&grading, &made.pool, &spots));
             for (const tj_singularity *end = ends; end < ends + count; end++)
                 NEAR(sum_of_power(&grading, &spots, end, end->exponent + 1, 1),
                      1 / (end->exponent + 1), 1e-8);

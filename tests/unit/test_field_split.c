@@ -3,7 +3,7 @@
 
 #include "fields.h"
 
-static bool split_holds(const tj_split *split, double x, double y)
+static bool split_holds(const tj_decomposition *split, double x, double y)
 {
     bool *held = test_calloc(split->terms.count, sizeof *held), last = false;
     for (size_t k = 0; k < split->terms.count; k++) {
@@ -31,8 +31,8 @@ typedef struct {
 /* Splits, checks the set at many points, and counts the leaves. */
 static census split_of(tj_field *field)
 {
-    tj_split split = {0};
-    assert_int_equal(tj_field_split(field, &split, NULL), TJ_OK);
+    tj_decomposition split = {0};
+    assert_int_equal(tj_field_decompose(field, &split, NULL), TJ_OK);
     uint64_t seed = 4;
     for (int k = 0; k < 400; k++) {
         double x = uniform(&seed, -1, 1), y = uniform(&seed, -1, 1), value = value_at(field, x, y);
@@ -49,7 +49,7 @@ static census split_of(tj_field *field)
         else if (leaf)
             ++*(tj_field_is_smooth(leaf) ? &found.curves : &found.kinked);
     }
-    tj_split_clear(&split);
+    tj_decomposition_clear(&split);
     tj_field_release(field);
     return found;
 }

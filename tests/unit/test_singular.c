@@ -26,7 +26,7 @@ static on_ray mode_on(const tj_wedge_modes *wedge, const tj_sector *s, int mode,
     tj_modes_at(wedge, s, 0, at, values, gradients);
     tj_point g = gradients[mode];
     return (on_ray){values[mode],
-                    tj_wedge(at, (tj_point){s->xx * g.x + s->xy * g.y, s->xy * g.x + s->yy * g.y})};
+                    tj_cross(at, (tj_point){s->xx * g.x + s->xy * g.y, s->xy * g.x + s->yy * g.y})};
 }
 
 /* The gradient is that of the values, which fall as r^exponent, and the flux has no divergence. */
@@ -141,7 +141,7 @@ static void a_tensor_changes_the_angle(void **state)
     const double xx = 6, yy = 1, xy = 1.5;
     tj_point a = direction(17), b = direction(17 + 250);
     double inner = yy * a.x * b.x - xy * (a.x * b.y + a.y * b.x) + xx * a.y * b.y;
-    double angle = 2 * M_PI + atan2(sqrt(xx * yy - xy * xy) * tj_wedge(a, b), inner);
+    double angle = 2 * M_PI + atan2(sqrt(xx * yy - xy * xy) * tj_cross(a, b), inner);
     tj_wedge_modes wedge = modes_of(TJ_LEG_FIXED, TJ_LEG_FIXED, SECTORS({250, xx, yy, xy}));
     NEAR(wedge.least, M_PI / angle, 1e-13);
     CHECK(wedge.mode_count > 0);

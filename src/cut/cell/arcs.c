@@ -61,8 +61,8 @@ static bool add_chords(tj_cutter *cell, int32_t gate, tj_conic arc, tj_point a, 
     if (!(tj_segment_distance(apex, arc.a, arc.b) > allowed))
         return tj_add_stroke(cell, a, b, gate);
     apex = tj_cutter_unit(cell, apex);
-    return add_chords(cell, gate, tj_conic_part(&arc, 0, 0.5), a, apex) &&
-           add_chords(cell, gate, tj_conic_part(&arc, 0.5, 1), apex, b);
+    return add_chords(cell, gate, tj_conic_between(&arc, 0, 0.5), a, apex) &&
+           add_chords(cell, gate, tj_conic_between(&arc, 0.5, 1), apex, b);
 }
 
 bool tj_draw_arc(tj_cutter *cell, int32_t gate)
@@ -75,7 +75,7 @@ bool tj_draw_arc(tj_cutter *cell, int32_t gate)
     cell->starts_inside.items[gate] = false;
     for (const station *from = stations, *to = from + 1; to < stations + count; from = to++)
         if (from->t < to->t && is_in_cell(cell, &arc, from->t, to->t) &&
-            !add_chords(cell, gate, tj_conic_part(&arc, from->t, to->t), from->point, to->point))
+            !add_chords(cell, gate, tj_conic_between(&arc, from->t, to->t), from->point, to->point))
             return false;
     return true;
 }

@@ -93,7 +93,7 @@ static bool split_if_near(tj_arrangement *g, tj_pool *pool, const tj_arrangement
 {
     tj_point a = g->vertices.items[link->from], b = g->vertices.items[link->to];
     tj_point point = g->vertices.items[vertex], direction = tj_minus(b, a);
-    double area = tj_wedge(direction, tj_minus(point, a));
+    double area = tj_cross(direction, tj_minus(point, a));
     bool near = area * area <= g->tolerance * g->tolerance * tj_inner(direction, direction) &&
                 tj_inner(tj_minus(point, a), tj_minus(point, b)) < 0;
     return !near || split(g, pool, link, vertex);

@@ -241,7 +241,7 @@ static const tj_stroke TJ_SIDE_STROKES[4] = {
  * answer only if outlines can stop a flow, as holes and resistances do. */
 static inline bool tj_tangents_matter(const tj_cutter *cell)
 {
-    return cell->problem->has_holes || cell->problem->has_splits;
+    return cell->problem->has_holes || cell->problem->has_jumps;
 }
 
 /* Whether they do, and a chord's curve touches the box or another outline on the cell's border. */

@@ -175,7 +175,7 @@ static const tj_stroke *steepest_through(const tj_cutter *cell, const tj_stroke 
             continue;
         tj_point direction = tj_minus(other->b, other->a);
         double sine =
-            fabs(tj_wedge(tj_minus(chord->b, chord->a), direction)) / tj_magnitude(direction);
+            fabs(tj_cross(tj_minus(chord->b, chord->a), direction)) / tj_magnitude(direction);
         if (sine > most) {
             most = sine;
             steepest = other;

@@ -182,7 +182,7 @@ bool tj_is_one_chord(const tj_cutter *cell)
             return false;
     for (int k = 0; k < 4; k++)
         if (!tj_same_point(a, TJ_CORNERS[k]) && !tj_same_point(b, TJ_CORNERS[k]) &&
-            fabs(tj_wedge(tj_minus(b, a), tj_minus(TJ_CORNERS[k], a))) <=
+            fabs(tj_cross(tj_minus(b, a), tj_minus(TJ_CORNERS[k], a))) <=
                 2 * cell->tolerance * tj_distance(a, b))
             return false;
     return tj_sides_of(a) && tj_sides_of(b);

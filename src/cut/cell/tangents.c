@@ -81,8 +81,8 @@ static bool find_facing(const tj_cutter *cell, const tj_stroke *chord, tj_stroke
     tj_point a = tj_stretch(line->a, cell->h), b = tj_stretch(line->b, cell->h);
     tj_point from = tj_stretch(chord->a, cell->h), to = tj_stretch(chord->b, cell->h);
     double reach = 2 * 4 * TJ_BEND * tj_distance(from, to) * tj_distance(a, b);
-    if (fabs(tj_wedge(tj_minus(b, a), tj_minus(from, a))) > reach ||
-        fabs(tj_wedge(tj_minus(b, a), tj_minus(to, a))) > reach)
+    if (fabs(tj_cross(tj_minus(b, a), tj_minus(from, a))) > reach ||
+        fabs(tj_cross(tj_minus(b, a), tj_minus(to, a))) > reach)
         return false;
     *line = (tj_stroke){tj_between(line->a, line->b, tj_clamp(tj_foot(from, a, b), 0, 1)),
                         tj_between(line->a, line->b, tj_clamp(tj_foot(to, a, b), 0, 1)), -1};

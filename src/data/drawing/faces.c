@@ -55,7 +55,7 @@ static void sort_order(tracer *t)
 
 static double angle_between(tj_point from, tj_point to)
 {
-    return atan2(tj_wedge(from, to), tj_inner(from, to));
+    return atan2(tj_cross(from, to), tj_inner(from, to));
 }
 
 typedef struct {
@@ -150,7 +150,7 @@ static bool trace_loops(tracer *t)
         for (int32_t half = start; t->loop_of[half] < 0; half = t->next[half]) {
             tj_conic c = tj_conic_of(t->network, half);
             found.area +=
-                tj_wedge(tj_minus(c.a, origin), tj_minus(c.b, origin)) / 2 + tj_conic_area(&c);
+                tj_cross(tj_minus(c.a, origin), tj_minus(c.b, origin)) / 2 + tj_conic_area(&c);
             t->loop_of[half] = (int32_t)t->loops.count;
         }
         if (!TJ_PUSH(&t->pool, t->loops, found))

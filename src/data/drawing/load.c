@@ -33,11 +33,11 @@ static tj_status add_edge(loader *l, tj_conic conic, int32_t layer, int halvings
     const double least_cosine = -0.1;
     tj_network *network = &l->drawing->network;
     tj_point first = tj_conic_direction(&conic, 0), last = tj_conic_direction(&conic, 1);
-    if (tj_wedge(first, last) == 0 || halvings == MOST_HALVINGS)
+    if (tj_cross(first, last) == 0 || halvings == MOST_HALVINGS)
         conic = tj_straight(conic.a, conic.b);
     else if (tj_inner(first, last) < least_cosine * tj_magnitude(first) * tj_magnitude(last)) {
-        TJ_TRY(add_edge(l, tj_conic_part(&conic, 0, 0.5), layer, halvings + 1));
-        return add_edge(l, tj_conic_part(&conic, 0.5, 1), layer, halvings + 1);
+        TJ_TRY(add_edge(l, tj_conic_between(&conic, 0, 0.5), layer, halvings + 1));
+        return add_edge(l, tj_conic_between(&conic, 0.5, 1), layer, halvings + 1);
     }
     network->box = tj_box_hull(network->box, tj_conic_box(&conic));
     TJ_TRY(tj_check_edge_count(network->edges.count + 1, l->error));

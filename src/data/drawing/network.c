@@ -305,7 +305,7 @@ static int along_edges(const void *first, const void *second)
 
 static tj_network_edge piece_of(const tj_network_edge *whole, split from, split to)
 {
-    tj_conic part = tj_conic_part(&whole->conic, from.t, to.t);
+    tj_conic part = tj_conic_between(&whole->conic, from.t, to.t);
     const double too_short = 1e-6; /* of an arc, to keep any of its shape */
     if (to.t - from.t < too_short)
         part.weight = 0;

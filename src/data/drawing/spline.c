@@ -68,7 +68,7 @@ static tj_point tangent_at(const bezier *curve, bool last)
 
 static double twice_area(tj_point a, tj_point b, tj_point c)
 {
-    return tj_wedge(tj_minus(b, a), tj_minus(c, a));
+    return tj_cross(tj_minus(b, a), tj_minus(c, a));
 }
 
 /* The chord, if no sound arc has those tangents. */
@@ -77,7 +77,7 @@ static tj_conic conic_through(const bezier *curve)
     const double least_weight = 0.5, most_weight = 2;
     tj_point a = plain(curve->at[0]), b = plain(curve->at[curve->degree]), chord = tj_minus(b, a);
     tj_point from_a = tangent_at(curve, false), from_b = tangent_at(curve, true);
-    tj_point control = tj_along(a, from_a, tj_wedge(chord, from_b) / tj_wedge(from_a, from_b));
+    tj_point control = tj_along(a, from_a, tj_cross(chord, from_b) / tj_cross(from_a, from_b));
     tj_point middle = point_of(*curve, 0.5);
     double area = twice_area(a, control, b), of_a = twice_area(middle, control, b);
     double of_control = twice_area(a, middle, b), of_b = area - of_a - of_control;

@@ -1,18 +1,18 @@
 ---@meta _
--- What the C code gives to the Lua parts. It is not installed.
+-- What the C code gives to the embedded scripts. It is not installed.
 
 ---@class tjsim.internal
----@field require fun(name: string): any loads a part
+---@field require fun(name: string): any loads a script
 ---@field fail fun(message: string?) raises an error with the script's file and line
 ---@field advice fun(word: string, valid: string[]): string, boolean a message's end; whether a word is near
 ---@field decimal fun(number: number, digits: integer): string as "%g" does in the C locale
 ---@field calling_file fun(): string?
 ---@field is_file fun(path: string): boolean
 ---@field from_utf16 fun(bytes: string, encoding: "UTF-16LE"|"UTF-16BE"): string gives UTF-8
----@field globals table the script's; a part's own are a copy
+---@field globals table the user's; an embedded script's own are a copy
 ---@field before_work function? called before a mesh is made or a solve begins
 
----The part "host", which the command adds. src/cli/cli.h describes its functions.
+---The script "host", which the command adds. src/cli/cli.h describes its functions.
 ---@class tjsim.host
 ---@field tj tjsim
 ---@field terminal boolean whether standard input is one

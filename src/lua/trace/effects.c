@@ -6,7 +6,7 @@
 
 static void adopt(tj_tracer *tracer, const void *table_or_upvalue)
 {
-    tj_tracer_push_slot(tracer, TJ_SLOT_OWN);
+    tj_tracer_push_kept(tracer, TJ_STACK_OWN);
     lua_pushboolean(tracer->thread, true);
     lua_rawsetp(tracer->thread, -2, table_or_upvalue);
     lua_pop(tracer->thread, 1);
@@ -15,7 +15,7 @@ static void adopt(tj_tracer *tracer, const void *table_or_upvalue)
 /* An address that the collector has freed can come back only for something that the path made. */
 bool tj_tracer_owns(const tj_tracer *tracer, const void *table_or_upvalue)
 {
-    bool owned = lua_rawgetp(tracer->main, TJ_SLOT_OWN, table_or_upvalue) != LUA_TNIL;
+    bool owned = lua_rawgetp(tracer->main, TJ_STACK_OWN, table_or_upvalue) != LUA_TNIL;
     lua_pop(tracer->main, 1);
     return owned;
 }
@@ -60,7 +60,7 @@ static void log_write(tj_tracer *tracer)
         tj_tracer_run_out(tracer, "assigns too often to variables outside itself");
     if (!tracer->effect[0])
         tj_tracer_locate(tracer, "assigns to a variable that is not local to it", tracer->effect);
-    tj_tracer_push_slot(tracer, TJ_SLOT_UNDO);
+    tj_tracer_push_kept(tracer, TJ_STACK_UNDO);
     lua_insert(L, -4);
     for (int k = 3; k > 0; k--)
         lua_rawseti(L, -1 - k, 3 * tracer->writes + k);
@@ -119,7 +119,7 @@ void tj_tracer_undo(tj_tracer *tracer)
     lua_State *L = tracer->main;
     for (; tracer->writes > 0; tracer->writes--) {
         for (int k = 2; k >= 0; k--)
-            lua_rawgeti(L, TJ_SLOT_UNDO, 3 * tracer->writes - k);
+            lua_rawgeti(L, TJ_STACK_UNDO, 3 * tracer->writes - k);
         if (lua_istable(L, -3)) {
             lua_rawset(L, -3);
         } else {

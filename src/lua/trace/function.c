@@ -13,14 +13,14 @@ static const char LINK_KEY = 0;
 
 static void release_link(tj_lua_link *link)
 {
-    if (link && atomic_fetch_sub(&link->references, 1) == 1)
+    if (link && atomic_fetch_sub(&link->refcount, 1) == 1)
         free(link);
 }
 
 static void release_function(void *user)
 {
     tj_lua_function *function = user;
-    if (atomic_fetch_sub(&function->references, 1) != 1)
+    if (atomic_fetch_sub(&function->refcount, 1) != 1)
         return;
     release_link(function->link);
     free(function);
@@ -55,7 +55,7 @@ static tj_lua_link **push_link(lua_State *L)
     lua_setmetatable(L, -2);
     lua_setiuservalue(L, -2, 1);
 
-    tj_lua_link made = {.references = 1};
+    tj_lua_link made = {.refcount = 1};
     lua_rawgeti(L, LUA_REGISTRYINDEX, LUA_RIDX_MAINTHREAD);
     made.main = lua_tothread(L, -1);
     lua_pop(L, 1);
@@ -76,7 +76,7 @@ static int register_function(lua_State *L)
     lua_pushvalue(L, 1);
     lua_rawsetp(L, -2, function);
     if (link)
-        atomic_fetch_add(&link->references, 1);
+        atomic_fetch_add(&link->refcount, 1);
     function->link = link;
 
     lua_Debug info;
@@ -105,8 +105,8 @@ static tj_status make_field(lua_State *L, int index, int arity, int result, bool
     tj_lua_function *function = lua_checkstack(L, 3) ? malloc(sizeof *function) : NULL;
     if (!function)
         return tj_fail_memory(error);
-    *function = (tj_lua_function){
-        .references = 1, .arity = arity, .result = result, .with_flux = with_flux};
+    *function =
+        (tj_lua_function){.refcount = 1, .arity = arity, .result = result, .with_flux = with_flux};
     index = lua_absindex(L, index);
     lua_Debug parameters;
     lua_pushvalue(L, index);
@@ -145,8 +145,8 @@ tj_status tj_lua_point_field(lua_State *L, int index, bool with_flux, tj_field *
     return make_field(L, index, 1, 0, with_flux, field, error);
 }
 
-tj_status tj_lua_function_run(const tj_lua_function *function, lua_CFunction body, void *user,
-                              tj_error *error)
+tj_status tj_lua_function_call(const tj_lua_function *function, lua_CFunction body, void *user,
+                               tj_error *error)
 {
     lua_State *L = function->link->main;
     if (!L)
@@ -227,16 +227,16 @@ static tj_status evaluate_plainly(void *user, const tj_points *points, double *v
     if (b.function->arity == 5 && !(points->nx && points->ny))
         return tj_fail(error, TJ_ERROR_FIELD, "the function at %s needs a normal",
                        b.function->origin);
-    tj_status status = tj_lua_function_run(b.function, call_batch, &b, error);
+    tj_status status = tj_lua_function_call(b.function, call_batch, &b, error);
     if (status == TJ_ERROR_FIELD && b.started)
         return tj_lua_fail_at(b.function->origin, error->message, points, b.next, error);
     return status;
 }
 
-tj_status tj_lua_plain_field(tj_lua_function *function, tj_field *twin, const char *warning,
-                             tj_field **field, tj_error *error)
+tj_status tj_lua_untraced_field(tj_lua_function *function, tj_field *twin, const char *warning,
+                                tj_field **field, tj_error *error)
 {
-    atomic_fetch_add(&function->references, 1);
+    atomic_fetch_add(&function->refcount, 1);
     tj_callback callback = {.evaluate = evaluate_plainly,
                             .release = release_function,
                             .user = function,

@@ -70,7 +70,7 @@ static void force_equality(tj_tracer *tracer, const lua_Debug *frame,
     tracer->registers[1] = instruction.opcode == TJ_EQ ? instruction.b : instruction.a;
     for (int k = 0; k < 2; k++) {
         tj_lua_push_register(L, frame, tracer->registers[k]);
-        tj_tracer_set_slot(tracer, TJ_SLOT_SAVED + k);
+        tj_tracer_keep(tracer, TJ_STACK_SAVED + k);
     }
     if (equal)
         lua_pushvalue(L, -1);
@@ -141,7 +141,7 @@ static void inspect(tj_tracer *tracer, lua_Debug *frame)
 static void finish_instruction(tj_tracer *tracer, lua_Debug *frame, tj_chore chore)
 {
     for (int k = 0; k < 2 && chore == TJ_RESTORE_REGISTERS; k++) {
-        tj_tracer_push_slot(tracer, TJ_SLOT_SAVED + k);
+        tj_tracer_push_kept(tracer, TJ_STACK_SAVED + k);
         tj_lua_set_register(tracer->thread, frame, tracer->registers[k]);
     }
     if (chore == TJ_ADOPT_TABLE || chore == TJ_ADOPT_CLOSURE)

@@ -75,7 +75,7 @@ static int call_with_symbols(lua_State *L)
 {
     tj_tracer *tracer = tj_tracer_of(L);
     const tj_lua_function *function = tracer->function;
-    tj_tracer_push_slot(tracer, TJ_SLOT_FUNCTION);
+    tj_tracer_push_kept(tracer, TJ_STACK_FUNCTION);
     tj_lua_function_push_arguments(L, function, push_symbol, tracer);
     lua_sethook(L, tj_tracer_hook, LUA_MASKCALL | LUA_MASKRET | LUA_MASKCOUNT, 1);
     lua_call(L, function->arity, function->result + 1);

@@ -43,7 +43,7 @@ void tj_symbol_push_metatable(lua_State *L)
 void tj_symbol_push(tj_tracer *tracer, tj_traced_value symbol)
 {
     *(tj_traced_value *)lua_newuserdatauv(tracer->thread, sizeof symbol, 0) = symbol;
-    tj_tracer_push_slot(tracer, TJ_SLOT_METATABLE);
+    tj_tracer_push_kept(tracer, TJ_STACK_METATABLE);
     lua_setmetatable(tracer->thread, -2);
 }
 

@@ -62,7 +62,7 @@ static void take_sample(reading *r, int time, int k)
     /* Making the arguments may raise an error, which only the main thread would catch. */
     tj_lua_function_push_point(tracer->main, tracer->function, &points, k);
     lua_settop(L, 0);
-    tj_tracer_push_slot(tracer, TJ_SLOT_FUNCTION);
+    tj_tracer_push_kept(tracer, TJ_STACK_FUNCTION);
     lua_xmove(tracer->main, L, tracer->function->arity);
     int code = lua_pcall(L, tracer->function->arity, tracer->function->result + 1, 0);
     tracer->out_of_memory |= code == LUA_ERRMEM;
@@ -83,7 +83,7 @@ static int trace_and_sample(lua_State *L)
     tracer->metatable = lua_topointer(L, -1);
     lua_newtable(L);
     lua_newtable(L);
-    lua_settop(L, TJ_SLOT_SAVED + 1);
+    lua_settop(L, TJ_STACK_SAVED + 1);
     lua_pushlightuserdata(L, tracer);
     lua_rawsetp(L, LUA_REGISTRYINDEX, tracer->thread);
     r->registered = true;
@@ -100,7 +100,7 @@ static tj_status run_trace(reading *r, tj_error *error)
     tracer->decisions = malloc(TJ_MAX_PATHS * sizeof *tracer->decisions);
     if (!tracer->decisions)
         return tj_fail_memory(error);
-    tj_status status = tj_lua_function_run(tracer->function, trace_and_sample, r, error);
+    tj_status status = tj_lua_function_call(tracer->function, trace_and_sample, r, error);
     /* No error may be raised here. Before 5.4.3, Lua allocates even to store nil under a new key.
      */
     if (r->registered) {
@@ -182,7 +182,7 @@ static tj_status fall_back(const reading *r, const char *why, tj_field *twin, tj
              "the function at %s is called point by point, which is slower, uses one thread "
              "and may miss details narrower than a cell, because it %s",
              r->tracer.function->origin, why);
-    return tj_lua_plain_field(r->tracer.function, twin, warning, present, error);
+    return tj_lua_untraced_field(r->tracer.function, twin, warning, present, error);
 }
 
 /* It fails on every path. Lua's own message, from a plain call, says best why. */

@@ -64,12 +64,12 @@ typedef enum {
 
 /* Places on the main thread's stack, where the tracer keeps Lua values. */
 enum {
-    TJ_SLOT_FUNCTION = 1,
-    TJ_SLOT_THREAD = 3,
-    TJ_SLOT_METATABLE,
-    TJ_SLOT_OWN,  /* the set of tables and upvalues that this path made */
-    TJ_SLOT_UNDO, /* table or closure, key, old value, ... */
-    TJ_SLOT_SAVED /* two registers */
+    TJ_STACK_FUNCTION = 1,
+    TJ_STACK_THREAD = 3,
+    TJ_STACK_METATABLE,
+    TJ_STACK_OWN,  /* the set of tables and upvalues that this path made */
+    TJ_STACK_UNDO, /* table or closure, key, old value, ... */
+    TJ_STACK_SAVED /* two registers */
 };
 
 typedef struct {
@@ -97,16 +97,16 @@ typedef struct {
     char effect[TJ_TRACE_TEXT];   /* the first write outside the function */
 } tj_tracer;
 
-static inline void tj_tracer_push_slot(const tj_tracer *tracer, int slot)
+static inline void tj_tracer_push_kept(const tj_tracer *tracer, int index)
 {
-    lua_pushvalue(tracer->main, slot);
+    lua_pushvalue(tracer->main, index);
     lua_xmove(tracer->main, tracer->thread, 1);
 }
 
-static inline void tj_tracer_set_slot(const tj_tracer *tracer, int slot)
+static inline void tj_tracer_keep(const tj_tracer *tracer, int index)
 {
     lua_xmove(tracer->thread, tracer->main, 1);
-    lua_replace(tracer->main, slot);
+    lua_replace(tracer->main, index);
 }
 
 /* hook.c */

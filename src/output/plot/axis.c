@@ -12,7 +12,7 @@ static int decade(double value)
     return (int)floor(log10(value) + 1e-12);
 }
 
-double tj_round_step(double span, double parts)
+double tj_round_spacing(double span, double parts)
 {
     double least = span / parts, unit = pow(10, decade(least));
     double digit = least / unit - rounding;
@@ -53,7 +53,7 @@ static void write_title(tj_axis *axis, const char *name, double offset, int expo
 
 tj_axis tj_linear_axis(double low, double high, double parts, const char *name)
 {
-    tj_axis axis = {.low = low, .high = high, .step = tj_round_step(high - low, parts)};
+    tj_axis axis = {.low = low, .high = high, .step = tj_round_spacing(high - low, parts)};
     double offset = choose_offset(&axis);
     int leading = decade(fmax(fabs(low - offset), fabs(high - offset)));
     int exponent = leading >= MAX_DIGITS || decade(axis.step) <= -MAX_DIGITS ? leading : 0;
@@ -73,7 +73,7 @@ tj_axis tj_linear_axis(double low, double high, double parts, const char *name)
 
 tj_axis tj_logarithmic_axis(double low, double high, double parts, const char *name)
 {
-    tj_axis axis = {.low = low, .high = high, .step = fmax(1, tj_round_step(high - low, parts))};
+    tj_axis axis = {.low = low, .high = high, .step = fmax(1, tj_round_spacing(high - low, parts))};
     write_title(&axis, name, 0, 0);
     double first = ceil(low / axis.step - rounding), last = floor(high / axis.step + rounding);
     for (; first + axis.count <= last && axis.count < TJ_MAX_TICKS; axis.count++) {

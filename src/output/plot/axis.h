@@ -21,7 +21,7 @@ typedef struct {
 } tj_axis;
 
 /* The least of 1, 2 or 5 times a power of ten that divides `span` into at most `parts`. */
-double tj_round_step(double span, double parts);
+double tj_round_spacing(double span, double parts);
 
 /* Labels have at most six characters. `parts` is at most 12. */
 tj_axis tj_linear_axis(double low, double high, double parts, const char *name);

@@ -50,7 +50,7 @@ static tj_status compose(const tj_figure *figure, const void *context)
     tj_format(name, sizeof name, TJ_ITALIC("%s") TJ_LOWERED("%d"), flux < 0 ? "φ" : "ψ",
               1 + (flux < 0 ? function->k : flux));
     tj_subject subject = {.values = {sample_function, function, cell->box, true},
-                          .scale = {name, TJ_SCALE_PLAIN, 0, flux < 0 ? 1 : 0},
+                          .scale = {name, TJ_SCALE_LINEAR, 0, flux < 0 ? 1 : 0},
                           .cell = cell};
     return tj_compose_surface(figure, &subject);
 }
@@ -70,7 +70,7 @@ tj_status tj_space_plot(tj_space *space, int i, int j, int k, const char *path,
 {
     if (!space)
         return tj_fail(error, TJ_ERROR_INPUT, "there is no space to plot");
-    TJ_TRY(tj_check_plain_options(options, 0, error));
+    TJ_TRY(tj_check_figure_options(options, 0, error));
     tj_cell *cell = NULL;
     TJ_TRY(tj_cell_new(space, i, j, &cell, error));
     tj_task task = tj_task_make(NULL, tj_space_interface(space)->mesh->communicator, NULL, error);

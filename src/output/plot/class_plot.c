@@ -162,7 +162,7 @@ tj_status tj_interface_plot(const tj_interface *interface, const char *path,
 {
     if (!interface)
         return tj_fail(error, TJ_ERROR_INPUT, "there is no interface to plot");
-    TJ_TRY(tj_check_plain_options(options, TJ_HAS_WINDOW | TJ_HAS_UNIT, error));
+    TJ_TRY(tj_check_figure_options(options, TJ_HAS_WINDOW | TJ_HAS_UNIT, error));
     tj_task task = tj_task_make(NULL, interface->mesh->communicator, NULL, error);
     task.threads = 1;
     return tj_figure_write(task, path, options, compose, interface);

@@ -51,7 +51,7 @@ static tj_status check_options(tj_plot_options *options, tj_error *error)
     return TJ_OK;
 }
 
-tj_status tj_check_plain_options(const tj_plot_options *options, unsigned allowed, tj_error *error)
+tj_status tj_check_figure_options(const tj_plot_options *options, unsigned allowed, tj_error *error)
 {
     if (!options)
         return TJ_OK;
@@ -112,7 +112,7 @@ tj_status tj_figure_window(const tj_figure *figure, tj_box box, tj_box *window)
 
 static bool make_plain(tj_pool *pool, const char **text)
 {
-    return !*text || (*text = tj_plain_text(pool, *text)) != NULL;
+    return !*text || (*text = tj_unstyled_text(pool, *text)) != NULL;
 }
 
 static tj_status start(tj_file_set *files, const char *path, tj_figure *figure)
@@ -156,7 +156,8 @@ tj_status tj_figure_paint(const tj_figure *figure, double height, tj_paint_funct
 {
     if (tj_communicator_rank(figure->task->communicator) > 0)
         return TJ_OK;
-    char *title = tj_plain_text(figure->pool, figure->options.title ? figure->options.title : "");
+    char *title =
+        tj_unstyled_text(figure->pool, figure->options.title ? figure->options.title : "");
     TJ_NEED(title, figure->task->error);
     double top = *title ? TITLE_HEIGHT : 0;
     tj_canvas canvas;

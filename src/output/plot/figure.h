@@ -32,7 +32,8 @@ enum {
 };
 
 /* Refuses the options that only a solution's plot has, except for the groups in `allowed`. */
-tj_status tj_check_plain_options(const tj_plot_options *options, unsigned allowed, tj_error *error);
+tj_status tj_check_figure_options(const tj_plot_options *options, unsigned allowed,
+                                  tj_error *error);
 
 /* An axis of lengths from `low` to `high`, labelled in the figure's unit. */
 tj_axis tj_length_axis(const tj_figure *figure, double low, double high, double parts,

@@ -11,7 +11,7 @@ typedef enum { UPRIGHT = 1, ITALIC, RAISED, LOWERED } text_style;
 
 static const double capital_height = 0.73; /* of the size */
 
-char *tj_plain_text(tj_pool *pool, const char *text)
+char *tj_unstyled_text(tj_pool *pool, const char *text)
 {
     char *copy = tj_allocate(pool, strlen(text) + 1, strlen(TJ_REPLACEMENT_CHARACTER));
     for (char *end = copy; copy && *text;) {

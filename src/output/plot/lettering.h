@@ -4,7 +4,7 @@
 
 #include "output/plot/canvas.h"
 
-/* Styles are marked by control characters, which tj_plain_text takes out of a user's words. */
+/* Styles are marked by control characters, which tj_unstyled_text takes out of a user's words. */
 #define TJ_ITALIC(text) "\002" text "\001"
 #define TJ_RAISED(text) "\003" text "\001"
 #define TJ_LOWERED(text) "\004" text "\001"
@@ -13,7 +13,7 @@
 #define TJ_TEXT_SIZE 13.0
 
 /* A copy that is printed as it stands. NULL if memory ran out. */
-char *tj_plain_text(tj_pool *pool, const char *text);
+char *tj_unstyled_text(tj_pool *pool, const char *text);
 
 /* `anchor` is the point of the text that lies at `at`: from (0, 0), its upper left, to (1, 1). */
 typedef struct {

@@ -80,25 +80,26 @@ static void describe_material(const tj_problem *problem, int material, tj_key_en
 
 static void describe_part(const tj_problem *problem, const tj_part *part, tj_key_entry *entry)
 {
-    static const char *const keys[] = {
-        [TJ_VALUE] = "u", [TJ_FLUX] = "flux", [TJ_TRANSFER] = "ambient"};
     const tj_condition *given = &part->condition;
+    const tj_condition_traits *traits = tj_traits(given);
+    const char *key = traits->pins ? "u" : traits->key;
     if (given->name || part->side != TJ_ANY)
         append(entry->owners, given->name ? given->name : tj_side_names[part->side]);
     else
         append_material(entry->owners, problem, part->hole);
-    if (given->kind == TJ_INSULATED) {
+    if (tj_is_insulated(traits)) {
         bool axis =
             part->side == TJ_LEFT && problem->spec.axisymmetric && problem->spec.box.x0 == 0;
         append(entry->meaning, axis ? "the axis" : "insulated");
         entry->colour = axis ? 0 : insulated;
-    } else if (given->kind == TJ_FLOATING) {
+    } else if (traits->floats) {
         tj_format(entry->meaning, TJ_KEY_TEXT, "floating, flow = %.5g", given->flow);
     } else if (given->exact) {
-        tj_format(entry->meaning, TJ_KEY_TEXT, "exact %s", keys[given->kind]);
+        tj_format(entry->meaning, TJ_KEY_TEXT, "exact %s", key);
     } else {
         append_field(entry->meaning, "transfer", given->transfer);
-        append_field(entry->meaning, keys[given->kind], given->data);
+        append_field(entry->meaning, "emissivity", given->emissivity);
+        append_field(entry->meaning, key, given->data);
     }
 }
 

@@ -199,7 +199,7 @@ static tj_status draw_key(tj_canvas *canvas, const picture *plot)
         char text[2 * TJ_KEY_TEXT + 2];
         tj_format(text, sizeof text, "%s%s%s", entry->owners, *entry->meaning ? ": " : "",
                   entry->meaning);
-        const char *plain = tj_plain_text(plot->figure->pool, text);
+        const char *plain = tj_unstyled_text(plot->figure->pool, text);
         TJ_NEED(plain, plot->figure->task->error);
         tj_draw_legend_entry(canvas, &legend, k, entry->colour, entry->line, plain);
     }
@@ -275,7 +275,7 @@ tj_status tj_problem_plot(tj_problem *problem, const char *path, const tj_plot_o
 {
     if (!problem)
         return tj_fail(error, TJ_ERROR_INPUT, "there is no problem to plot");
-    TJ_TRY(tj_check_plain_options(plot, TJ_HAS_WINDOW | TJ_HAS_UNIT, error));
+    TJ_TRY(tj_check_figure_options(plot, TJ_HAS_WINDOW | TJ_HAS_UNIT, error));
     const tj_options given = tj_options_or_defaults(options);
     const request asked = {
         problem,

@@ -116,7 +116,7 @@ tj_status tj_profile_plot(const tj_profile_row *rows, size_t count, const char *
 {
     if (!rows || count == 0)
         return tj_fail(error, TJ_ERROR_INPUT, "the profile has no rows to plot");
-    TJ_TRY(tj_check_plain_options(options, TJ_HAS_UNIT | TJ_HAS_QUANTITY, error));
+    TJ_TRY(tj_check_figure_options(options, TJ_HAS_UNIT | TJ_HAS_QUANTITY, error));
     return tj_figure_write(tj_task_make(NULL, communicator, NULL, error), path, options, compose,
                            &(chart){.rows = rows, .count = count});
 }

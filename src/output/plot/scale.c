@@ -14,7 +14,7 @@ static const double farthest = 1e6;       /* position of a value beyond the scal
 /* Samples miss the very ends of a range, so an end that is nearly round is made so. */
 static tj_axis rounded_axis(double low, double high, double parts, const char *name)
 {
-    double step = tj_round_step(high - low, 1.001 * parts), slack = 0.01 * (high - low);
+    double step = tj_round_spacing(high - low, 1.001 * parts), slack = 0.01 * (high - low);
     double round_low = step * round(low / step), round_high = step * round(high / step);
     bool snap_low = round_low > low - slack && round_low < low + 0.01 * slack;
     bool snap_high = round_high < high + slack && round_high > high - 0.01 * slack;

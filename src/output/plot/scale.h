@@ -6,10 +6,10 @@
 #include "output/plot/raster.h"
 
 typedef enum {
-    TJ_SCALE_PLAIN,
+    TJ_SCALE_LINEAR,
     TJ_SCALE_SIGNED,    /* even about zero */
     TJ_SCALE_MAGNITUDE, /* from zero to below any narrow peak, or logarithmic if it varies widely */
-    TJ_SCALE_PEAKED     /* plain, but for any narrow peak at either end */
+    TJ_SCALE_PEAKED     /* linear, but for any narrow peak at either end */
 } tj_scale_kind;
 
 typedef struct {

@@ -189,9 +189,9 @@ static tj_status compose_from(const tj_figure *figure, source *from)
     from->box = interface->mesh->box;
     from->constant = tj_is_flat(range.least, range.greatest);
     tj_subject subject = {.values = {sample_u, from, window, tj_view_is_thread_safe(solution)},
-                          .scale = {TJ_ITALIC("u"), TJ_SCALE_PLAIN, INFINITY, -INFINITY},
+                          .scale = {TJ_ITALIC("u"), TJ_SCALE_LINEAR, INFINITY, -INFINITY},
                           .contours = field == TJ_PLOT_U,
-                          .continuous = field != TJ_PLOT_FLUX && !interface->problem->has_splits &&
+                          .continuous = field != TJ_PLOT_FLUX && !interface->problem->has_jumps &&
                                         !interface->problem->has_lines,
                           .interface = interface};
     if (tj_box_holds(window, range.least_at))

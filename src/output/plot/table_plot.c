@@ -212,7 +212,7 @@ tj_status tj_table_plot(const tj_table_row *rows, size_t count, const char *path
         if (rows[k].n < 1)
             return tj_fail(error, TJ_ERROR_INPUT, "row %zu has n = %d; it must be positive", k + 1,
                            rows[k].n);
-    TJ_TRY(tj_check_plain_options(options, 0, error));
+    TJ_TRY(tj_check_figure_options(options, 0, error));
     return tj_figure_write(tj_task_make(NULL, communicator, NULL, error), path, options, compose,
                            &(chart){.rows = rows, .count = count});
 }

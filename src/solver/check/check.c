@@ -1,6 +1,7 @@
 #include "solver/check/check.h"
 
 #include "base/communicator.h"
+#include "solution/flat.h"
 #include "space/corners.h"
 
 static const double NOTICEABLE = 0.02;
@@ -18,12 +19,9 @@ static const double SINGULAR_FACTOR = 0.8;
 /* A corner with a larger exponent is not named as the cause. */
 static const double WORTH_NAMING = 0.99;
 
-/* A range below this share of u itself is what an iteration of the usual tolerance leaves. */
-static const double FLAT = 1e-9;
-
-/* So is a gradient that changes u by less than this share of its range, as on both sides of a wall.
+/* u is flat on each side of a wall if its gradient accounts for less than this share of its range.
  */
-static const double FLAT_IN_PARTS = 1e-6;
+static const double FLAT_BUT_FOR_JUMPS = 1e-6;
 
 static _Thread_local tj_check_figures *listener;
 
@@ -166,12 +164,12 @@ tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
     TJ_TRY(tj_agree(task, add_up(&checker, task->error)));
     tj_reduce(task->communicator, TJ_SUM, (double *)&checker.sums,
               sizeof checker.sums / sizeof(double));
-    double least = 0, greatest = 0, shares[TJ_CHECK_KINDS][TJ_CAUSES];
-    tj_nodal_range(solution, &least, &greatest);
-    const tj_problem *problem = solution->model->problem;
-    const double range = greatest - least;
-    const double change = sqrt(checker.sums.size[1] / tj_turn(problem, problem->spec.box.x1));
-    const bool flat = range <= FLAT * fmax(-least, greatest) || change <= FLAT_IN_PARTS * range;
+    const tj_interval nodal = tj_nodal_range(solution);
+    const double range = nodal.hi - nodal.lo;
+    const bool flat = tj_is_flat(range, nodal, TJ_ITERATION_NOISE) ||
+                      tj_change_by_gradient(solution->model->problem, checker.sums.size[1]) <=
+                          FLAT_BUT_FOR_JUMPS * range;
+    double shares[TJ_CHECK_KINDS][TJ_CAUSES];
     share_out(&checker.sums, flat ? 0 : range, shares);
     tj_check_figures figures = {0};
     int largest = 0;

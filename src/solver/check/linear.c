@@ -239,7 +239,7 @@ static linear_part slope_in(const tj_solution *solution, const tj_patch *patch, 
     linear_part own = {
         .middle = tj_between(tj_between(a, b, 0.5), c, 1.0 / 3),
         {tj_stretch(tj_minus(b, a), patch->size), tj_stretch(tj_minus(c, a), patch->size)}};
-    const double twice = tj_wedge(own.sides[0], own.sides[1]);
+    const double twice = tj_cross(own.sides[0], own.sides[1]);
     own.volume = twice / 2;
     if (solution->model->problem->spec.axisymmetric)
         own.volume *= tj_turn(solution->model->problem,
@@ -268,7 +268,7 @@ static double width_of(const linear_part *own)
     const tj_point *sides = own->sides, third = tj_minus(sides[1], sides[0]);
     const double longest = sqrt(fmax(
         fmax(tj_inner(sides[0], sides[0]), tj_inner(sides[1], sides[1])), tj_inner(third, third)));
-    return tj_wedge(sides[0], sides[1]) / longest;
+    return tj_cross(sides[0], sides[1]) / longest;
 }
 
 /* The lens beside a chord has two thirds of its bulge as its mean width. Returns it as a share of
@@ -285,7 +285,7 @@ static double add_lens(tj_checker *checker, const tj_patch *patch, tj_check_site
         tj_minus(cut->vertices[cut->edges[edge].to], cut->vertices[cut->edges[edge].from]);
     double lens =
         2 * fabs(cut->arcs[edge].bulge) * tj_magnitude(tj_stretch(chord, patch->size)) / 3;
-    double share = lens / (tj_wedge(own->sides[0], own->sides[1]) / 2), load = 0;
+    double share = lens / (tj_cross(own->sides[0], own->sides[1]) / 2), load = 0;
 
     for (int i = 0; patch->kind == TJ_CELL_FITTED && i < block->count; i++)
         load += solution->loads[block->first_row + i];
