@@ -155,8 +155,8 @@ static tj_status compare_meshes(comparer *c, const tj_task *task)
 
 static bool is_flat(const tj_solution *solution, double gradient_squared)
 {
-    return tj_is_flat(tj_change_by_gradient(solution->model->problem, gradient_squared),
-                      tj_nodal_range(solution), TJ_ROUNDING_NOISE);
+    return tj_is_noise(tj_change_by_gradient(solution->model->problem, gradient_squared),
+                       tj_nodal_range(solution), TJ_ROUNDING_NOISE);
 }
 
 static tj_status compare(comparer *c, tj_indicator *indicators, double *sum, const tj_task *task)

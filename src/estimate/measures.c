@@ -97,7 +97,7 @@ tj_status tj_measure_solution(const tj_solution *solution, tj_measures *measures
     TJ_TRY(tj_solution_totals(solution, &totals, error));
     const tj_interval nodal = tj_nodal_range(solution);
     double range = nodal.hi - nodal.lo, dissipation = 0;
-    if (tj_is_flat(range, nodal, TJ_ROUNDING_NOISE))
+    if (tj_is_noise(range, nodal, TJ_ROUNDING_NOISE))
         range = INFINITY;
     for (int m = 0; m < solution->model->problem->spec.material_count; m++)
         dissipation += totals[m].dissipation;

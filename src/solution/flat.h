@@ -11,7 +11,7 @@
 static const double TJ_ROUNDING_NOISE = 1e-11, TJ_ITERATION_NOISE = 1e-9;
 
 /* Whether a change of u is noise, in a solution whose nodes have this range. */
-static inline bool tj_is_flat(double change, tj_interval nodal, double noise)
+static inline bool tj_is_noise(double change, tj_interval nodal, double noise)
 {
     return change <= noise * fmax(-nodal.lo, nodal.hi);
 }

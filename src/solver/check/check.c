@@ -166,7 +166,7 @@ tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
               sizeof checker.sums / sizeof(double));
     const tj_interval nodal = tj_nodal_range(solution);
     const double range = nodal.hi - nodal.lo;
-    const bool flat = tj_is_flat(range, nodal, TJ_ITERATION_NOISE) ||
+    const bool flat = tj_is_noise(range, nodal, TJ_ITERATION_NOISE) ||
                       tj_change_by_gradient(solution->model->problem, checker.sums.size[1]) <=
                           FLAT_BUT_FOR_JUMPS * range;
     double shares[TJ_CHECK_KINDS][TJ_CAUSES];
