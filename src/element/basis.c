@@ -26,64 +26,55 @@ void tj_basis_on_side(const tj_basis *basis, double along, double *values, doubl
     }
 }
 
-/* The products x^i y^j (1 - x - y)^k with i + j + k equal to the order, which are Bernstein's
- * polynomials but for a factor. The nodal functions come from them with little loss of digits. */
-TJ_INLINE void products(int order, tj_point p, double out[3][TJ_TRIANGLE_NODES])
+/* The products x^i y^j z^k, where z = 1 - x - y and i + j + k is the degree. They are Bernstein's
+ * polynomials but for a factor, and the nodal functions come from them with little loss of digits.
+ */
+TJ_INLINE void products(int degree, tj_point p, double out[TJ_TRIANGLE_NODES])
 {
     const double at[3] = {p.x, p.y, 1 - p.x - p.y};
-    double power[3][TJ_SIDE_NODES], slope[3][TJ_SIDE_NODES];
+    double power[3][TJ_SIDE_NODES];
 #pragma GCC unroll 3
     for (int c = 0; c < 3; c++) {
         power[c][0] = 1;
-        slope[c][0] = 0;
 #pragma GCC unroll 6
-        for (int n = 1; n < TJ_SIDE_NODES; n++) {
-            slope[c][n] = n * power[c][n - 1];
+        for (int n = 1; n < TJ_SIDE_NODES; n++)
             power[c][n] = power[c][n - 1] * at[c];
-        }
     }
     int m = 0;
 #pragma GCC unroll 7
-    for (int i = 0; i <= order; i++)
+    for (int i = 0; i <= degree; i++)
 #pragma GCC unroll 7
-        for (int j = 0; j <= order - i; j++, m++) {
-            const int k = order - i - j;
-            double first_two = power[0][i] * power[1][j], by_third = first_two * slope[2][k];
-            out[0][m] = first_two * power[2][k];
-            out[1][m] = slope[0][i] * power[1][j] * power[2][k] - by_third;
-            out[2][m] = power[0][i] * slope[1][j] * power[2][k] - by_third;
-        }
+        for (int j = 0; j <= degree - i; j++, m++)
+            out[m] = power[0][i] * power[1][j] * power[2][degree - i - j];
 }
 
-/* With the order fixed, the loops unroll, and all the sums stay in registers. */
-TJ_INLINE void on_triangle_of(int order, const tj_basis *basis, tj_point reference, tj_values out)
+/* As a homogeneous polynomial in x, y and z, a function is (x f_x + y f_y + z f_z) / order, so its
+ * three partial derivatives give all that is wanted. With the order fixed, the loops unroll, and
+ * the sums stay in registers. */
+TJ_INLINE void on_triangle_of(int order, const tj_basis *basis, tj_point p, tj_values out)
 {
-    const int count = (order + 1) * (order + 2) / 2, width = count > 16 && count <= 24 ? 12 : 16;
-    double terms[3][TJ_TRIANGLE_NODES], sums[3][TJ_TRIANGLE_NODES];
-    products(order, reference, terms);
-#pragma GCC unroll 2
-    for (int from = 0; from < count; from += width) {
-        const int blocks = ((count - from < width ? count - from : width) + 3) / 4;
-        tj_four rows[3][4];
-#pragma GCC unroll 12
-        for (int k = 0; k < 12; k++)
-            rows[k / 4][k % 4] = (tj_four){0};
-        for (int m = 0; m < count; m++) {
-#pragma GCC unroll 12
-            for (int k = 0; k < 12; k++)
-                if (k % 4 < blocks)
-                    rows[k / 4][k % 4] +=
-                        terms[k / 4][m] *
-                        *(const tj_four *)&basis->coefficients[m][from + 4 * (k % 4)];
-        }
-#pragma GCC unroll 12
-        for (int k = 0; k < 12; k++)
-            if (k % 4 < blocks)
-                *(tj_four *)&sums[k / 4][from + 4 * (k % 4)] = rows[k / 4][k % 4];
+    const int count = (order + 1) * (order + 2) / 2;
+    const double per_order = 1.0 / order;
+    double terms[TJ_TRIANGLE_NODES];
+    products(order - 1, p, terms);
+#pragma GCC unroll 7
+    for (int from = 0; from < count; from += 4) {
+        tj_four by[3] = {0};
+#pragma GCC unroll 21
+        for (int m = 0; m < count - order - 1; m++)
+#pragma GCC unroll 3
+            for (int c = 0; c < 3; c++)
+                by[c] += terms[m] * *(const tj_four *)&basis->partials[m][c][from];
+        const tj_four first = by[0] - by[2], second = by[1] - by[2];
+        const tj_four value = (by[2] + p.x * first + p.y * second) * per_order;
+#pragma GCC unroll 4
+        for (int k = 0; k < 4; k++)
+            if (from + k < count) {
+                out.value[from + k] = value[k];
+                out.along[0][from + k] = first[k];
+                out.along[1][from + k] = second[k];
+            }
     }
-    memcpy(out.value, sums[0], count * sizeof(double));
-    memcpy(out.along[0], sums[1], count * sizeof(double));
-    memcpy(out.along[1], sums[2], count * sizeof(double));
 }
 
 TJ_VECTORISED static void on_triangle(const tj_basis *basis, tj_point reference, tj_values out)
@@ -164,15 +155,25 @@ static void place_nodes(tj_basis *basis)
             place_node(basis, basis->count++, i, j);
 }
 
+/* `shares` says how much of the product x^i y^j z^k is in each function. */
+static void set_partials(tj_basis *basis, int i, int j, const double *shares)
+{
+    const int powers[3] = {i, j, basis->order - i - j};
+    for (int c = 0; c < 3; c++) {
+        const int lower_i = i - (c == 0), lower_j = j - (c == 1);
+        const int m = lower_i * basis->order - lower_i * (lower_i - 1) / 2 + lower_j;
+        for (int k = 0; powers[c] > 0 && k < basis->count; k++)
+            basis->partials[m][c][k] = powers[c] * shares[k];
+    }
+}
+
 /* Inverts the table of the products at the nodes, by Gauss and Jordan. */
 static void find_coefficients(tj_basis *basis)
 {
     const int n = basis->count;
     double rows[TJ_TRIANGLE_NODES][2 * TJ_TRIANGLE_NODES] = {0}, spare[2 * TJ_TRIANGLE_NODES];
     for (int k = 0; k < n; k++) {
-        double terms[3][TJ_TRIANGLE_NODES] = {0};
-        products(basis->order, basis->nodes[k], terms);
-        memcpy(rows[k], terms[0], n * sizeof(double));
+        products(basis->order, basis->nodes[k], rows[k]);
         rows[k][n + k] = 1;
     }
     for (int m = 0; m < n; m++) {
@@ -188,8 +189,9 @@ static void find_coefficients(tj_basis *basis)
                 rows[k][c] = k == m ? spare[c] : rows[k][c] - factor * spare[c];
         }
     }
-    for (int m = 0; m < n; m++)
-        memcpy(basis->coefficients[m], &rows[m][n], n * sizeof(double));
+    for (int i = 0, m = 0; i <= basis->order; i++)
+        for (int j = 0; j <= basis->order - i; j++, m++)
+            set_partials(basis, i, j, &rows[m][n]);
 }
 
 void tj_basis_make(tj_basis *basis, tj_reference_shape shape, int order)

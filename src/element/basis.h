@@ -25,14 +25,22 @@ typedef struct {
     double lobatto[TJ_SIDE_NODES];
     double scales[TJ_SIDE_NODES];     /* which make each function of a side 1 at its node */
     int8_t index[TJ_SQUARE_NODES][2]; /* of each node's two coordinates, among those points */
-    /* Of a triangle: how much of each Bernstein product is in each function. */
-    double coefficients[TJ_TRIANGLE_NODES][TJ_TRIANGLE_NODES];
+    /* Of a triangle: how much of each Bernstein product of one degree less is in the derivative, by
+     * each barycentric coordinate, of each function. */
+    double partials[TJ_TRIANGLE_NODES - TJ_SIDE_NODES][3][TJ_TRIANGLE_NODES];
 } tj_basis;
 
 /* Room for several functions at one point: their values, and their two derivatives. */
 typedef struct {
     double *value, *along[2];
 } tj_values;
+
+/* Row k of such values, if the rows of successive points are `stride` apart. */
+static inline tj_values tj_values_row(tj_values rows, int k, int stride)
+{
+    return (tj_values){rows.value + k * stride,
+                       {rows.along[0] + k * stride, rows.along[1] + k * stride}};
+}
 
 void tj_basis_make(tj_basis *basis, tj_reference_shape shape, int order);
 void tj_basis_evaluate(const tj_basis *basis, tj_point reference, tj_values out);

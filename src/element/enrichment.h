@@ -17,6 +17,13 @@
 #include "element/graded.h"
 #include "element/singular.h"
 
+/* Spots, and room for a row of functions at each. The rows are `stride` apart. */
+typedef struct {
+    const tj_spot *spots;
+    int count, stride;
+    tj_values functions;
+} tj_spot_rows;
+
 /* One corner, as one patch sees it. */
 typedef struct {
     const tj_wedge_modes *wedge;
@@ -24,32 +31,18 @@ typedef struct {
     double bearing;          /* of the patch's middle, in that sector */
     double scale;            /* the length that the modes take as their unit */
     tj_singularity corner;
-    unsigned ramp; /* a bit for each vertex at which that is 1 */
-    double *nodal; /* the modes at the nodes, by mode and then by node */
+    unsigned ramp;  /* a bit for each vertex at which that is 1 */
+    tj_four *nodal; /* the modes at each node */
 } tj_enrichment;
 
 /* Fills `nodal`. `axes` are as in tj_graded_rule. */
 void tj_enrichment_interpolate(tj_enrichment *enrichment, const tj_basis *basis,
                                const tj_point axes[2]);
 
-/* A function's value, and its derivatives by the reference coordinates. */
-typedef struct {
-    double value;
-    tj_point slope;
-} tj_reference_jet;
-
-/* What is the same all along a ray from a patch's corner, and so need not be found again for the
- * next spot on it. Zero holds nothing. */
-typedef struct {
-    const tj_enrichment *enrichment;
-    tj_point end; /* on the far side, from the corner */
-    tj_reference_jet modes[TJ_MOST_MODES], taken[TJ_MOST_MODES]; /* there */
-} tj_ray;
-
-/* One function for each mode, with derivatives by the reference coordinates. `polynomials` holds
- * the basis at the same spot. */
-void tj_enrichment_evaluate(const tj_enrichment *enrichment, const tj_basis *basis,
-                            const tj_point axes[2], const tj_spot *spot, tj_values polynomials,
-                            tj_ray *ray, tj_values out);
+/* Each of the rows holds the basis at one spot. From `column` on, this adds one function for each
+ * mode, and then minus their sum, so that all still add up to one. Derivatives are by the reference
+ * coordinates. */
+void tj_enrichment_tabulate(const tj_enrichment *enrichment, const tj_basis *basis,
+                            const tj_point axes[2], tj_spot_rows rows, int column);
 
 #endif

@@ -1,6 +1,7 @@
 #include "element/singular.h"
 
 #include "base/root.h"
+#include "field/vector_math.h"
 
 /* Modes are wanted up to this exponent. Above it, a split or two resolves them. */
 static const double HIGHEST = 1.9;
@@ -208,21 +209,76 @@ double tj_sector_bearing(const tj_sector *sector, tj_point offset)
     return atan2(z.y, z.x) / (sector->angle / 2);
 }
 
-void tj_modes_at(const tj_wedge_modes *wedge, const tj_sector *sector, double bearing,
-                 tj_point offset, double *values, tj_point *gradients)
+/* The logarithm and the angle of each point's image z, and 1 / z. */
+typedef struct {
+    _Alignas(TJ_LANES * sizeof(double)) double logarithm[TJ_MODE_POINTS];
+    double angle[TJ_MODE_POINTS], x[TJ_MODE_POINTS], y[TJ_MODE_POINTS];
+} polar_points;
+
+static size_t whole_lanes(int count)
 {
-    tj_point z = image_of(sector, offset);
-    double squared = tj_inner(z, z), logarithm = log(squared) / 2, angle = atan2(z.y, z.x);
-    const double near = bearing * sector->angle / 2;
-    if (fabs(angle - near) > M_PI)
-        angle += copysign(2 * M_PI, near);
-    tj_point inverse = {z.x / squared, -z.y / squared};
+    return ((size_t)count + TJ_LANES - 1) / TJ_LANES * TJ_LANES;
+}
+
+TJ_INLINE void find_polar(const tj_mode_points *points, polar_points *z)
+{
+    const size_t count = (size_t)points->count, padded = whole_lanes(points->count);
+    const double near = points->bearing * points->sector->angle / 2;
+    for (size_t q = 0; q < padded; q++) {
+        const tj_point image = image_of(points->sector, points->offsets[q < count ? q : 0]);
+        z->x[q] = image.x;
+        z->y[q] = image.y;
+        z->logarithm[q] = tj_inner(image, image);
+    }
+    tj_apply_to_row(OP_ATAN2, padded, z->y, z->x, z->angle);
+    for (size_t q = 0; q < padded; q++) {
+        const double per_square = 1 / z->logarithm[q];
+        z->x[q] *= per_square;
+        z->y[q] *= -per_square;
+        z->angle[q] += fabs(z->angle[q] - near) > M_PI ? copysign(2 * M_PI, near) : 0;
+    }
+    tj_apply_to_row(OP_LOG, padded, z->logarithm, z->logarithm, z->logarithm);
+}
+
+/* A mode is the real part of f = C z^exponent, and its derivative in a direction d is that of
+ * exponent f d / z. */
+TJ_VECTORISED void tj_modes_at(const tj_wedge_modes *wedge, const tj_mode_points *points,
+                               tj_mode_jets *jets)
+{
+    _Static_assert(TJ_MOST_MODES <= 4 && TJ_MODE_POINTS % TJ_LANES == 0, "the lanes must suffice");
+    if (points->count <= 0)
+        return;
+    tj_four exponent = {0}, real = {0}, imaginary = {0};
     for (int m = 0; m < wedge->mode_count; m++) {
-        double exponent = wedge->exponents[m];
-        tj_point f = turned(sector->amplitude[m], exponent * angle, exponent * logarithm);
-        tj_point slope = tj_along((tj_point){0}, tj_complex_product(f, inverse), exponent);
-        values[m] = f.x;
-        gradients[m] = (tj_point){tj_complex_product(slope, sector->map[0]).x,
-                                  tj_complex_product(slope, sector->map[1]).x};
+        exponent[m] = wedge->exponents[m];
+        real[m] = points->sector->amplitude[m].x;
+        imaginary[m] = points->sector->amplitude[m].y;
+    }
+    polar_points z;
+    find_polar(points, &z);
+
+    _Alignas(TJ_LANES * sizeof(double)) double size[4 * TJ_MODE_POINTS], cosine[4 * TJ_MODE_POINTS],
+        sine[4 * TJ_MODE_POINTS];
+    const size_t padded = whole_lanes(4 * points->count);
+    for (int q = 0; 4 * q < (int)padded; q++) {
+        const double beyond = q < points->count ? points->beyond[q] : 0;
+        *(tj_four *)&size[4 * q] = exponent * (z.logarithm[q] / 2 - beyond);
+        *(tj_four *)&sine[4 * q] = exponent * z.angle[q];
+    }
+    tj_apply_to_row(OP_EXP, padded, size, size, size);
+    tj_apply_to_row(OP_COS, padded, sine, sine, cosine);
+    tj_apply_to_row(OP_SIN, padded, sine, sine, sine);
+
+    const tj_point directions[2] = {image_of(points->sector, points->directions[0]),
+                                    image_of(points->sector, points->directions[1])};
+    for (int q = 0; q < points->count; q++) {
+        const tj_four x = *(tj_four *)&size[4 * q] * *(tj_four *)&cosine[4 * q];
+        const tj_four y = *(tj_four *)&size[4 * q] * *(tj_four *)&sine[4 * q];
+        const tj_four f_real = real * x - imaginary * y, f_imaginary = real * y + imaginary * x;
+        jets[q].value = f_real;
+        for (int k = 0; k < 2; k++) {
+            const tj_point ratio = tj_complex_product(directions[k], (tj_point){z.x[q], z.y[q]});
+            jets[q].along[k] = exponent * (f_real * ratio.x - f_imaginary * ratio.y);
+        }
     }
 }

@@ -7,6 +7,7 @@
 #ifndef TJ_ELEMENT_SINGULAR_H
 #define TJ_ELEMENT_SINGULAR_H
 
+#include "base/tile.h"
 #include "shape/plane.h"
 
 enum { TJ_MOST_MODES = 3 };
@@ -51,9 +52,25 @@ void tj_find_modes(tj_wedge_modes *wedge, double wanted);
 /* The angle of an offset from a sector's bisector, as a share of that of its legs. */
 double tj_sector_bearing(const tj_sector *sector, tj_point offset);
 
-/* The value and gradient of each mode, at an offset that is not zero. At the tip of a
- * line the two legs coincide; `bearing`, that of a point near by, tells which side is meant. */
-void tj_modes_at(const tj_wedge_modes *wedge, const tj_sector *sector, double bearing,
-                 tj_point offset, double *values, tj_point *gradients);
+/* Points of one sector. They come many at a time, since the elementary functions are several times
+ * cheaper in rows. */
+enum { TJ_MODE_POINTS = 64 };
+
+typedef struct {
+    const tj_sector *sector;
+    double bearing; /* of a point near by; at the tip of a line, it tells which side is meant */
+    tj_point directions[2]; /* in which to differentiate */
+    int count;
+    tj_point offsets[TJ_MODE_POINTS]; /* from the corner; none is zero */
+    double beyond[TJ_MODE_POINTS];    /* as in tj_spot */
+} tj_mode_points;
+
+/* The values of several functions at one point, one in each lane, and their two derivatives. */
+typedef struct {
+    tj_four value, along[2];
+} tj_mode_jets;
+
+/* The modes at each point. The lanes after the last mode are zero. */
+void tj_modes_at(const tj_wedge_modes *wedge, const tj_mode_points *points, tj_mode_jets *jets);
 
 #endif

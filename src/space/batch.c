@@ -12,7 +12,7 @@ typedef struct {
     tj_error *error;
     tj_pool pool;
     tj_spots spots;
-    tj_patch_memo memo;
+
     tj_batch batch;
 } filler;
 
@@ -52,8 +52,8 @@ TJ_INLINE tj_spot spot_of(const tj_patch *patch, const source *from, int k)
 }
 
 /* Data are never read at a corner itself, where they may be infinite. */
-static tj_point unit_for_data(const tj_patch *patch, const tj_spot *spot, double tolerance,
-                              tj_point unit)
+TJ_INLINE tj_point unit_for_data(const tj_patch *patch, const tj_spot *spot, double tolerance,
+                                 tj_point unit)
 {
     if (spot->vertex < 0 || tj_inner(spot->offset, spot->offset) >= tolerance * tolerance)
         return unit;
@@ -61,6 +61,15 @@ static tj_point unit_for_data(const tj_patch *patch, const tj_spot *spot, double
     return tj_patch_map(patch,
                         tj_along(vertex, spot->offset, tolerance / tj_magnitude(spot->offset)))
         .unit;
+}
+
+TJ_INLINE void tabulate_spots(const tj_batch_patch *own, const tj_spot *spots)
+{
+    const tj_spot_rows rows = {spots, own->end - own->first, own->stride, own->functions};
+    for (int end = rows.stride; end <= rows.count * rows.stride; end += rows.stride)
+        for (int m = end - 4; m < end; m++) /* the padding */
+            own->functions.value[m] = own->functions.along[0][m] = own->functions.along[1][m] = 0;
+    tj_patch_tabulate(&own->patch, rows);
 }
 
 /* Adds the points from `done` on to the batch's last patch, until that has its `end`. */
@@ -79,6 +88,8 @@ TJ_VECTORISED static void tabulate(filler *f, tj_batch_patch *own, const source 
     tj_patch_chain(patch, &straight, chain);
     if (tabulated)
         own->functions.value = from->table->functions.value + done * stride;
+    else
+        tabulate_spots(own, from->spots + done);
     for (int q = own->first, k = done; q < own->end; q++, k++) {
         tj_spot spot = spot_of(patch, from, k);
         tj_mapped at = straight;
@@ -101,11 +112,6 @@ TJ_VECTORISED static void tabulate(filler *f, tj_batch_patch *own, const source 
         if (tabulated) {
             by_first = from->table->functions.along[0] + k * stride;
             by_second = from->table->functions.along[1] + k * stride;
-        } else {
-            for (int m = stride - 4; m < stride; m++)
-                own->functions.value[row + m] = dx[m] = dy[m] = 0;
-            tj_patch_evaluate(patch, &spot, &f->memo,
-                              (tj_values){own->functions.value + row, {dx, dy}});
         }
         for (int block = 0; f->loop->gradients && block < stride; block += 4)
 #pragma omp simd
@@ -255,8 +261,7 @@ static tj_status add_piece(filler *f, const tj_patch *patch, tj_purpose purpose)
 static tj_status add_patch(filler *f, const tj_patch *patch, tj_purpose purpose)
 {
     const tj_rough *rough = tj_rough_of(f->loop->rough, patch->material);
-    f->memo.ready = false;
-    f->memo.ray.enrichment = NULL;
+
     TJ_NEED(!rough || tj_rough_patch_rule(rough, f->loop->space, patch, &f->pool, &f->spots),
             f->error);
     if (rough && f->spots.count > 0)

@@ -243,7 +243,7 @@ void tj_half_functions_at(const tj_half_functions *f, const tj_spot *along, doub
             values[k] = tj_polynomial_at(f->patch.polynomials[k], spot.at).value;
         return;
     }
-    tj_patch_evaluate(&f->patch, &spot, NULL, (tj_values){room[0], {room[1], room[2]}});
+    tj_patch_evaluate(&f->patch, &spot, (tj_values){room[0], {room[1], room[2]}});
     for (int k = 0; k < f->total; k++)
         values[k] = room[0][f->function[k]];
 }

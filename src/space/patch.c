@@ -73,32 +73,8 @@ tj_spot tj_spot_on_half(const tj_patch *patch, const tj_half_facet *half, const 
                      along->weight};
 }
 
-static void add_enrichments(const tj_patch *patch, const tj_spot *spot, tj_patch_memo *memo,
-                            tj_values out)
+static void tabulate_polynomials(const tj_patch *patch, tj_point p, tj_values out)
 {
-    if (!memo->ready)
-        tj_patch_axes(patch, memo->axes);
-    memo->ready = true;
-    int first = patch->basis->count;
-    for (int c = 0; c < patch->enriched->count; c++) {
-        const tj_enrichment *corner = &patch->enriched->corners[c];
-        const int modes = corner->wedge->mode_count;
-        double *const rows[3] = {out.value + first, out.along[0] + first, out.along[1] + first};
-        tj_enrichment_evaluate(corner, patch->basis, memo->axes, spot, out, &memo->ray,
-                               (tj_values){rows[0], {rows[1], rows[2]}});
-        for (int r = 0; r < 3; r++) {
-            rows[r][modes] = 0;
-            for (int m = 0; m < modes; m++)
-                rows[r][modes] -= rows[r][m];
-        }
-        first += modes + 1;
-    }
-}
-
-void tj_patch_evaluate(const tj_patch *patch, const tj_spot *spot, tj_patch_memo *memo,
-                       tj_values out)
-{
-    const tj_point p = spot->at;
     for (int k = 0; patch->polynomials && k < patch->total; k++) {
         tj_jet f = tj_polynomial_at(patch->polynomials[k], p);
         out.value[k] = f.value;
@@ -107,8 +83,22 @@ void tj_patch_evaluate(const tj_patch *patch, const tj_spot *spot, tj_patch_memo
     }
     if (!patch->polynomials)
         tj_basis_evaluate(patch->basis, p, out);
-    if (patch->enriched)
-        add_enrichments(patch, spot, memo ? memo : &(tj_patch_memo){0}, out);
+}
+
+void tj_patch_tabulate(const tj_patch *patch, tj_spot_rows rows)
+{
+    for (int q = 0; q < rows.count; q++)
+        tabulate_polynomials(patch, rows.spots[q].at,
+                             tj_values_row(rows.functions, q, rows.stride));
+    if (!patch->enriched)
+        return;
+    tj_point axes[2];
+    tj_patch_axes(patch, axes);
+    for (int c = 0, column = patch->basis->count; c < patch->enriched->count; c++) {
+        const tj_enrichment *corner = &patch->enriched->corners[c];
+        tj_enrichment_tabulate(corner, patch->basis, axes, rows, column);
+        column += corner->wedge->mode_count + 1;
+    }
 }
 
 void tj_patch_expand(const tj_patch *patch, const double *values, tj_expansion *expansion)
@@ -138,7 +128,7 @@ tj_jet tj_expansion_at(const tj_patch *patch, const tj_expansion *expansion, con
         return bilinear_expansion_at(patch, expansion, spot->at);
     double room[3][TJ_MOST_FUNCTIONS], value = 0;
     tj_point slope = {0, 0}, chain[2];
-    tj_patch_evaluate(patch, spot, NULL, (tj_values){room[0], {room[1], room[2]}});
+    tj_patch_evaluate(patch, spot, (tj_values){room[0], {room[1], room[2]}});
     for (int k = 1; k < patch->total; k++) {
         value += expansion->weights[k] * room[0][k];
         slope = tj_along(slope, (tj_point){room[1][k], room[2][k]}, expansion->weights[k]);

@@ -99,17 +99,13 @@ TJ_INLINE tj_jet tj_polynomial_at(const double c[4], tj_point p)
     return (tj_jet){c[0] + c[1] * p.x + by_y * p.y, {c[1] + c[3] * p.y, by_y}};
 }
 
-/* What the evaluation at one spot of a patch leaves for the next. Zero holds nothing. */
-typedef struct {
-    bool ready;
-    tj_point axes[2];
-    tj_ray ray;
-} tj_patch_memo;
+/* All the patch's functions at some spots, with their derivatives by the reference coordinates. */
+void tj_patch_tabulate(const tj_patch *patch, tj_spot_rows rows);
 
-/* All the patch's functions at a spot, with their derivatives by the reference coordinates. `memo`
- * may be NULL. */
-void tj_patch_evaluate(const tj_patch *patch, const tj_spot *spot, tj_patch_memo *memo,
-                       tj_values out);
+static inline void tj_patch_evaluate(const tj_patch *patch, const tj_spot *spot, tj_values out)
+{
+    tj_patch_tabulate(patch, (tj_spot_rows){spot, 1, 0, out});
+}
 
 /* A function of the space on one patch, as its value at the first node plus multiples of the
  * patch's functions. In differences, a large constant in u costs the gradient no digits. */

@@ -19,11 +19,22 @@ typedef struct {
     double u, flux; /* the second is beta grad u across the ray, anticlockwise */
 } on_ray;
 
+static void modes_at(const tj_wedge_modes *wedge, const tj_sector *s, tj_point at, double *values,
+                     tj_point *gradients)
+{
+    tj_mode_jets jets;
+    tj_modes_at(wedge, &(tj_mode_points){s, 0, {{1, 0}, {0, 1}}, 1, {at}}, &jets);
+    for (int m = 0; m < TJ_MOST_MODES; m++) {
+        values[m] = jets.value[m];
+        gradients[m] = (tj_point){jets.along[0][m], jets.along[1][m]};
+    }
+}
+
 static on_ray mode_on(const tj_wedge_modes *wedge, const tj_sector *s, int mode, tj_point at)
 {
     double values[TJ_MOST_MODES];
     tj_point gradients[TJ_MOST_MODES];
-    tj_modes_at(wedge, s, 0, at, values, gradients);
+    modes_at(wedge, s, at, values, gradients);
     tj_point g = gradients[mode];
     return (on_ray){values[mode],
                     tj_cross(at, (tj_point){s->xx * g.x + s->xy * g.y, s->xy * g.x + s->yy * g.y})};
@@ -36,8 +47,8 @@ static void check_inside(const tj_wedge_modes *wedge, const tj_sector *s, int mo
     double values[5][TJ_MOST_MODES];
     tj_point slopes[5][TJ_MOST_MODES];
     for (int k = 0; k < 4; k++)
-        tj_modes_at(wedge, s, 0, tj_along(at, direction(90 * k), step), values[k], slopes[k]);
-    tj_modes_at(wedge, s, 0, at, values[4], slopes[4]);
+        modes_at(wedge, s, tj_along(at, direction(90 * k), step), values[k], slopes[k]);
+    modes_at(wedge, s, at, values[4], slopes[4]);
     NEAR(slopes[4][mode].x, (values[0][mode] - values[2][mode]) / (2 * step), 1e-7);
     NEAR(slopes[4][mode].y, (values[1][mode] - values[3][mode]) / (2 * step), 1e-7);
     tj_point by_x = tj_minus(slopes[0][mode], slopes[2][mode]),

@@ -46,8 +46,7 @@ static void take_off_modes(const tj_patch *patch, double *values)
         const int modes = corner->wedge->mode_count;
         for (int k = 0; k < patch->basis->count; k++)
             for (int m = 0; m < modes; m++)
-                values[k] -= (values[first + m] - values[first + modes]) *
-                             corner->nodal[m * patch->basis->count + k];
+                values[k] -= (values[first + m] - values[first + modes]) * corner->nodal[k][m];
         first += modes + 1;
     }
 }
