@@ -87,7 +87,12 @@ static bool plan_patch(builder *b, const tj_element *element, const tj_patch *pa
         matrices->patches[patch->number].storage = both + entries;
     }
     block->entry = tj_pack(&assembly->pool, NULL, entries * sizeof(double));
-    return block->entry;
+    if (!patch->enriched || matrices || assembly->form.state ||
+        tj_form_has_mass(&assembly->form, patch->material))
+        return block->entry;
+    assembly->moments[patch->number] =
+        tj_pack(&assembly->pool, NULL, block->count * sizeof(tj_moments));
+    return block->entry && assembly->moments[patch->number];
 }
 
 static bool plan_blocks(builder *b)
@@ -134,6 +139,9 @@ static tj_status build(builder *b, const tj_task *task)
     assembly->blocks =
         TJ_ARRAY(&assembly->pool, tj_block, space->patch_count + facets + b->edges.count);
     assembly->facet_blocks = TJ_ARRAY(&assembly->pool, int32_t, facets);
+    if (space->enriched)
+        TJ_NEED(assembly->moments = TJ_ARRAY(&assembly->pool, tj_moments *, space->patch_count),
+                task->error);
     tj_patch_matrices *matrices = assembly->form.matrices;
     if (matrices && !matrices->filled)
         TJ_NEED(matrices->patches =

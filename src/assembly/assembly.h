@@ -32,6 +32,12 @@ struct tj_patch_matrices {
     bool filled;
 };
 
+/* The integrals over a patch of one function, and of its gradient. */
+typedef struct {
+    double value;
+    tj_point gradient;
+} tj_moments;
+
 /* Immutable and counted. It covers the cells that this rank owns. */
 typedef struct {
     tj_refcount refcount;
@@ -45,6 +51,9 @@ typedef struct {
     int32_t first_facet, first_edge, block_count, row_count;
     TJ_LIST(int32_t) facets; /* those that have a block */
     int32_t *facet_blocks;   /* by facet: its block, or 0 */
+    /* By patch and then by function, for patches with modes whose block holds the stiffness alone.
+     * Their rules have so many points that it pays not to visit them again. Either may be NULL. */
+    tj_moments **moments;
 } tj_assembly;
 
 tj_status tj_assembly_new(tj_space *space, tj_form form, const tj_options *options,

@@ -140,6 +140,24 @@ TJ_VECTORISED static void add_mass(const tj_batch *batch, const tj_batch_patch *
     }
 }
 
+TJ_VECTORISED static void add_moments(const tj_batch *batch, const tj_batch_patch *own,
+                                      tj_moments *moments)
+{
+    for (int block = 0; block < own->patch.count; block += 4) {
+        tj_four value = {0}, dx = {0}, dy = {0};
+        for (int q = own->first, k = block; q < own->end; q++, k += own->stride) {
+            value += batch->weight[q] * *(const tj_four *)&own->functions.value[k];
+            dx += batch->weight[q] * *(const tj_four *)&own->functions.along[0][k];
+            dy += batch->weight[q] * *(const tj_four *)&own->functions.along[1][k];
+        }
+        for (int k = 0; k < 4 && block + k < own->patch.count; k++) {
+            moments[block + k].value += value[k];
+            moments[block + k].gradient.x += dx[k];
+            moments[block + k].gradient.y += dy[k];
+        }
+    }
+}
+
 typedef struct {
     const tj_assembly *assembly;
     tj_cell_stiffness *stiffnesses;
@@ -187,6 +205,8 @@ static void add_patch(const job *j, const tj_batch *batch, const tj_batch_patch 
         tj_add_stiffness(batch, own, &c->beta, rows);
     if (c->has_mass)
         add_mass(batch, own, c->mass, rows, sums);
+    if (patch->enriched && j->assembly->moments[patch->number])
+        add_moments(batch, own, j->assembly->moments[patch->number]);
     for (int i = 0; i < patch->count; i++)
         rows[i * patch->total + i] = sums[i];
 }

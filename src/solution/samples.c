@@ -97,11 +97,11 @@ static tj_status sample_rows(void *context, int from, int to, int thread, tj_err
 static bool choose(void *context, const tj_element *element, int32_t patch, int material,
                    tj_purpose *purpose)
 {
-    (void)patch;
     (void)material;
     const tj_sample_loop *loop = context;
     *purpose = loop->on_patches;
-    return tj_grid_owns(loop->solution->space->grid, element->cell);
+    return tj_grid_owns(loop->solution->space->grid, element->cell) &&
+           !(loop->omitted && loop->omitted[patch]);
 }
 
 static void add_bends(const tj_solution *solution, const tj_batch *batch, const tj_batch_patch *own,

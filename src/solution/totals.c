@@ -1,4 +1,5 @@
 /* Integrals over materials, or over connected components. */
+#include "assembly/thin.h"
 #include "base/communicator.h"
 #include "solution/samples.h"
 
@@ -49,6 +50,37 @@ static tj_status consume(void *context, const tj_samples *samples, tj_error *err
     return TJ_OK;
 }
 
+static tj_totals totals_by_moments(const tj_solution *solution, int32_t patch)
+{
+    const tj_block *block = &solution->assembly->blocks[patch];
+    const tj_moments *moments = solution->assembly->moments[patch];
+    const double first = solution->values[block->dof[0]];
+    double rises[TJ_MOST_FUNCTIONS];
+    tj_totals totals = {0};
+    for (int k = 0; k < block->count; k++) {
+        rises[k] = solution->values[block->dof[k]] - first;
+        totals.volume += moments[k].value;
+        totals.integral += rises[k] * moments[k].value;
+        totals.gradient = tj_along(totals.gradient, moments[k].gradient, rises[k]);
+    }
+    totals.integral += first * totals.volume;
+    totals.dissipation = tj_block_energy(block, rises, NULL);
+    return totals;
+}
+
+/* Marks the patches that are `done`. A thin one's block has too much rounding for this. */
+static void add_by_moments(const adder *a, bool *done)
+{
+    const tj_solution *solution = a->solution;
+    const tj_assembly *assembly = solution->assembly;
+    for (int32_t p = 0; assembly && assembly->moments && p < solution->space->patch_count; p++) {
+        done[p] = assembly->moments[p] && assembly->form.t == solution->t &&
+                  !tj_block_is_thin(assembly, p);
+        if (done[p])
+            a->by_item[solution->space->runs.count + (size_t)p] = totals_by_moments(solution, p);
+    }
+}
+
 static void add_to_group(const adder *a, size_t item, int32_t dof, int material, tj_totals *totals)
 {
     int group = a->groups ? a->groups[tj_space_master(a->solution->space, dof)] : material;
@@ -61,9 +93,11 @@ static tj_status add_locally(adder *a, tj_pool *pool, tj_totals *totals, const t
 {
     const tj_space *space = a->solution->space;
     const tj_grid *grid = space->grid;
-    tj_sample_loop loop = {a->solution, TJ_FOR_FORMS, TJ_FOR_FORMS, consume, a};
-    TJ_NEED(a->by_item = TJ_ARRAY(pool, tj_totals, space->runs.count + space->patch_count),
-            task->error);
+    bool *done = TJ_ARRAY(pool, bool, space->patch_count);
+    tj_sample_loop loop = {a->solution, TJ_FOR_FORMS, TJ_FOR_FORMS, consume, a, .omitted = done};
+    a->by_item = TJ_ARRAY(pool, tj_totals, space->runs.count + space->patch_count);
+    TJ_NEED(done && a->by_item, task->error);
+    add_by_moments(a, done);
     TJ_TRY(tj_for_samples(&loop, task, "integrals", a->groups || a->solution->model->thread_safe));
     for (int row = grid->own_from; row < grid->own_to; row++)
         for (int32_t s = space->run_start[row]; s < space->run_start[row + 1]; s++) {

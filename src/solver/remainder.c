@@ -3,6 +3,7 @@
 
 #include "assembly/thin.h"
 #include "base/communicator.h"
+#include "linear/nearby.h"
 #include "solver/solver.h"
 
 /* Whether the rounding of u would show in the flows through `value` and `transfer` outlines, as it
@@ -96,11 +97,25 @@ static double take_step(const mender *m, const tj_task *task)
     return sizes[0] / sizes[1];
 }
 
+/* Where an accuracy is asked for, a step is negligible if it is this share of that. */
+static const double SHARE_OF_ACCURACY = 1e-5;
+
+/* The first step is then mostly negligible, and the preconditioner alone can show that. */
+static tj_status find_step(const mender *m, bool first, const tj_task *task)
+{
+    tj_solver *solver = m->solver;
+    TJ_TRY(first && solver->options.accuracy > 0
+               ? tj_linear_precondition(solver->linear, m->residual, m->step, task)
+               : tj_linear_solve(solver->linear, m->residual, m->step, false, MENDING_TOLERANCE,
+                                 task, NULL));
+    return tj_solver_complete(solver, m->step, NULL, task);
+}
+
 /* A step gains five digits as a rule, but less than one beside the very thinnest triangles. */
 static tj_status mend(const mender *m, const double *load, const tj_task *task)
 {
     enum { MOST_STEPS = 40 };
-    const double negligible = 1e-13;
+    const double negligible = fmax(1e-13, SHARE_OF_ACCURACY * m->solver->options.accuracy);
     double size = INFINITY, earlier = INFINITY;
     const tj_assembly *assembly = m->solver->assembly;
     tj_solution *solution = m->solution;
@@ -109,9 +124,7 @@ static tj_status mend(const mender *m, const double *load, const tj_task *task)
         if (step == MOST_STEPS || size < negligible || (step > 2 && size >= earlier))
             break;
         find_residual(m, load);
-        TJ_TRY(tj_linear_solve(m->solver->linear, m->residual, m->step, false, MENDING_TOLERANCE,
-                               task, NULL));
-        TJ_TRY(tj_solver_complete(m->solver, m->step, NULL, task));
+        TJ_TRY(find_step(m, step == 0, task));
         earlier = size;
         size = take_step(m, task);
     }
@@ -119,8 +132,10 @@ static tj_status mend(const mender *m, const double *load, const tj_task *task)
     for (int32_t k = 0; k < assembly->first_facet; k++) {
         const tj_block *block = &assembly->blocks[k];
         double product[TJ_BLOCK_SIZE];
+        if (!m->thin[k])
+            continue;
         tj_block_multiply(block, solution->values, product);
-        for (int i = 0; m->thin[k] && i < block->count; i++)
+        for (int i = 0; i < block->count; i++)
             solution->loads[block->first_row + i] += product[i] - m->rows[block->first_row + i];
     }
     return TJ_OK;
