@@ -65,9 +65,9 @@ static void add_facet(const tj_assembly *assembly, const tj_facet_batch *batch,
     for (int q = own->first; q < own->end; q++) {
         double value[TJ_BLOCK_SIZE]; /* of u on an outline, else of [u] */
         double weight = batch->weight[q] * coefficient[q];
-        tj_half_functions_at(&halves[0], &batch->spots[q], value);
+        tj_half_functions_at(&halves[0], &batch->spots[q], 1, value);
         if (!outline)
-            tj_half_functions_at(&halves[1], &batch->spots[q], value + halves[0].count);
+            tj_half_functions_at(&halves[1], &batch->spots[q], 1, value + halves[0].count);
         for (int i = 0; !outline && i < halves[0].count; i++)
             value[i] = -value[i];
         for (int i = 0; i < block->count; i++)

@@ -122,7 +122,7 @@ static void load_facet(const loader *l, const tj_facet_batch *batch, const tj_ba
         tj_half_functions_get(l->assembly->space, &own->facet->half[h], &functions);
         for (int q = own->first; q < own->end; q++) {
             double value[TJ_MOST_FUNCTIONS];
-            tj_half_functions_at(&functions, &batch->spots[q], value);
+            tj_half_functions_at(&functions, &batch->spots[q], 1, value);
             for (int i = 0; i < functions.count; i++)
                 load[i] += batch->weight[q] * inflow[h][q] * value[i];
         }

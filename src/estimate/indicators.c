@@ -41,6 +41,20 @@ static void tabulate_nodes(const comparer *c, node_table table)
     }
 }
 
+static void subtract_at_nodes(const tj_local *local, const tj_basis *basis, double *values)
+{
+    for (int from = 0; from < basis->count; from += TJ_FEW_SPOTS) {
+        const int count = basis->count - from < TJ_FEW_SPOTS ? basis->count - from : TJ_FEW_SPOTS;
+        tj_spot nodes[TJ_FEW_SPOTS];
+        tj_jet found[TJ_FEW_SPOTS];
+        for (int k = 0; k < count; k++)
+            nodes[k] = tj_spot_at(basis->nodes[from + k]);
+        tj_expansion_tabulate(local->patch, &local->expansion, nodes, count, found);
+        for (int k = 0; k < count; k++)
+            values[from + k] -= found[k].value;
+    }
+}
+
 /* Both have the same modes, unless the other is of order 1 and has none. */
 static void subtract_other(const comparer *c, const tj_patch *own, node_table table, double *values)
 {
@@ -49,12 +63,14 @@ static void subtract_other(const comparer *c, const tj_patch *own, node_table ta
     tj_patch_of_triangle(c->other->space, own->cell, own->index, &patch);
     tj_local_on(c->other, &patch, &local);
 
-    for (int k = 0; k < own->basis->count; k++) {
+    for (int k = 0; !patch.enriched && k < own->basis->count; k++) {
         double value = local.expansion.first;
-        for (int m = 0; !patch.enriched && m < patch.count; m++)
+        for (int m = 0; m < patch.count; m++)
             value += table[own->basis->shape][k][m] * local.expansion.weights[m];
-        values[k] -= patch.enriched ? tj_local_jet(&local, own->basis->nodes[k]).value : value;
+        values[k] -= value;
     }
+    if (patch.enriched)
+        subtract_at_nodes(&local, own->basis, values);
     for (int k = own->basis->count, m = patch.basis->count; k < own->count; k++, m++)
         values[k] -= m < patch.count ? c->other->values[patch.dof[m]] : local.expansion.first;
 }

@@ -62,21 +62,18 @@ static void sample_facet(const integrator *g, const tj_facet_batch *batch,
     const int h = tj_place_half(solution->space, g->place, own->facet) > 0;
     const double sign = tj_place_sign(g->place, own->facet, h);
     const tj_half_facet *half = &own->facet->half[h];
-    tj_patch patch;
-    tj_local local;
-    tj_patch_of_half(solution->space, half, &patch);
-    tj_local_on(solution, &patch, &local);
+    tj_jets jets;
+    tj_solution_on_facet(solution, batch, own, h, &jets);
     for (int q = own->first; q < own->end; q++) {
-        tj_spot spot = tj_spot_on_half(&patch, half, &batch->spots[q]);
-        tj_jet u = tj_local_at(&local, &spot);
-        samples[q] = (tj_sample){.at = {batch->x[h][q], batch->y[h][q]},
-                                 .material = half->material,
-                                 .u = u.value,
-                                 .dx = u.gradient.x,
-                                 .dy = u.gradient.y,
-                                 .cell = half->cell,
-                                 .triangle = half->half_edge / 3,
-                                 .unit = tj_patch_map(&patch, spot.at).unit};
+        samples[q] = (tj_sample){
+            .at = {batch->x[h][q], batch->y[h][q]},
+            .material = half->material,
+            .u = jets.u[q],
+            .dx = jets.dx[q],
+            .dy = jets.dy[q],
+            .cell = half->cell,
+            .triangle = half->half_edge / 3,
+            .unit = tj_half_at(solution->space->interface, half, batch->spots[q].at.x, NULL)};
         normals[q] = (tj_point){sign * batch->nx[q], sign * batch->ny[q]};
     }
 }

@@ -21,6 +21,29 @@ tj_jet tj_local_at(const tj_local *local, const tj_spot *spot)
                      u.gradient.y + bend.gradient.y / local->patch->size.y}};
 }
 
+void tj_solution_on_facet(const tj_solution *solution, const tj_facet_batch *batch,
+                          const tj_batch_facet *own, int h, tj_jets *jets)
+{
+    const tj_space *space = solution->space;
+    const tj_half_facet *half = &own->facet->half[h];
+    tj_facet_evaluate(space, solution->values, batch, own, h, jets);
+    for (int q = own->first; q < own->end && tj_is_bent(solution) && tj_may_bend(space, half->cell);
+         q++)
+        tj_add_bend(solution, half->cell,
+                    tj_half_at(space->interface, half, batch->spots[q].at.x, NULL), q, jets);
+}
+
+void tj_add_bend(const tj_solution *solution, int32_t cell, tj_point unit, int q, tj_jets *jets)
+{
+    const tj_grid *grid = solution->space->grid;
+    const tj_point size = tj_grid_size(grid, cell);
+    const tj_jet bend =
+        tj_bend_jet(tj_bends_at(&solution->bends, tj_grid_node(grid, cell, 0)), unit);
+    jets->u[q] += bend.value;
+    jets->dx[q] += bend.gradient.x / size.x;
+    jets->dy[q] += bend.gradient.y / size.y;
+}
+
 tj_status tj_patch_beta(const tj_solution *solution, const tj_patch *patch, double *mean,
                         tj_error *error)
 {

@@ -29,16 +29,13 @@ static tj_status integrate(void *context, const tj_facet_batch *batch, tj_error 
     outline *o = context;
     for (const tj_batch_facet *own = batch->facets; own < batch->facets + batch->facet_count;
          own++) {
-        const tj_half_facet *half = &own->facet->half[half_in(o, own->facet) > 0];
-        tj_patch patch;
-        tj_local local;
-        tj_patch_of_half(o->solution->space, half, &patch);
-        tj_local_on(o->solution, &patch, &local);
+        tj_jets jets;
+        tj_solution_on_facet(o->solution, batch, own, half_in(o, own->facet) > 0, &jets);
         for (int q = own->first; q < own->end; q++) {
             double weight = o->in_plane ? batch->length[q] : batch->weight[q];
-            tj_spot spot = tj_spot_on_half(&patch, half, &batch->spots[q]);
+
             o->totals.volume += weight;
-            o->totals.integral += weight * tj_local_at(&local, &spot).value;
+            o->totals.integral += weight * jets.u[q];
         }
     }
     return TJ_OK;

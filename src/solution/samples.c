@@ -1,5 +1,6 @@
 #include "solution/samples.h"
 
+#include "solution/local.h"
 #include "space/runs.h"
 
 static size_t strip_count(const tj_space *space)
@@ -104,19 +105,6 @@ static bool choose(void *context, const tj_element *element, int32_t patch, int 
            !(loop->omitted && loop->omitted[patch]);
 }
 
-static void add_bends(const tj_solution *solution, const tj_batch *batch, const tj_batch_patch *own,
-                      tj_jets *jets)
-{
-    tj_cell_bends bends =
-        tj_bends_at(&solution->bends, tj_grid_node(solution->space->grid, own->patch.cell, 0));
-    for (int q = own->first; q < own->end; q++) {
-        tj_jet bend = tj_bend_jet(bends, batch->reference[q]);
-        jets->u[q] += bend.value;
-        jets->dx[q] += bend.gradient.x / own->patch.size.x;
-        jets->dy[q] += bend.gradient.y / own->patch.size.y;
-    }
-}
-
 static tj_status sample_batch(void *context, const tj_batch *batch, size_t chunk, tj_error *error)
 {
     const tj_sample_loop *loop = context;
@@ -136,7 +124,8 @@ static tj_status sample_batch(void *context, const tj_batch *batch, size_t chunk
         samples.items[p] = (tj_sampled_item){
             solution->space->runs.count + (size_t)own->patch.number, own->first, own->end};
         if (tj_is_bent(solution) && tj_may_bend(solution->space, own->patch.cell))
-            add_bends(solution, batch, own, &samples.jets);
+            for (int q = own->first; q < own->end; q++)
+                tj_add_bend(solution, own->patch.cell, batch->reference[q], q, &samples.jets);
     }
     return loop->consume(loop->context, &samples, error);
 }

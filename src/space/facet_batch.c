@@ -1,5 +1,6 @@
 #include "space/facet_batch.h"
 
+#include "base/assert.h"
 #include "space/queue.h"
 
 enum { CHUNK = 512 };
@@ -181,7 +182,36 @@ tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const ch
                        threaded, run_chunk, (void *)loop);
 }
 
-/* Along a side of its cell that is not cut, even an immersed function is linear. */
+static void find_spots(const tj_patch *patch, const tj_half_facet *half, const tj_spot *along,
+                       int count, tj_spot *spots)
+{
+    TJ_ASSERT(count > 0 && count <= TJ_FEW_SPOTS);
+    spots[0] = tj_spot_on_half(patch, half, along);
+    for (int q = 1; q < count; q++)
+        spots[q] = tj_spot_on_half(patch, half, &along[q]);
+}
+
+void tj_facet_evaluate(const tj_space *space, const double *values, const tj_facet_batch *batch,
+                       const tj_batch_facet *own, int h, tj_jets *jets)
+{
+    tj_patch patch;
+    tj_expansion expansion;
+    tj_patch_of_half(space, &own->facet->half[h], &patch);
+    tj_patch_expand(&patch, values, &expansion);
+    for (int from = own->first; from < own->end; from += TJ_FEW_SPOTS) {
+        const int count = tj_few_spots(own, from);
+        tj_spot spots[TJ_FEW_SPOTS];
+        tj_jet found[TJ_FEW_SPOTS];
+        find_spots(&patch, &own->facet->half[h], &batch->spots[from], count, spots);
+        tj_expansion_tabulate(&patch, &expansion, spots, count, found);
+        for (int q = 0; q < count; q++) {
+            jets->u[from + q] = found[q].value;
+            jets->dx[from + q] = found[q].gradient.x;
+            jets->dy[from + q] = found[q].gradient.y;
+        }
+    }
+}
+
 /* A corner's functions vanish on a half where its ramp does. They must be left out there, or the
  * half would get a share of the corner's flow. */
 static void add_modes(tj_half_functions *f)
@@ -198,6 +228,7 @@ static void add_modes(tj_half_functions *f)
     }
 }
 
+/* Along a side of its cell that is not cut, even an immersed function is linear. */
 void tj_half_functions_get(const tj_space *space, const tj_half_facet *half, tj_half_functions *f)
 {
     const tj_element *element = tj_space_element(space, half->cell);
@@ -230,20 +261,24 @@ void tj_half_functions_get(const tj_space *space, const tj_half_facet *half, tj_
     f->count = f->total;
 }
 
-void tj_half_functions_at(const tj_half_functions *f, const tj_spot *along, double *values)
+void tj_half_functions_at(const tj_half_functions *f, const tj_spot *along, int count,
+                          double *values)
 {
     if (!f->by_patch) {
-        tj_basis_on_side(f->basis, along->at.x, values, NULL);
+        for (int q = 0; q < count; q++)
+            tj_basis_on_side(f->basis, along[q].at.x, values + q * f->total, NULL);
         return;
     }
-    double room[3][TJ_MOST_FUNCTIONS];
-    tj_spot spot = tj_spot_on_half(&f->patch, f->half, along);
-    if (f->patch.kind == TJ_CELL_IMMERSED) {
+    const tj_patch *patch = &f->patch;
+    const bool immersed = patch->kind == TJ_CELL_IMMERSED;
+    tj_spot spots[TJ_FEW_SPOTS];
+    double room[3][TJ_FEW_SPOTS * TJ_MOST_FUNCTIONS];
+    find_spots(patch, f->half, along, count, spots);
+    if (!immersed)
+        tj_patch_tabulate(
+            patch, (tj_spot_rows){spots, count, patch->total, {room[0], {room[1], room[2]}}});
+    for (int q = 0; q < count; q++)
         for (int k = 0; k < f->total; k++)
-            values[k] = tj_polynomial_at(f->patch.polynomials[k], spot.at).value;
-        return;
-    }
-    tj_patch_evaluate(&f->patch, &spot, (tj_values){room[0], {room[1], room[2]}});
-    for (int k = 0; k < f->total; k++)
-        values[k] = room[0][f->function[k]];
+            *values++ = immersed ? tj_polynomial_at(patch->polynomials[k], spots[q].at).value
+                                 : room[0][q * patch->total + f->function[k]];
 }

@@ -11,6 +11,12 @@ typedef struct {
     int first, end; /* its points */
 } tj_batch_facet;
 
+/* How many of its points to take at once, starting with `from`. */
+static inline int tj_few_spots(const tj_batch_facet *own, int from)
+{
+    return own->end - from < TJ_FEW_SPOTS ? own->end - from : TJ_FEW_SPOTS;
+}
+
 typedef struct {
     int facet_count, count;
     tj_batch_facet facets[TJ_BATCH / TJ_GAUSS];
@@ -39,6 +45,18 @@ tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const ch
 /* The same for one edge, which need not be among the facets. `choose` is not used. */
 tj_status tj_for_facet(const tj_facet_loop *loop, const tj_facet *facet, tj_error *error);
 
+/* A function of the space at the points of one of a batch's facets, as its half h has it. */
+void tj_facet_evaluate(const tj_space *space, const double *values, const tj_facet_batch *batch,
+                       const tj_batch_facet *own, int h, tj_jets *jets);
+
+/* The same for all of them. */
+static inline void tj_facet_batch_evaluate(const tj_space *space, const double *values,
+                                           const tj_facet_batch *batch, int h, tj_jets *jets)
+{
+    for (int k = 0; k < batch->facet_count; k++)
+        tj_facet_evaluate(space, values, batch, &batch->facets[k], h, jets);
+}
+
 /* The functions that do not vanish on a half. The counts are as in a patch. */
 typedef struct {
     int count, total;
@@ -51,6 +69,8 @@ typedef struct {
 } tj_half_functions;
 
 void tj_half_functions_get(const tj_space *space, const tj_half_facet *half, tj_half_functions *f);
-void tj_half_functions_at(const tj_half_functions *f, const tj_spot *along, double *values);
+/* A row of `f->total` values for each of up to TJ_FEW_SPOTS spots of the facet. */
+void tj_half_functions_at(const tj_half_functions *f, const tj_spot *along, int count,
+                          double *values);
 
 #endif

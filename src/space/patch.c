@@ -122,19 +122,42 @@ static tj_jet bilinear_expansion_at(const tj_patch *patch, const tj_expansion *e
                     {u.gradient.x / patch->size.x, u.gradient.y / patch->size.y}};
 }
 
+TJ_INLINE tj_jet combine(const tj_patch *patch, const tj_expansion *expansion, tj_point reference,
+                         tj_values functions)
+{
+    double value = 0, first = 0, second = 0;
+#pragma omp simd reduction(+ : value, first, second)
+    for (int k = 0; k < patch->total; k++) {
+        value += expansion->weights[k] * functions.value[k];
+        first += expansion->weights[k] * functions.along[0][k];
+        second += expansion->weights[k] * functions.along[1][k];
+    }
+    tj_point chain[2];
+    const tj_point slope = {first, second};
+    tj_mapped at = tj_patch_map(patch, reference);
+    tj_patch_chain(patch, &at, chain);
+    return (tj_jet){expansion->first + value,
+                    {tj_inner(chain[0], slope), tj_inner(chain[1], slope)}};
+}
+
+void tj_expansion_tabulate(const tj_patch *patch, const tj_expansion *expansion,
+                           const tj_spot *spots, int count, tj_jet *jets)
+{
+    double room[3][TJ_FEW_SPOTS * TJ_MOST_FUNCTIONS];
+    const tj_values rows = {room[0], {room[1], room[2]}};
+    if (!patch->polynomials)
+        tj_patch_tabulate(patch, (tj_spot_rows){spots, count, patch->total, rows});
+    for (int q = 0; q < count; q++)
+        jets[q] = patch->polynomials ? bilinear_expansion_at(patch, expansion, spots[q].at)
+                                     : combine(patch, expansion, spots[q].at,
+                                               tj_values_row(rows, q, patch->total));
+}
+
 tj_jet tj_expansion_at(const tj_patch *patch, const tj_expansion *expansion, const tj_spot *spot)
 {
     if (patch->polynomials)
         return bilinear_expansion_at(patch, expansion, spot->at);
-    double room[3][TJ_MOST_FUNCTIONS], value = 0;
-    tj_point slope = {0, 0}, chain[2];
-    tj_patch_evaluate(patch, spot, (tj_values){room[0], {room[1], room[2]}});
-    for (int k = 1; k < patch->total; k++) {
-        value += expansion->weights[k] * room[0][k];
-        slope = tj_along(slope, (tj_point){room[1][k], room[2][k]}, expansion->weights[k]);
-    }
-    tj_mapped at = tj_patch_map(patch, spot->at);
-    tj_patch_chain(patch, &at, chain);
-    return (tj_jet){expansion->first + value,
-                    {tj_inner(chain[0], slope), tj_inner(chain[1], slope)}};
+    tj_jet jet;
+    tj_expansion_tabulate(patch, expansion, spot, 1, &jet);
+    return jet;
 }

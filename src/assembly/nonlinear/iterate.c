@@ -46,32 +46,14 @@ void tj_iterate_on_cells(const tj_form *form, const tj_space *space, int32_t nod
     tj_state_complete(form, points, state);
 }
 
-void tj_jets_on_facets(const tj_space *space, const double *values, const tj_facet_batch *batch,
-                       int h, tj_jets *jets)
-{
-    for (const tj_batch_facet *f = batch->facets; f < batch->facets + batch->facet_count; f++) {
-        tj_patch patch;
-        tj_expansion expansion;
-        tj_patch_of_half(space, &f->facet->half[h], &patch);
-        tj_patch_expand(&patch, values, &expansion);
-        for (int q = f->first; q < f->end; q++) {
-            tj_spot spot = tj_spot_on_half(&patch, &f->facet->half[h], &batch->spots[q]);
-            tj_jet jet = tj_expansion_at(&patch, &expansion, &spot);
-            jets->u[q] = jet.value;
-            jets->dx[q] = jet.gradient.x;
-            jets->dy[q] = jet.gradient.y;
-        }
-    }
-}
-
 void tj_iterate_on_facets(const tj_form *form, const tj_space *space, const tj_facet_batch *batch,
                           tj_facet_state *state)
 {
     const int halves = tj_facet_halves(batch->facets->facet);
     const tj_jets *a = &state->halves[0], *b = &state->halves[halves - 1];
-    tj_jets_on_facets(space, form->state->values, batch, 0, &state->halves[0]);
+    tj_facet_batch_evaluate(space, form->state->values, batch, 0, &state->halves[0]);
     if (halves == 2)
-        tj_jets_on_facets(space, form->state->values, batch, 1, &state->halves[1]);
+        tj_facet_batch_evaluate(space, form->state->values, batch, 1, &state->halves[1]);
     for (const tj_batch_facet *f = batch->facets; f < batch->facets + batch->facet_count; f++)
         for (int q = f->first; q < f->end; q++) {
             state->mean.own.u[q] = (a->u[q] + b->u[q]) / 2;

@@ -26,10 +26,8 @@ tj_status tj_facet_terms_of(const tj_form *form, const tj_space *space, const tj
 tj_status tj_facet_tangent(const tj_form *form, const tj_space *space, const tj_facet_batch *batch,
                            double *coefficient, tj_error *error);
 
-/* Any function of the space, at the points of `cells` cells of a run, or on one half of facets. */
+/* Any function of the space, at the points of `cells` cells of a run. */
 void tj_jets_on_cells(const tj_space *space, const double *values, int32_t node, int cells,
                       tj_jets *jets);
-void tj_jets_on_facets(const tj_space *space, const double *values, const tj_facet_batch *batch,
-                       int h, tj_jets *jets);
 
 #endif

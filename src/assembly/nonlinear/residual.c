@@ -214,7 +214,7 @@ static void add_facet(const job *j, const tj_facet_batch *batch, const tj_batch_
         if (j->request->slopes)
             fill_columns(layout->space, own->facet, &batch->spots[q], columns);
         for (int h = 0, row = 0; h < tj_facet_halves(own->facet); h++) {
-            tj_half_functions_at(&halves[h], &batch->spots[q], value);
+            tj_half_functions_at(&halves[h], &batch->spots[q], 1, value);
             for (int i = 0; i < halves[h].count; i++, row++) {
                 rows[row] += batch->weight[q] * value[i] * terms->outflow[h].value[q];
                 if (j->request->slopes)

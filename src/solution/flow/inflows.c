@@ -105,7 +105,7 @@ static tj_status find_beta(const finder *f, const tj_facet_batch *batch, int h, 
     tj_points points = batch->at.points[h];
     tj_jets u;
     if (tj_beta_is_law(&model->materials[batch->at.material[h]])) {
-        tj_jets_on_facets(f->space, f->solution->values, batch, h, &u);
+        tj_facet_batch_evaluate(f->space, f->solution->values, batch, h, &u);
         points = tj_points_with(&points, u.u, u.dx, u.dy);
     }
     return tj_model_beta(model, batch->at.material[h], &points, beta, error);
@@ -286,13 +286,10 @@ static tj_status find_fluxes(const finder *f, const tj_facet_batch *batch, int h
     TJ_TRY(find_beta(f, batch, h, &beta, error));
     for (const tj_batch_facet *own = batch->facets; own < batch->facets + batch->facet_count;
          own++) {
-        tj_patch patch;
-        tj_local local;
-        tj_patch_of_half(f->space, &own->facet->half[h], &patch);
-        tj_local_on(f->solution, &patch, &local);
+        tj_jets u;
+        tj_solution_on_facet(f->solution, batch, own, h, &u);
         for (int q = own->first; q < own->end; q++) {
-            tj_spot spot = tj_spot_on_half(&patch, &own->facet->half[h], &batch->spots[q]);
-            tj_point vector = tj_beta_times(&beta, (size_t)q, tj_local_at(&local, &spot).gradient);
+            tj_point vector = tj_beta_times(&beta, (size_t)q, (tj_point){u.dx[q], u.dy[q]});
             flux[q] = batch->weight[q] * (vector.x * batch->nx[q] + vector.y * batch->ny[q]);
         }
     }
@@ -313,9 +310,12 @@ static void test(const finder *f, const tj_facet_batch *batch, const tj_batch_fa
     t->length = 0;
     for (int k = 0; k < t->functions.count; k++)
         t->flow[k] = t->cover[k] = 0;
+    double rows[TJ_FEW_SPOTS * TJ_MOST_FUNCTIONS];
     for (int q = own->first; q < own->end; q++) {
-        double values[TJ_MOST_FUNCTIONS];
-        tj_half_functions_at(&t->functions, &batch->spots[q], values);
+        const int row = (q - own->first) % TJ_FEW_SPOTS;
+        const double *values = rows + row * t->functions.total;
+        if (row == 0)
+            tj_half_functions_at(&t->functions, &batch->spots[q], tj_few_spots(own, q), rows);
         t->length += batch->length[q];
         for (int k = 0; k < t->functions.count; k++) {
             t->flow[k] += values[k] * flux[q];
