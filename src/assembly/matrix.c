@@ -164,6 +164,42 @@ static tj_status make_band(builder *b, const tj_task *task)
     return TJ_OK;
 }
 
+/* In units of the roots. A facet's block lies with the patch on its first side. */
+static tj_point centre_of_block(const tj_assembly *assembly, int32_t block)
+{
+    const tj_facet *facet = tj_block_facet(assembly, block);
+    tj_patch patch;
+    if (facet)
+        tj_patch_of_half(assembly->space, &facet->half[0], &patch);
+    else
+        tj_patch_numbered(assembly->space, block, &patch);
+    const double middle = patch.kind == TJ_CELL_FITTED ? 1.0 / 3 : 0.5;
+    return tj_grid_position(assembly->space->grid, patch.cell,
+                            tj_patch_map(&patch, (tj_point){middle, middle}).unit);
+}
+
+/* Above order 1, every coupling comes from the block of a patch or of a facet. */
+static tj_status keep_supports(const builder *b, tj_error *error)
+{
+    const tj_assembly *assembly = b->assembly;
+    tj_matrix *matrix = b->matrix;
+    tj_supports *supports = &matrix->supports;
+    const int32_t rows = matrix->band.count;
+    supports->start = tj_pack(&matrix->pool, b->incidence_start, (rows + 1) * sizeof(int64_t));
+    supports->element = TJ_ARRAY(&matrix->pool, int32_t, b->incidence_start[rows]);
+    supports->centre = tj_allocate(&matrix->pool, assembly->block_count, sizeof *supports->centre);
+    TJ_NEED(supports->start && supports->element && supports->centre, error);
+    for (int64_t at = 0; at < supports->start[rows]; at++)
+        supports->element[at] = b->incidences[at].block;
+    for (int32_t k = 0; k < assembly->first_edge; k++)
+        if (enters_band(&assembly->blocks[k])) {
+            const tj_point centre = centre_of_block(assembly, k);
+            supports->centre[k][0] = centre.x;
+            supports->centre[k][1] = centre.y;
+        }
+    return TJ_OK;
+}
+
 static tj_status build(builder *b, const tj_task *task)
 {
     const tj_assembly *assembly = b->assembly;
@@ -185,6 +221,8 @@ static tj_status build(builder *b, const tj_task *task)
     TJ_TRY(tj_assemble_plain(assembly, matrix, task));
     TJ_TRY(number_band(b, task));
     TJ_TRY(list_incidences(b, task->error));
+    if (assembly->space->order > 1)
+        TJ_TRY(keep_supports(b, task->error));
     return make_band(b, task);
 }
 

@@ -50,6 +50,14 @@ static inline int64_t tj_band_entries(const tj_band *band)
     return band->count ? band->start[band->count] : 0;
 }
 
+/* The elements that each row of the band belongs to, and where they lie. Two rows are coupled just
+ * if they share an element. A factorisation finds a good order from this quickly. */
+typedef struct {
+    int64_t *start; /* by row, and one more */
+    int32_t *element;
+    double (*centre)[2]; /* by element: x and y, in any units */
+} tj_supports;
+
 /* Consecutive nodes of one grid row that have the same slot, stored or stencil. */
 typedef struct {
     int32_t from, to, slot; /* columns from <= i < to */
@@ -70,6 +78,7 @@ typedef struct {
      */
     double *planes[TJ_PLANES];
     tj_band band;
+    tj_supports supports; /* zero, unless the matrix is symmetric and has no nine-point rows */
     /* Set by tj_matrix_index. Grid row j has runs run_start[j] <= k < run_start[j + 1]. */
     int32_t *run_start;
     tj_run *runs;

@@ -45,8 +45,12 @@ engine_sources += files(
 # Sparse factorisations.
 engine_sources += files(
   'direct/direct.c',
+  'direct/dissection.c',
   'direct/factor.c',
+  'direct/front.c',
+  'direct/groups.c',
   'direct/pattern.c',
+  'direct/substitution.c',
   'direct/subsystem.c',
   'direct/suitesparse.c',
 )

@@ -9,6 +9,7 @@ unit_tests = [
   'shapes',
   'singular',
   'linear',
+  'factor',
   'slices',
   'field',
   'field_operations',

@@ -65,6 +65,10 @@ static tj_status factorise(const tj_matrix *matrix, bool pivoting, tj_pool *scra
     const double bytes_per_row = 400; /* to hold and order the matrix */
     double bytes = bytes_per_row * tj_matrix_free_count(matrix);
     TJ_TRY(tj_check_memory(bytes, "the direct solve", task->error));
+    if (matrix->supports.start && !pivoting) {
+        subsystem = tj_subsystem_view(matrix);
+        return make_own(&subsystem, matrix->size, task, m);
+    }
     TJ_NEED(tj_subsystem_of_free(scratch, matrix, &subsystem), task->error);
     if (pivoting)
         return tj_umfpack_make(&subsystem, matrix->size, task, m);

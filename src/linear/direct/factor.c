@@ -1,241 +1,242 @@
-/* A left-looking supernodal elimination. Each panel starts as its rows of the matrix, takes the
- * updates of the earlier panels that reach it, and is then eliminated as a dense matrix.
+/* A multifrontal elimination. A supernode's front starts as its rows of the matrix, plus what its
+ * children have left of their fronts. Its steps are eliminated there, and the rest waits for its
+ * parent.
  *
  * The pattern is symmetric, so L and U share their indices. At step k, `row_sum[k]` is the sum of
  * row k of the Schur complement, found by eliminating the excess like a right-hand side. The pivot
- * is that sum less the row's couplings; where those are all negative, nothing cancels. */
+ * is that sum less the row's couplings; where those are all negative, nothing cancels.
+ *
+ * Each subtree of supernodes is finished before the next begins. So the fronts that wait form a
+ * stack. There are two stacks, for even and odd depths in the tree, so that a front can take the
+ * place of its grandchildren and need never be moved. */
 #include "linear/direct/factor.h"
 
-#include <math.h>
+#include "linear/direct/front.h"
 
-#include "base/tile.h"
+enum { WORK_BETWEEN_REPORTS = 1 << 26, CACHE_LINE = 64, OUTSIDE = -1 };
 
-enum { NONE = -1, WORK_BETWEEN_REPORTS = 1 << 24 };
-
-/* A supernode waits in the list of the one that holds its next column. */
+/* When a supernode is eliminated, and where. */
 typedef struct {
-    int32_t first, next; /* of its own list; of the list that it is in */
-    int32_t cursor;      /* that column */
-} waiting;
+    int32_t subtree, next_turn; /* the supernodes in it; the turn at which its next child starts */
+    int stack;
+    int64_t front, next_front; /* where its own lies, and where its next child's will */
+    int64_t value;             /* where its blocks start in the factors */
+} plan;
 
 typedef struct {
     tj_pool pool;
     const tj_subsystem *subsystem;
     const tj_task *task;
     tj_factor *factor;
+    int sides;
     tj_sparse transposed;
-    waiting *lists;
-    int32_t *supernode; /* of each step */
-    int32_t *column;    /* of each step, in the panel in hand */
-    int32_t *places;    /* the same, by column of an earlier panel */
-    double *row_sum, *pivot;
-    double *scaled; /* columns of an earlier panel, times its pivots */
+    plan *plans;       /* by supernode, and one for the parent of the roots */
+    int32_t *sequence; /* the supernode of each turn */
+    int64_t stack_length[2];
+    double *stacks[2];
+    int32_t *column; /* of the subsystem, by step */
+    /* By column of the subsystem: that of the front in hand. It is zero if it is not in the front,
+     * and OUTSIDE if it has no row. */
+    int32_t *place;
+    int32_t *places; /* the same, by column of a child */
+    double *row_sum;
+    tj_front_work work;
+    int64_t unreported; /* work */
 } elimination;
+
+static void plan_subtrees(elimination *e)
+{
+    const tj_pattern *p = &e->factor->pattern;
+    for (size_t s = 0; s < p->supernodes.count; s++) {
+        const tj_supernode *own = &p->supernodes.items[s];
+        e->plans[own->parent].subtree += ++e->plans[s].subtree;
+        e->plans[s].value = e->factor->values;
+        e->factor->values += tj_factor_length(own);
+    }
+    for (int32_t s = (int32_t)p->supernodes.count - 1; s >= 0; s--) {
+        const tj_supernode *own = &p->supernodes.items[s];
+        plan *made = &e->plans[s], *parent = &e->plans[own->parent];
+        made->next_turn = parent->next_turn;
+        parent->next_turn += made->subtree;
+        e->sequence[parent->next_turn - 1] = s;
+        made->stack = !parent->stack;
+        made->front = parent->next_front;
+        made->next_front = parent->front;
+        const int64_t end = made->front + e->sides * tj_front_side_length(own->columns);
+        if (own->columns > own->steps) /* a root leaves nothing */
+            parent->next_front = end;
+        if (end > e->stack_length[made->stack])
+            e->stack_length[made->stack] = end;
+    }
+}
+
+/* Starts on a cache line, so that no quad straddles two. */
+static double *aligned_array(tj_pool *pool, size_t count)
+{
+    double *array = TJ_ARRAY(pool, double, count + CACHE_LINE / sizeof(double));
+    return array ? array + -(uintptr_t)array % CACHE_LINE / sizeof(double) : NULL;
+}
 
 static bool allocate_numbers(elimination *e)
 {
     tj_factor *f = e->factor;
-    const tj_pattern *p = &f->pattern;
-    const bool symmetric = e->subsystem->symmetric;
-    f->upper = TJ_ARRAY(&f->pool, double, p->values + TJ_TILE_COLUMNS);
-    f->lower = symmetric ? f->upper : TJ_ARRAY(&f->pool, double, p->values + TJ_TILE_COLUMNS);
+    const int32_t most = f->pattern.most_columns;
+    f->upper = aligned_array(&f->pool, f->values);
+    f->lower = e->sides == 1 ? f->upper : aligned_array(&f->pool, f->values);
     f->unknown = tj_pack(&f->pool, e->subsystem->unknown, f->count * sizeof(int32_t));
-    e->pivot = f->inverse_pivot = TJ_ARRAY(&f->pool, double, f->count);
+    f->inverse_pivot = TJ_ARRAY(&f->pool, double, f->count);
     e->row_sum = f->work = TJ_ARRAY(&f->pool, double, f->count);
-    f->gathered = TJ_ARRAY(&f->pool, double, p->most_columns);
-    e->lists = TJ_ARRAY(&e->pool, waiting, p->supernodes.count);
-    e->supernode = TJ_ARRAY(&e->pool, int32_t, f->count);
+    e->work.sums = f->gathered = aligned_array(&f->pool, most + TJ_QUAD);
+    e->work.room = aligned_array(&e->pool, e->sides * tj_front_room(most));
+    e->stacks[0] = aligned_array(&e->pool, e->stack_length[0]);
+    e->stacks[1] = aligned_array(&e->pool, e->stack_length[1]);
     e->column = TJ_ARRAY(&e->pool, int32_t, f->count);
-    e->places = TJ_ARRAY(&e->pool, int32_t, p->most_columns);
-    e->scaled = TJ_ARRAY(&e->pool, double, (size_t)(p->most_steps + TJ_TILE_ROWS) * p->most_steps);
-    return f->upper && f->lower && f->unknown && e->pivot && e->row_sum && f->gathered &&
-           e->lists && e->supernode && e->column && e->places && e->scaled &&
-           (symmetric ||
+    e->place = TJ_ARRAY(&e->pool, int32_t, e->subsystem->columns);
+    e->places = TJ_ARRAY(&e->pool, int32_t, most + TJ_QUAD);
+    return f->upper && f->lower && f->unknown && f->inverse_pivot && f->work && f->gathered &&
+           e->work.room && e->stacks[0] && e->stacks[1] && e->column && e->place && e->places &&
+           (e->sides == 1 ||
             tj_sparse_transpose(&e->pool, &e->subsystem->couplings, f->count, &e->transposed));
 }
 
-static void copy_rows(const elimination *e, const tj_supernode *own, const tj_sparse *from,
-                      double *panels)
+static void address_columns(const elimination *e)
 {
-    const tj_pattern *p = &e->factor->pattern;
-    const int32_t *index = p->index + own->index;
-    for (int32_t t = 0; t < own->steps; t++) {
-        double *entries = panels + own->value + (int64_t)t * own->columns;
-        const int32_t row = p->order[own->first + t];
-        for (int64_t at = from->start[row]; at < from->start[row + 1]; at++) {
-            /* An earlier step's entry goes to the first column, which no row uses. */
-            const int32_t step = p->step[from->column.items[at]], column = e->column[step];
-            entries[column < own->columns && index[column] == step ? column : 0] =
-                from->value.items[at];
+    const tj_subsystem *subsystem = e->subsystem;
+    for (int32_t k = 0; k < e->factor->count; k++)
+        e->column[k] = tj_subsystem_column(subsystem, e->factor->pattern.order[k]);
+    for (int32_t k = 0; subsystem->row_of && k < subsystem->columns; k++)
+        e->place[k] = subsystem->row_of[k] < 0 ? OUTSIDE : 0;
+}
+
+/* The rows of a front lie scattered in the matrix, so they are asked for one turn ahead. Unless
+ * this is inlined, the compiler drops it for having no effect. */
+TJ_INLINE void fetch_rows(const elimination *e, const tj_supernode *own)
+{
+    enum { VALUES = CACHE_LINE / sizeof(double), MOST_ROWS = 32 /* more would flood the cache */ };
+    const tj_sparse *c = &e->subsystem->couplings;
+    for (int32_t t = 0; t < own->steps && t < MOST_ROWS; t++) {
+        const int32_t row = e->factor->pattern.order[own->first + t];
+        for (int64_t at = c->start[row]; at < c->start[row + 1]; at += VALUES) {
+            __builtin_prefetch(c->column.items + at, 0, 2);
+            __builtin_prefetch(c->value.items + at, 0, 2);
         }
     }
 }
 
-static void enlist(const elimination *e, int32_t s, int32_t cursor)
+static tj_front front_of(const elimination *e, int32_t s)
+{
+    const tj_supernode *own = &e->factor->pattern.supernodes.items[s];
+    return (tj_front){own->steps, own->columns, e->sides,
+                      e->stacks[e->plans[s].stack] + e->plans[s].front};
+}
+
+/* An earlier step's entry goes to the first column, which no row uses. Returns the sum of the
+ * couplings that leave the subsystem. */
+static double copy_row(const elimination *e, const tj_sparse *from, int32_t row, double *entries)
+{
+    const int32_t *place = e->place, *column = from->column.items;
+    const double *value = from->value.items;
+    double outside = 0;
+    for (int64_t at = from->start[row], end = from->start[row + 1]; at < end; at++)
+        if (place[column[at]] != OUTSIDE)
+            entries[place[column[at]]] = value[at];
+        else
+            outside += value[at];
+    return outside;
+}
+
+static void add_child(const elimination *e, const tj_front *front, int32_t s)
 {
     const tj_pattern *p = &e->factor->pattern;
-    if (cursor == p->supernodes.items[s].columns)
-        return;
-    waiting *list = &e->lists[e->supernode[p->index[p->supernodes.items[s].index + cursor]]];
-    e->lists[s].cursor = cursor;
-    e->lists[s].next = list->first;
-    list->first = s;
+    const tj_front child = front_of(e, s);
+    const int32_t *index = p->index + p->supernodes.items[s].index + child.steps;
+    const int32_t count = child.columns - child.steps;
+    for (int32_t j = 0; j < count; j++)
+        e->places[j] = e->place[e->column[index[j]]];
+    memset(e->places + count, 0, TJ_QUAD * sizeof *e->places);
+    tj_front_add(front, &child, e->places);
 }
 
-/* An earlier panel's columns from `from` up to `to` are steps of the panel in hand. */
-typedef struct {
-    const tj_supernode *own, *earlier;
-    int32_t from, to;
-} update;
-
-TJ_INLINE void subtract_tile(const elimination *e, update u, int32_t i, int32_t j,
-                             double tile[TJ_TILE_ROWS][TJ_TILE_COLUMNS], double *panel)
+/* Fills the front of this turn, and the sums of its rows. */
+static void assemble(const elimination *e, int32_t turn, const tj_front *front)
 {
-    const int32_t *places = e->places + j, left = u.earlier->columns - j;
-    const bool unbroken =
-        left >= TJ_TILE_COLUMNS && places[TJ_TILE_COLUMNS - 1] - places[0] == TJ_TILE_COLUMNS - 1;
-    for (int k = 0; k < TJ_TILE_ROWS && i + k < u.to; k++) {
-        double *row = panel + (int64_t)e->places[i + k] * u.own->columns;
-        for (int m = 0; unbroken && m < TJ_TILE_COLUMNS; m += 4)
-            *(tj_four *)(row + places[0] + m) -= *(tj_four *)(tile[k] + m);
-        for (int m = 0; !unbroken && m < TJ_TILE_COLUMNS && m < left; m++)
-            row[places[m]] -= tile[k][m];
+    const tj_pattern *p = &e->factor->pattern;
+    const int32_t s = e->sequence[turn], *index = p->index + p->supernodes.items[s].index;
+    for (int32_t j = 0; j < front->columns; j++) {
+        e->place[e->column[index[j]]] = j;
+        e->work.sums[j] = e->row_sum[index[j]];
     }
+    tj_front_clear(front);
+    for (int32_t t = 0; t < front->steps; t++) {
+        const int32_t row = p->order[index[t]];
+        e->work.sums[t] += e->subsystem->excess[row] - copy_row(e, &e->subsystem->couplings, row,
+                                                                tj_front_row(front, TJ_UPPER, t));
+        if (e->sides == TJ_SIDES)
+            copy_row(e, &e->transposed, row, tj_front_row(front, TJ_LOWER, t));
+    }
+    for (int32_t child = turn - 1; child > turn - e->plans[s].subtree;
+         child -= e->plans[e->sequence[child]].subtree)
+        add_child(e, front, e->sequence[child]);
+    for (int32_t j = 0; j < front->columns; j++)
+        e->place[e->column[index[j]]] = 0;
 }
 
-/* Subtracts `across` times the pivots times `panels`, both of the earlier supernode. */
-TJ_INLINE void subtract_product(const elimination *e, update u, const double *across,
-                                double *panels)
-{
-    const int32_t steps = u.earlier->steps, columns = u.earlier->columns;
-    tj_four *scaled = (tj_four *)e->scaled;
-    for (int32_t i = u.from; i < u.to; i += TJ_TILE_ROWS)
-        for (int32_t t = 0; t < steps; t++)
-            *scaled++ = *(const tj_four *)(across + u.earlier->value + (int64_t)t * columns + i) *
-                        e->pivot[u.earlier->first + t];
-    for (int32_t j = u.from + 1; j < columns; j += TJ_TILE_COLUMNS)
-        for (int32_t i = u.from; i < u.to && i < j + TJ_TILE_COLUMNS - 1; i += TJ_TILE_ROWS) {
-            double tile[TJ_TILE_ROWS][TJ_TILE_COLUMNS];
-            tj_clear_tile(tile);
-            tj_add_to_tile(steps,
-                           (tj_rows){e->scaled + (int64_t)(i - u.from) * steps, TJ_TILE_ROWS},
-                           (tj_rows){panels + u.earlier->value + j, columns}, tile);
-            subtract_tile(e, u, i, j, tile, panels + u.own->value);
-        }
-}
-
-/* Returns the work done. */
-TJ_VECTORISED static int64_t take_updates(const elimination *e, int32_t s)
+static tj_status take_turn(elimination *e, int32_t turn, double done)
 {
     const tj_factor *f = e->factor;
+    const int32_t s = e->sequence[turn];
     const tj_supernode *own = &f->pattern.supernodes.items[s];
-    int64_t work = 1;
-    for (int32_t d = e->lists[s].first, next = NONE; d != NONE; d = next) {
-        update u = {own, &f->pattern.supernodes.items[d], e->lists[d].cursor, e->lists[d].cursor};
-        for (int32_t j = u.from; j < u.earlier->columns; j++) {
-            e->places[j] = e->column[f->pattern.index[u.earlier->index + j]];
-            u.to += e->places[j] < own->steps;
-        }
-        subtract_product(e, u, f->lower, f->upper);
-        if (f->lower != f->upper)
-            subtract_product(e, u, f->upper, f->lower);
-        work += (int64_t)u.earlier->steps * (u.to - u.from) * (u.earlier->columns - u.from);
-        next = e->lists[d].next;
-        enlist(e, d, u.to);
-    }
-    return work;
-}
-
-TJ_INLINE void subtract(int32_t from, int32_t to, double times, const double *restrict row,
-                        double *restrict target)
-{
-#pragma omp simd
-    for (int32_t j = from; j < to; j++)
-        target[j] -= times * row[j];
-}
-
-/* Until the end, `inverse_pivot` holds the pivots themselves. */
-TJ_VECTORISED static void eliminate(const elimination *e, const tj_supernode *own)
-{
-    tj_factor *f = e->factor;
-    const int32_t *index = f->pattern.index + own->index, n = own->columns;
-    double *upper = f->upper + own->value, *lower = f->lower + own->value, *sums = f->gathered;
-    for (int32_t j = 0; j < n; j++)
-        sums[j] = e->row_sum[index[j]];
-    for (int32_t t = 0; t < own->steps; t++, upper += n, lower += n) {
-        double couplings = 0;
-#pragma omp simd reduction(+ : couplings)
-        for (int32_t j = t + 1; j < n; j++)
-            couplings += upper[j];
-        const double pivot = sums[t] - couplings, inverse = 1 / pivot;
-        f->negative |= pivot < 0;
-        f->singular |= !isfinite(pivot) || !isfinite(inverse);
-        e->pivot[own->first + t] = pivot;
-        for (int32_t r = t + 1; r < own->steps; r++) {
-            subtract(r + 1, n, lower[r] * inverse, upper, upper + (int64_t)(r - t) * n);
-            if (lower != upper)
-                subtract(r + 1, n, upper[r] * inverse, lower, lower + (int64_t)(r - t) * n);
-        }
-        for (int32_t j = t + 1; j < n; j++)
-            upper[j] *= inverse;
-        for (int32_t j = t + 1; lower != upper && j < n; j++)
-            lower[j] *= inverse;
-        subtract(t + 1, n, sums[t], lower, sums);
-    }
-    for (int32_t j = 0; j < n; j++)
-        e->row_sum[index[j]] = sums[j];
-}
-
-static tj_status eliminate_all(const elimination *e)
-{
-    tj_factor *f = e->factor;
-    const tj_pattern *p = &f->pattern;
-    int64_t work = 0;
-    for (int32_t s = 0; s < (int32_t)p->supernodes.count && !f->singular; s++) {
-        const tj_supernode *own = &p->supernodes.items[s];
-        for (int32_t j = 0; j < own->columns; j++)
-            e->column[p->index[own->index + j]] = j;
-        copy_rows(e, own, &e->subsystem->couplings, f->upper);
-        if (f->lower != f->upper)
-            copy_rows(e, own, &e->transposed, f->lower);
-        work += take_updates(e, s);
-        eliminate(e, own);
-        enlist(e, s, own->steps);
-        if (work > WORK_BETWEEN_REPORTS) {
-            work = 0;
-            TJ_TRY(tj_progress(e->task, "factorising", (double)own->value / (double)p->values));
+    const tj_front front = front_of(e, s);
+    assemble(e, turn, &front);
+    if ((size_t)turn + 1 < f->pattern.supernodes.count)
+        fetch_rows(e, &f->pattern.supernodes.items[e->sequence[turn + 1]]);
+    e->work.inverse_pivot = f->inverse_pivot + own->first;
+    e->work.factor[TJ_UPPER] = f->upper + e->plans[s].value;
+    e->work.factor[TJ_LOWER] = f->lower + e->plans[s].value;
+    for (int32_t first = 0; first < own->steps; first += TJ_PANEL) {
+        tj_front_eliminate(&front, first, &e->work);
+        e->unreported += (int64_t)own->columns * own->columns * TJ_PANEL;
+        if (e->unreported > WORK_BETWEEN_REPORTS) {
+            e->unreported = 0;
+            TJ_TRY(tj_progress(e->task, "factorising", done));
         }
     }
-    for (int32_t k = 0; k < f->count; k++)
-        f->inverse_pivot[k] = 1 / e->pivot[k];
+    for (int32_t j = own->steps; j < own->columns; j++)
+        e->row_sum[f->pattern.index[own->index + j]] = e->work.sums[j];
     return TJ_OK;
 }
 
 static tj_status factorise(elimination *e, double most_entries)
 {
     tj_factor *f = e->factor;
-    const tj_pattern *p = &f->pattern;
-    TJ_TRY(tj_pattern_find(&e->subsystem->couplings, most_entries, e->task, &f->pool, &f->pattern));
-    if (!p->index)
+    tj_error *error = e->task->error;
+    TJ_TRY(tj_pattern_find(e->subsystem, most_entries, e->task, &f->pool, &f->pattern));
+    if (!f->pattern.index)
         return TJ_OK;
-    const double bytes = (e->subsystem->symmetric ? 1.0 : 2.0) * sizeof(double) * (double)p->values;
-    TJ_TRY(tj_check_memory(bytes, "the direct solve", e->task->error));
-    TJ_NEED(allocate_numbers(e), e->task->error);
-    for (int32_t s = 0; s < (int32_t)p->supernodes.count; s++) {
-        e->lists[s].first = NONE;
-        for (int32_t t = 0; t < p->supernodes.items[s].steps; t++)
-            e->supernode[p->supernodes.items[s].first + t] = s;
-    }
-    for (int32_t k = 0; k < f->count; k++)
-        e->row_sum[k] = e->subsystem->excess[p->order[k]];
-    return eliminate_all(e);
+    const int32_t turns = (int32_t)f->pattern.supernodes.count;
+    e->plans = TJ_ARRAY(&e->pool, plan, turns + 1);
+    e->sequence = TJ_ARRAY(&e->pool, int32_t, turns);
+    TJ_NEED(e->plans && e->sequence, error);
+    plan_subtrees(e);
+    const int64_t numbers = e->sides * f->values + e->stack_length[0] + e->stack_length[1];
+    TJ_TRY(tj_check_memory(sizeof(double) * (double)numbers, "the direct solve", error));
+    TJ_NEED(allocate_numbers(e), error);
+    address_columns(e);
+    for (int32_t turn = 0; turn < turns && !e->work.singular; turn++)
+        TJ_TRY(take_turn(e, turn, (double)turn / turns));
+    f->negative = e->work.negative;
+    f->singular = e->work.singular;
+    return TJ_OK;
 }
 
 tj_status tj_factor_make(const tj_subsystem *subsystem, double most_entries, const tj_task *task,
                          tj_factor *factor)
 {
     *factor = (tj_factor){.count = subsystem->couplings.rows};
-    elimination e = {.subsystem = subsystem, .task = task, .factor = factor};
+    elimination e = {.subsystem = subsystem,
+                     .task = task,
+                     .factor = factor,
+                     .sides = subsystem->symmetric ? 1 : TJ_SIDES};
     tj_status status = factorise(&e, most_entries);
     tj_pool_clear(&e.pool);
     if (status != TJ_OK || !factor->work) {
@@ -243,69 +244,4 @@ tj_status tj_factor_make(const tj_subsystem *subsystem, double most_entries, con
         *factor = (tj_factor){0};
     }
     return status;
-}
-
-/* Most supernodes of order 1 have one step, and gain nothing by gathering their columns. */
-TJ_INLINE void solve_forward(const tj_factor *f, const tj_supernode *own)
-{
-    const int32_t *index = f->pattern.index + own->index, n = own->columns;
-    const double *lower = f->lower + own->value;
-    double *y = f->work, *near = f->gathered;
-    if (own->steps == 1) {
-        const double value = y[own->first];
-        for (int32_t j = 1; j < n; j++)
-            y[index[j]] -= value * lower[j];
-        return;
-    }
-    for (int32_t j = 0; j < n; j++)
-        near[j] = y[index[j]];
-    for (int32_t t = 0; t < own->steps; t++, lower += n)
-        subtract(t + 1, n, near[t], lower, near);
-    for (int32_t j = 0; j < n; j++)
-        y[index[j]] = near[j];
-}
-
-TJ_INLINE void solve_backward(const tj_factor *f, const tj_supernode *own)
-{
-    const int32_t *index = f->pattern.index + own->index, n = own->columns;
-    double *y = f->work, *near = f->gathered;
-    if (own->steps == 1) {
-        double sum = y[own->first] * f->inverse_pivot[own->first];
-        for (int32_t j = n - 1; j > 0; j--)
-            sum -= f->upper[own->value + j] * y[index[j]];
-        y[own->first] = sum;
-        return;
-    }
-    for (int32_t j = own->steps; j < n; j++)
-        near[j] = y[index[j]];
-    y += own->first;
-    for (int32_t t = own->steps - 1; t >= 0; t--) {
-        const double *upper = f->upper + own->value + (int64_t)t * n;
-        double sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (int32_t j = own->steps; j < n; j++)
-            sum += upper[j] * near[j];
-        for (int32_t j = own->steps - 1; j > t; j--)
-            sum += upper[j] * y[j];
-        y[t] = y[t] * f->inverse_pivot[own->first + t] - sum;
-    }
-}
-
-TJ_VECTORISED void tj_factor_solve_work(const tj_factor *factor)
-{
-    const tj_pattern *p = &factor->pattern;
-    for (size_t s = 0; s < p->supernodes.count; s++)
-        solve_forward(factor, &p->supernodes.items[s]);
-    for (size_t s = p->supernodes.count; s > 0; s--)
-        solve_backward(factor, &p->supernodes.items[s - 1]);
-}
-
-void tj_factor_solve(const tj_factor *factor, const double *b, double *x)
-{
-    const int32_t *step = factor->pattern.step;
-    for (int32_t k = 0; k < factor->count; k++)
-        factor->work[step[k]] = b[factor->unknown[k]];
-    tj_factor_solve_work(factor);
-    for (int32_t k = 0; k < factor->count; k++)
-        x[factor->unknown[k]] = factor->work[step[k]];
 }

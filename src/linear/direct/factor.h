@@ -4,15 +4,26 @@
 #ifndef TJ_LINEAR_DIRECT_FACTOR_H
 #define TJ_LINEAR_DIRECT_FACTOR_H
 
+#include "linear/core/quad.h"
 #include "linear/direct/pattern.h"
-#include "linear/direct/subsystem.h"
+
+/* A factor holds one supernode after another, each in blocks of four rows, of which the last may be
+ * shorter. A block holds a quad of each row in turn, from the column of its first step on. It has
+ * zeros on and below the diagonal, and beyond the last column. */
+static inline int64_t tj_factor_length(const tj_supernode *own)
+{
+    const int64_t quads = (own->columns + TJ_QUAD - 1) / TJ_QUAD, full = own->steps / TJ_QUAD;
+    const int64_t skipped = TJ_QUAD * full * (full - 1) / 2 + own->steps % TJ_QUAD * full;
+    return TJ_QUAD * (own->steps * quads - skipped);
+}
 
 typedef struct {
     tj_pool pool;
     int32_t count;
     int32_t *unknown; /* of each row of the subsystem */
     tj_pattern pattern;
-    double *lower, *upper; /* the panels of L's transpose and of U; one array if symmetric */
+    double *lower, *upper; /* L's transpose and U; one array if symmetric */
+    int64_t values;        /* in each */
     double *inverse_pivot;
     double *work, *gathered; /* by step; by column of one supernode */
     bool negative;           /* some pivot is */

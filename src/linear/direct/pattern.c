@@ -1,218 +1,257 @@
-/* Rows with the same neighbours, such as those inside one patch or on one edge, are first joined
- * into groups. At a high order that makes the graph many times smaller. AMD orders the groups, the
- * elimination tree gives the pattern of the factors, and chains in that tree become supernodes. */
+/* The groups of rows are ordered by nested dissection if their elements are known, and otherwise by
+ * AMD. A group's "place" is its number in that order.
+ *
+ * One pass over the places then finds the supernodes. A group's rows of U reach the later groups
+ * that it is coupled to, and those that its children reach. Its children are the supernodes that
+ * reach it before any other. One supernode is open at a time. If that is a child of the next group,
+ * the group may join it, at the price of some zeros in the rows that it has so far. */
 #include "linear/direct/pattern.h"
 
 #include <amd.h>
 
 #include "base/machine.h"
+#include "linear/direct/dissection.h"
 
 enum {
-    NONE = -1,
     GROUPS_BETWEEN_REPORTS = 4096,
-    MOST_COUPLINGS = INT32_MAX / 4, /* AMD indexes with an int, and needs room beyond the matrix */
-    MOST_STEPS = 40 /* to which a supernode grows; the work inside one is the slower kind */
+    MOST_COUPLINGS = INT32_MAX / 4 /* AMD indexes with an int, and needs room beyond the matrix */
 };
 
-/* One place in the order of the groups. */
 typedef struct {
-    int32_t first, size;  /* its steps */
-    int32_t parent, mark; /* the elimination tree */
-    int32_t later;        /* the columns of its rows of U, after its own */
-    int64_t cursor;       /* where the next is listed, if it ends a supernode; otherwise NONE */
-} node;
+    int32_t first, size; /* its steps */
+    int32_t supernode;
+    int32_t child; /* the first, counted from one */
+} place;
+
+/* The places that a supernode reaches are listed from `start` to the start of the next. */
+typedef struct {
+    int64_t start;
+    int32_t sibling; /* the next child of the same place, counted from one */
+} reach;
 
 typedef struct {
     tj_pool scratch;
-    const tj_sparse *couplings;
     const tj_task *task;
-    int32_t count;             /* of groups */
-    int32_t *group, *leader;   /* of each row; the first row of each group */
-    int32_t *start, *adjacent; /* the graph of groups */
-    int32_t *order, *place;    /* the group at each place, and the reverse */
-    node *nodes;
+    tj_groups groups;
+    int32_t *order, *place_of; /* the group at each place, and the reverse */
+    place *places;
+    reach *reaches; /* by supernode, and one more */
+    TJ_LIST(int32_t) reached;
+    TJ_LIST(tj_supernode) supernodes; /* whose parent is a place until all are known */
+    double entries;                   /* of U */
+    /* The open supernode. It lists places that it has since taken in, too. */
+    struct {
+        int32_t first, steps, later; /* the last counts its columns after its own */
+        int32_t count, *places;
+        int32_t stamp, *stamps; /* by place: equal if it is listed */
+    } open;
 } analysis;
 
-/* Spreads the bits, so that sums over different sets differ. If two ever agreed, the factors would
- * only be a poorer preconditioner. */
-static uint64_t scramble(int32_t row)
+static tj_status order_groups(analysis *a, const tj_supports *supports)
 {
-    uint64_t bits = ((uint64_t)row + 1) * 0x9E3779B97F4A7C15U;
-    return (bits ^ bits >> 29) * 0xBF58476D1CE4E5B9U;
+    const tj_groups *g = &a->groups;
+    TJ_NEED(a->order = TJ_ARRAY(&a->scratch, int32_t, g->count), a->task->error);
+    if (supports->start)
+        return tj_dissect(g, supports, a->task, a->order);
+    TJ_NEED(amd_order(g->count, g->start, g->adjacent, a->order, NULL, NULL) >= AMD_OK,
+            a->task->error);
+    return TJ_OK;
 }
 
-static bool find_groups(analysis *a)
+static bool order_rows(analysis *a, int32_t rows, tj_pool *pool, tj_pattern *pattern)
 {
-    const tj_sparse *c = a->couplings;
-    int bits = 1;
-    while ((2 * (int64_t)c->rows) >> bits)
-        bits++;
-    int32_t *table = TJ_ARRAY(&a->scratch, int32_t, 1UL << bits); /* groups, counted from one */
-    uint64_t *sums = TJ_ARRAY(&a->scratch, uint64_t, c->rows);
-    a->group = TJ_ARRAY(&a->scratch, int32_t, c->rows);
-    a->leader = TJ_ARRAY(&a->scratch, int32_t, c->rows);
-    if (!table || !sums || !a->group || !a->leader)
-        return false;
-    for (int32_t row = 0; row < c->rows; row++) {
-        uint64_t sum = scramble(row);
-        for (int64_t at = c->start[row]; at < c->start[row + 1]; at++)
-            sum += scramble(c->column.items[at]);
-        uint64_t slot = sum >> (64 - bits);
-        while (table[slot] && sums[table[slot] - 1] != sum)
-            slot = (slot + 1) & ((1UL << bits) - 1);
-        if (!table[slot]) {
-            sums[a->count] = sum;
-            a->leader[a->count] = row;
-            table[slot] = ++a->count;
-        }
-        a->group[row] = table[slot] - 1;
-    }
-    return true;
-}
-
-/* The graph is built as its own transpose, which sorts its rows, as AMD likes them. */
-static void link_groups(const analysis *a, bool fill)
-{
-    const tj_sparse *c = a->couplings;
-    for (int32_t g = 0; g < a->count; g++)
-        for (int64_t at = c->start[a->leader[g]]; at < c->start[a->leader[g] + 1]; at++) {
-            const int32_t row = c->column.items[at], other = a->group[row];
-            if (a->leader[other] == row && fill)
-                a->adjacent[a->start[other + 1]++] = g;
-            else if (a->leader[other] == row)
-                a->start[other + 2]++;
-        }
-}
-
-static bool order_groups(analysis *a)
-{
-    a->start = TJ_ARRAY(&a->scratch, int32_t, a->count + 2);
-    a->order = TJ_ARRAY(&a->scratch, int32_t, a->count);
-    a->place = TJ_ARRAY(&a->scratch, int32_t, a->count);
-    if (!a->start || !a->order || !a->place)
-        return false;
-    link_groups(a, false);
-    for (int32_t g = 0; g < a->count; g++)
-        a->start[g + 2] += a->start[g + 1];
-    a->adjacent = TJ_ARRAY(&a->scratch, int32_t, a->start[a->count + 1]);
-    if (!a->adjacent)
-        return false;
-    link_groups(a, true);
-    if (amd_order(a->count, a->start, a->adjacent, a->order, NULL, NULL) < AMD_OK)
-        return false;
-    for (int32_t k = 0; k < a->count; k++)
-        a->place[a->order[k]] = k;
-    return true;
-}
-
-static bool order_rows(analysis *a, tj_pool *pool, tj_pattern *pattern)
-{
-    const int32_t rows = a->couplings->rows;
-    a->nodes = TJ_ARRAY(&a->scratch, node, a->count);
+    const tj_groups *g = &a->groups;
+    a->place_of = TJ_ARRAY(&a->scratch, int32_t, g->count);
+    a->places = TJ_ARRAY(&a->scratch, place, g->count);
     pattern->order = TJ_ARRAY(pool, int32_t, rows);
     pattern->step = TJ_ARRAY(pool, int32_t, rows);
-    if (!a->nodes || !pattern->order || !pattern->step)
+    if (!a->place_of || !a->places || !pattern->order || !pattern->step)
         return false;
-    for (int32_t row = 0; row < rows; row++)
-        pattern->step[row] = a->nodes[a->place[a->group[row]]].size++;
-    for (int32_t k = 1; k < a->count; k++)
-        a->nodes[k].first = a->nodes[k - 1].first + a->nodes[k - 1].size;
+    for (int32_t k = 0, first = 0; k < g->count; first += g->size[a->order[k++]]) {
+        a->place_of[a->order[k]] = k;
+        a->places[k].first = first;
+    }
     for (int32_t row = 0; row < rows; row++) {
-        pattern->step[row] += a->nodes[a->place[a->group[row]]].first;
+        place *own = &a->places[a->place_of[g->of_row[row]]];
+        pattern->step[row] = own->first + own->size++;
         pattern->order[pattern->step[row]] = row;
     }
     return true;
 }
 
-static void add_columns(node *earlier, const node *own, int32_t *index)
+/* Lists in the open supernode what place k reaches, and returns the columns that are new to it. */
+static int32_t add_reach(analysis *a, int32_t k)
 {
-    if (!index)
-        earlier->later += own->size;
-    for (int32_t m = 0; index && earlier->cursor != NONE && m < own->size; m++)
-        index[earlier->cursor++] = own->first + m;
-}
-
-/* Column k of U lies on the tree's paths from the column's own entries up to k. This counts those
- * entries, or lists them if there is an `index`. */
-static tj_status walk_tree(const analysis *a, int32_t *index)
-{
-    node *nodes = a->nodes;
-    for (int32_t k = 0; k < a->count; k++) {
-        if (k % GROUPS_BETWEEN_REPORTS == GROUPS_BETWEEN_REPORTS - 1)
-            TJ_TRY(tj_progress(a->task, "ordering", (double)k / a->count));
-        nodes[k].mark = k;
-        nodes[k].parent = NONE;
-        for (int32_t at = a->start[a->order[k]]; at < a->start[a->order[k] + 1]; at++)
-            for (int32_t j = a->place[a->adjacent[at]]; j < k && nodes[j].mark != k;
-                 j = nodes[j].parent) {
-                if (nodes[j].parent == NONE)
-                    nodes[j].parent = k;
-                add_columns(&nodes[j], &nodes[k], index);
-                nodes[j].mark = k;
-            }
+    const tj_groups *g = &a->groups;
+    int32_t *listed = a->open.places, *stamps = a->open.stamps, count = a->open.count, added = 0;
+    const int32_t stamp = a->open.stamp;
+    for (int32_t at = g->start[a->order[k]]; at < g->start[a->order[k] + 1]; at++) {
+        const int32_t other = listed[count] = a->place_of[g->adjacent[at]];
+        count += (other > k) & (stamps[other] != stamp);
+        stamps[other] = stamp;
     }
-    return TJ_OK;
+    for (int32_t child = a->places[k].child; child; child = a->reaches[child - 1].sibling)
+        for (int64_t at = a->reaches[child - 1].start; at < a->reaches[child].start; at++) {
+            const int32_t other = listed[count] = a->reached.items[at];
+            count += (other > k) & (stamps[other] != stamp);
+            stamps[other] = stamp;
+        }
+    for (; a->open.count < count; a->open.count++)
+        added += a->places[listed[a->open.count]].size;
+    return added;
 }
 
-/* Gives the number of columns of all supernodes, and that of the entries of U. */
-static bool join_supernodes(const analysis *a, tj_pool *pool, tj_pattern *pattern, int64_t *columns,
-                            double *entries)
+/* Ends the open supernode before place k, with the first `count` places of its list. */
+static bool close_supernode(analysis *a, int32_t k, int32_t count)
 {
-    if (!TJ_RESERVE(pool, pattern->supernodes, a->count))
+    if (!TJ_RESERVE(&a->scratch, a->reached, a->reached.count + count))
         return false;
-    for (int32_t k = 0, steps = 0; k < a->count; k++) {
-        node *own = &a->nodes[k];
-        steps += own->size;
-        own->cursor = NONE;
-        if (own->parent == k + 1 && own->later == own[1].size + own[1].later &&
-            steps + own[1].size <= MOST_STEPS)
+    int32_t kept = 0, parent = a->groups.count;
+    for (int32_t at = 0; at < a->open.count; at++) {
+        const int32_t other = a->open.places[at];
+        if (other < k)
             continue;
-        const tj_supernode made = {own->first + own->size - steps, steps, steps + own->later,
-                                   *columns, pattern->values};
-        pattern->supernodes.items[pattern->supernodes.count++] = made;
-        own->cursor = *columns + steps;
-        *columns += made.columns;
-        *entries += steps * (own->later + (steps - 1) / 2.0);
-        pattern->values += (int64_t)steps * made.columns;
-        if (steps > pattern->most_steps)
-            pattern->most_steps = steps;
-        if (made.columns > pattern->most_columns)
-            pattern->most_columns = made.columns;
-        steps = 0;
+        a->open.places[kept++] = other;
+        if (at < count) {
+            a->reached.items[a->reached.count++] = other;
+            parent = other < parent ? other : parent;
+        }
     }
+    const int32_t number = (int32_t)a->supernodes.count++, steps = a->open.steps;
+    a->supernodes.items[number] =
+        (tj_supernode){a->open.first, steps, steps + a->open.later, parent};
+    a->reaches[number + 1].start = (int64_t)a->reached.count;
+    if (parent > k && parent < a->groups.count) { /* place k inherits the list instead */
+        a->reaches[number].sibling = a->places[parent].child;
+        a->places[parent].child = number + 1;
+    }
+    a->entries += steps * (a->open.later + (steps - 1) / 2.0);
+    a->open.count = kept;
+    a->open.first += steps;
+    a->open.steps = 0;
     return true;
 }
 
-static tj_status analyse(analysis *a, double most_entries, tj_pool *pool, tj_pattern *pattern)
+/* Compares the costs in processor cycles. A zero must be stored, used in the solves, and multiplied
+ * by a row. A supernode of its own has an overhead, and must hand a matrix on to its parent. */
+static bool is_worth_joining(const analysis *a, int32_t new_columns)
 {
-    tj_error *error = a->task->error;
-    if (a->couplings->start[a->couplings->rows] > MOST_COUPLINGS)
-        return tj_fail(error, TJ_ERROR_LIMIT,
-                       "%d unknowns are too many for a direct solve; use multigrid or a smaller n",
-                       a->couplings->rows);
-    TJ_NEED(find_groups(a) && order_groups(a) && order_rows(a, pool, pattern), error);
-    TJ_TRY(walk_tree(a, NULL));
-    int64_t columns = 0;
-    double entries = 0;
-    TJ_NEED(join_supernodes(a, pool, pattern, &columns, &entries), error);
-    if (entries > most_entries)
-        return TJ_OK;
-    TJ_TRY(tj_check_memory(sizeof(int32_t) * (double)columns, "the direct solve", error));
-    TJ_NEED(pattern->index = TJ_ARRAY(pool, int32_t, columns), error);
-    for (size_t s = 0; s < pattern->supernodes.count; s++) {
-        const tj_supernode *own = &pattern->supernodes.items[s];
-        for (int32_t m = 0; m < own->steps; m++)
-            pattern->index[own->index + m] = own->first + m;
-    }
-    return walk_tree(a, pattern->index);
+    const double per_zero = 12, per_product = 1.0 / 8, per_supernode = 400, later = a->open.later;
+    return (double)a->open.steps * new_columns * (per_zero + per_product * later) <=
+           per_supernode + later * later;
 }
 
-tj_status tj_pattern_find(const tj_sparse *couplings, double most_entries, const tj_task *task,
+static bool take_place(analysis *a, int32_t k)
+{
+    const bool reached = k > 0 && a->open.stamps[k] == a->open.stamp;
+    if (!reached) {
+        if (k > 0 && !close_supernode(a, k, a->open.count))
+            return false;
+        a->open.stamp++;
+        a->open.count = 0;
+        a->open.later = a->places[k].size;
+    }
+    const int32_t count = a->open.count, added = add_reach(a, k);
+    if (!is_worth_joining(a, added) && !close_supernode(a, k, count))
+        return false;
+    a->places[k].supernode = (int32_t)a->supernodes.count;
+    a->open.steps += a->places[k].size;
+    a->open.later += added - a->places[k].size;
+    return true;
+}
+
+/* Stops early once U has more than `most_entries`. */
+static tj_status find_supernodes(analysis *a, double most_entries)
+{
+    const int32_t count = a->groups.count;
+    a->reaches = TJ_ARRAY(&a->scratch, reach, count + 1);
+    a->open.places = TJ_ARRAY(&a->scratch, int32_t, count + 1);
+    a->open.stamps = TJ_ARRAY(&a->scratch, int32_t, count);
+    TJ_NEED(a->reaches && a->open.places && a->open.stamps &&
+                TJ_RESERVE(&a->scratch, a->supernodes, count) &&
+                TJ_RESERVE(&a->scratch, a->reached, a->groups.start[count]),
+            a->task->error);
+    for (int32_t k = 0; k < count && a->entries <= most_entries; k++) {
+        if (k % GROUPS_BETWEEN_REPORTS == GROUPS_BETWEEN_REPORTS - 1)
+            TJ_TRY(tj_progress(a->task, "ordering", (double)k / count));
+        TJ_NEED(take_place(a, k), a->task->error);
+    }
+    TJ_NEED(count == 0 || close_supernode(a, count, 0), a->task->error);
+    return TJ_OK;
+}
+
+/* Lists the supernodes that reach each place, and then hands the places out in their order. That
+ * sorts the columns. Each supernode's `index` runs ahead meanwhile. */
+static bool list_later_columns(analysis *a, tj_pattern *pattern)
+{
+    tj_supernode *supernodes = pattern->supernodes.items;
+    int64_t *start = TJ_ARRAY(&a->scratch, int64_t, a->groups.count + 2);
+    int32_t *reaching = TJ_ARRAY(&a->scratch, int32_t, a->reached.count);
+    if (!start || !reaching)
+        return false;
+    for (size_t at = 0; at < a->reached.count; at++)
+        start[a->reached.items[at] + 2]++;
+    for (int32_t k = 0; k < a->groups.count; k++)
+        start[k + 2] += start[k + 1];
+    for (size_t s = 0; s < pattern->supernodes.count; s++)
+        for (int64_t at = a->reaches[s].start; at < a->reaches[s + 1].start; at++)
+            reaching[start[a->reached.items[at] + 1]++] = (int32_t)s;
+    for (int32_t k = 0; k < a->groups.count; k++)
+        for (int64_t at = start[k]; at < start[k + 1]; at++)
+            for (int32_t m = 0; m < a->places[k].size; m++)
+                pattern->index[supernodes[reaching[at]].index++] = a->places[k].first + m;
+    for (size_t s = 0; s < pattern->supernodes.count; s++)
+        supernodes[s].index -= supernodes[s].columns;
+    return true;
+}
+
+static tj_status list_columns(analysis *a, tj_pool *pool, tj_pattern *pattern)
+{
+    const int32_t count = (int32_t)a->supernodes.count;
+    int64_t columns = 0;
+    for (int32_t s = 0; s < count; s++)
+        columns += a->supernodes.items[s].columns;
+    TJ_TRY(tj_check_memory(sizeof(int32_t) * (double)columns, "the direct solve", a->task->error));
+    pattern->index = TJ_ARRAY(pool, int32_t, columns);
+    TJ_NEED(pattern->index && TJ_RESERVE(pool, pattern->supernodes, count), a->task->error);
+    columns = 0;
+    for (int32_t s = 0; s < count; s++) {
+        tj_supernode own = a->supernodes.items[s];
+        for (int32_t m = 0; m < own.steps; m++)
+            pattern->index[columns + m] = own.first + m;
+        own.index = columns + own.steps;
+        own.parent = own.parent < a->groups.count ? a->places[own.parent].supernode : count;
+        pattern->supernodes.items[pattern->supernodes.count++] = own;
+        columns += own.columns;
+        if (own.columns > pattern->most_columns)
+            pattern->most_columns = own.columns;
+    }
+    TJ_NEED(list_later_columns(a, pattern), a->task->error);
+    return TJ_OK;
+}
+
+static tj_status analyse(analysis *a, const tj_subsystem *subsystem, double most_entries,
+                         tj_pool *pool, tj_pattern *pattern)
+{
+    tj_error *error = a->task->error;
+    const int32_t rows = subsystem->couplings.rows;
+    if (subsystem->couplings.start[rows] > MOST_COUPLINGS)
+        return tj_fail(error, TJ_ERROR_LIMIT,
+                       "%d unknowns are too many for a direct solve; use multigrid or a smaller n",
+                       rows);
+    TJ_NEED(tj_groups_find(subsystem, &a->scratch, &a->groups), error);
+    TJ_TRY(order_groups(a, &subsystem->supports));
+    TJ_NEED(order_rows(a, rows, pool, pattern), error);
+    TJ_TRY(find_supernodes(a, most_entries));
+    return a->entries > most_entries ? TJ_OK : list_columns(a, pool, pattern);
+}
+
+tj_status tj_pattern_find(const tj_subsystem *subsystem, double most_entries, const tj_task *task,
                           tj_pool *pool, tj_pattern *pattern)
 {
-    analysis a = {.couplings = couplings, .task = task};
+    analysis a = {.task = task};
     *pattern = (tj_pattern){0};
-    tj_status status = analyse(&a, most_entries, pool, pattern);
+    tj_status status = analyse(&a, subsystem, most_entries, pool, pattern);
     tj_pool_clear(&a.scratch);
     return status;
 }

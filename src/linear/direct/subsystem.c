@@ -1,5 +1,19 @@
 #include "linear/direct/subsystem.h"
 
+tj_subsystem tj_subsystem_view(const tj_matrix *matrix)
+{
+    const tj_band *band = &matrix->band;
+    const size_t entries = tj_band_entries(band);
+    return (tj_subsystem){
+        .symmetric = true,
+        .unknown = band->unknown,
+        .couplings = {band->count, band->start, {band->column, entries}, {band->value, entries}},
+        .excess = band->excess,
+        .columns = matrix->size,
+        .row_of = matrix->slot,
+        .supports = matrix->supports};
+}
+
 /* `place` gives the subsystem's row, or -1, for each unknown or, if `by_slot`, each row of the
  * band. */
 static bool take_rows(tj_pool *pool, const tj_matrix *matrix, int32_t count, const int32_t *place,
@@ -10,7 +24,7 @@ static bool take_rows(tj_pool *pool, const tj_matrix *matrix, int32_t count, con
         int32_t slot = matrix->slot[subsystem->unknown[k]];
         entries += slot < 0 ? 8 : matrix->band.start[slot + 1] - matrix->band.start[slot];
     }
-    subsystem->symmetric = matrix->symmetric;
+    *subsystem = (tj_subsystem){matrix->symmetric, subsystem->unknown, .columns = count};
     subsystem->excess = TJ_ARRAY(pool, double, count);
     if (!subsystem->excess || !tj_sparse_begin(pool, count, entries, &subsystem->couplings))
         return false;
