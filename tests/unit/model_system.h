@@ -18,6 +18,7 @@ typedef struct {
     double skew;           /* makes the rows between materials nonsymmetric */
     double sliver;         /* each such node is tied this strongly to an unknown of its own */
     bool stored;           /* beta varies slowly, so use the planes */
+    bool stencils;         /* a tensor's rows stay out of the band */
     bool insulated;        /* only the left and right sides are fixed */
 } model;
 
@@ -57,7 +58,8 @@ static int32_t model_slot(const model *m, int i, int j, tj_matrix *a)
 {
     if (model_is_fixed(m, i, j))
         return TJ_SLOT_FIXED;
-    if (j == 0 || j == m->ny || m->stretch != 0 || m->shear != 0 || model_is_between(m, i, j))
+    const bool banded = !m->stencils && (m->stretch != 0 || m->shear != 0);
+    if (j == 0 || j == m->ny || banded || model_is_between(m, i, j))
         return a->band.count++;
     if (m->stored)
         return TJ_SLOT_STORED;
@@ -66,8 +68,9 @@ static int32_t model_slot(const model *m, int i, int j, tj_matrix *a)
     while (k < a->stencil_count && a->stencils[k].entry[TJ_EAST] != east)
         k++;
     a->stencil_count += k == a->stencil_count;
-    a->stencils[k] = (tj_stencil){
-        {east, east, model_coupling(m, i, j, 1, 1), model_coupling(m, i, j, -1, 1), m->excess}};
+    a->stencils[k] =
+        (tj_stencil){{east, model_coupling(m, i, j, 0, 1), model_coupling(m, i, j, 1, 1),
+                      model_coupling(m, i, j, -1, 1), m->excess}};
     return TJ_SLOT_STENCIL - k;
 }
 

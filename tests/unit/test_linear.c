@@ -103,6 +103,21 @@ static void rough_and_stretched_coefficients_are_coarsened(void **state)
         assert_in_range(check(models[k], TJ_METHOD_AUTO, 1e-8, 1e-5).iterations, 2, 20);
 }
 
+static const model anisotropic[] = {
+    {200, 200, .stretch = 9, .stencils = true},
+    {200, 200, .stretch = 99, .stencils = true},
+    {199, 203, .stretch = 2, .shear = 1.69, .stencils = true},
+    {201, 198, .stretch = 2, .shear = -1.69, .stencils = true, .insulated = true},
+    {200, 200, model_disc, .contrast = 1e6, .stretch = 30, .shear = 3, .stencils = true},
+};
+
+static void anisotropic_stencils_are_smoothed(void **state)
+{
+    (void)state;
+    for (size_t k = 0; k < COUNT(anisotropic); k++)
+        assert_in_range(check(anisotropic[k], TJ_METHOD_AUTO, 1e-8, 1e-5).iterations, 2, 18);
+}
+
 static void tolerances_are_met(void **state)
 {
     (void)state;
@@ -151,6 +166,7 @@ static void an_offset_and_threads_change_nothing(void **state)
     compare_offset_and_threads((model){400, 400, model_disc, .contrast = 1e6});
     compare_offset_and_threads((model){400, 400, model_speckles, .contrast = 10});
     compare_offset_and_threads((model){400, 400, model_smooth, .contrast = 10, .stored = true});
+    compare_offset_and_threads(anisotropic[COUNT(anisotropic) - 1]);
 }
 
 static void data_of_any_size_are_solved(void **state)
@@ -295,6 +311,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(multigrid_takes_few_iterations),
         cmocka_unit_test(rough_and_stretched_coefficients_are_coarsened),
+        cmocka_unit_test(anisotropic_stencils_are_smoothed),
         cmocka_unit_test(tolerances_are_met),
         cmocka_unit_test(direct_solves_reach_rounding),
         cmocka_unit_test(grids_of_any_size_work),

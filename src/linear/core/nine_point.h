@@ -1,8 +1,8 @@
 /* Products with runs of nine-point rows, four nodes at a time.
  *
  * There are three forms. The general one loads all eight neighbours of each node. The two sliding
- * ones serve a constant stencil with equal corners: they load each column once, and get its
- * neighbours by shifting lanes. One keeps the difference form, for residuals. The other uses the
+ * ones serve a constant stencil: they load each column once, and get its neighbours by shifting
+ * lanes. One keeps the difference form, for residuals, and needs equal corners. The other uses the
  * assembled diagonal, for the smoother. */
 #ifndef TJ_LINEAR_CORE_NINE_POINT_H
 #define TJ_LINEAR_CORE_NINE_POINT_H
@@ -107,7 +107,7 @@ typedef struct {
     double own, east, north, corner;
 } tj_even_stencil;
 
-TJ_INLINE bool tj_can_slide(const tj_matrix *matrix, tj_run run)
+TJ_INLINE bool tj_is_even(const tj_matrix *matrix, tj_run run)
 {
     const double rounding = 1e-14; /* the corners are sums of the same terms in different orders */
     if (run.slot == TJ_SLOT_STORED)
@@ -179,7 +179,7 @@ TJ_INLINE tj_quad tj_difference_step(tj_difference_product *w, tj_three_rows x, 
 /* As TJ_EACH_GENERAL_PRODUCT, but sliding where the stencil allows it. */
 #define TJ_EACH_PRODUCT(matrix, j, run, x, ...)                                                    \
     do {                                                                                           \
-        if (tj_can_slide(matrix, run)) {                                                           \
+        if (tj_is_even(matrix, run)) {                                                             \
             tj_difference_product sliding_ =                                                       \
                 tj_difference_start(tj_even_stencil_of(matrix, run, 1), x, (run).from);            \
             TJ_EACH_QUAD((run).from, (run).to,                                                     \
@@ -194,35 +194,53 @@ TJ_INLINE tj_quad tj_difference_step(tj_difference_product *w, tj_three_rows x, 
  * smoother no harm: x is small going down, and nothing sums the result going up. */
 typedef struct {
     tj_even_stencil a;
-    tj_slider sideways; /* what each column adds to those beside it */
+    double twist; /* the rising corners are so much above `corner`, and the others as much below */
+    tj_slider eastward, westward; /* what each column adds to the one beside it */
     tj_quad x, next_x, next_vertical;
 } tj_assembled_product;
 
-/* `shift` is added to the diagonal. */
-TJ_INLINE tj_assembled_product tj_assembled_start(tj_even_stencil a, double shift, tj_three_rows x,
-                                                  ptrdiff_t i)
+/* `even` is a constant. If it is true, the two sliders are the same, and are computed once. */
+TJ_INLINE void tj_find_sideways(const tj_assembled_product *w, bool even, tj_columns c,
+                                tj_quad *eastward, tj_quad *westward)
 {
-    tj_columns before = tj_column_at(x, i - 1), first = tj_columns_at(x, i);
-    a.own += shift - 2 * (a.east + a.north + 2 * a.corner);
-    tj_quad vertical = first.below + first.above;
-    return (tj_assembled_product){
-        a,
-        tj_slider_start(a.east * before.here + a.corner * (before.below + before.above),
-                        a.east * first.here + a.corner * vertical),
-        .next_x = first.here, .next_vertical = vertical};
+    const tj_quad both = w->a.east * c.here + w->a.corner * (c.below + c.above);
+    *eastward = even ? both : both - w->twist * (c.above - c.below);
+    *westward = even ? both : both + w->twist * (c.above - c.below);
+}
+
+/* For `factor` times a run's constant stencil, with `shift` added to the diagonal. */
+TJ_INLINE tj_assembled_product tj_assembled_start(const tj_matrix *matrix, tj_run run, bool even,
+                                                  double factor, double shift, tj_three_rows x)
+{
+    const double *a = matrix->stencils[TJ_SLOT_STENCIL - run.slot].entry;
+    const tj_columns first = tj_columns_at(x, run.from);
+    tj_assembled_product w = {tj_even_stencil_of(matrix, run, factor),
+                              even ? 0 : factor * (a[TJ_NORTH_EAST] - a[TJ_NORTH_WEST]) / 2,
+                              .next_x = first.here, .next_vertical = first.below + first.above};
+    w.a.corner -= w.twist;
+    w.a.own += shift - 2 * (w.a.east + w.a.north + 2 * w.a.corner);
+    tj_quad eastward[2], westward[2];
+    tj_find_sideways(&w, even, tj_column_at(x, run.from - 1), &eastward[0], &westward[0]);
+    tj_find_sideways(&w, even, first, &eastward[1], &westward[1]);
+    w.eastward = tj_slider_start(eastward[0], eastward[1]);
+    w.westward = tj_slider_start(westward[0], westward[1]);
+    return w;
 }
 
 /* Adds the product to `sum`. */
-TJ_INLINE tj_quad tj_assembled_step(tj_assembled_product *w, tj_quad sum, tj_three_rows x,
-                                    ptrdiff_t i, tj_part_of_quad part)
+TJ_INLINE tj_quad tj_assembled_step(tj_assembled_product *w, bool even, tj_quad sum,
+                                    tj_three_rows x, ptrdiff_t i, tj_part_of_quad part)
 {
-    tj_columns next = tj_columns_after(x, i, part);
+    const tj_columns next = tj_columns_after(x, i, part);
     w->x = w->next_x;
     sum = sum + w->a.own * w->x + w->a.north * w->next_vertical;
     w->next_x = next.here;
     w->next_vertical = next.below + next.above;
-    tj_slide(&w->sideways, w->a.east * next.here + w->a.corner * w->next_vertical);
-    return sum + (w->sideways.west + w->sideways.east);
+    tj_quad eastward, westward;
+    tj_find_sideways(w, even, next, &eastward, &westward);
+    tj_slide(&w->eastward, eastward);
+    tj_slide(&w->westward, westward);
+    return sum + (w->eastward.west + (even ? w->eastward.east : w->westward.east));
 }
 
 #endif

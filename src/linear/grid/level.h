@@ -28,7 +28,7 @@ typedef struct {
     TJ_LIST(tj_rim_node) rim;
     tj_slices slices;
     int steps; /* of Jacobi, each way */
-    double *x; /* with more than one: the nine-point rows after those going down */
+    double *x; /* with more than one: the nodes after smoothing on the way down */
     int sweeps;
     tj_factor direct;     /* of the direct rows, which are solved after the sweeps */
     int32_t *direct_lane; /* by step of elimination */
@@ -56,10 +56,10 @@ typedef struct {
     int threads;
 } tj_visit;
 
-/* Each thread has rings of three buffers for grid rows, one more than there may be steps. */
+/* Each thread has rings of three buffers for grid rows, as many as there may be steps. */
 enum {
-    TJ_MOST_SMOOTHINGS = 10,
-    TJ_BUFFERS = 3 * (TJ_MOST_SMOOTHINGS + 1),
+    TJ_MOST_SMOOTHINGS = 8,
+    TJ_BUFFERS = 3 * TJ_MOST_SMOOTHINGS,
     TJ_LINE = 8 /* doubles */
 };
 

@@ -1,14 +1,19 @@
 /* Smoothing the nine-point rows of a level that has anisotropic stencils.
  *
  * One Jacobi step hardly damps an error that is smooth along the better direction and rough across
- * it. Several steps, with the factors of Chebyshev's polynomials of the fourth kind, damp it as the
+ * it. Several steps, whose factors make up a Chebyshev polynomial, damp it as the
  * square of their number. They take one pass over memory: each step keeps a ring of three rows, and
  * follows one row behind the step before. The band's values stay as they are throughout. */
-#include "linear/core/nine_point.h"
-#include "linear/grid/level.h"
+#include "linear/grid/jacobi.h"
 
-/* One step suits stencils up to this ratio of the two directions, and k steps k^2 times that. */
-static const double RATIO_OF_ONE_STEP = 4.5;
+/* One step suits stencils up to the first ratio of the two directions, and k steps up to k^2 times
+ * the second. More steps would save few iterations, since errors that straddle the band then set
+ * the pace. */
+static const double RATIO_OF_ONE_STEP = 4.5, RATIO_OF_STEPS = 7;
+
+/* The polynomial of k steps is least on the eigenvalues from this share of the largest, over k^2.
+ * A lower bound reaches further down, but damps the rest less than this one's 0.53. */
+static const double LEAST_SHARE = 0.4;
 
 /* The largest eigenvalue of a row times its Jacobi factor. */
 static const double LARGEST = 16.0 / 9;
@@ -28,20 +33,15 @@ int tj_smoothing_steps(const tj_matrix *matrix)
     for (int32_t k = 0, last = TJ_SLOT_STORED; k < matrix->run_start[matrix->rows]; k++)
         if (matrix->runs[k].slot != last && (last = matrix->runs[k].slot) != TJ_SLOT_STORED)
             ratio = fmax(ratio, anisotropy_of(matrix->stencils[TJ_SLOT_STENCIL - last].entry));
-    return (int)fmin(ceil(sqrt(ratio / RATIO_OF_ONE_STEP)), TJ_MOST_SMOOTHINGS);
+    const double steps = fmax(2, ceil(sqrt(ratio / RATIO_OF_STEPS)));
+    return ratio <= RATIO_OF_ONE_STEP ? 1 : (int)fmin(steps, TJ_MOST_SMOOTHINGS);
 }
 
 typedef struct {
     const tj_visit *visit;
-    bool up; /* the steps start from the level's x, and end in z; or from zero, and end in x */
+    bool up; /* the steps start from the corrected x, and end in z; or from zero, and end in x */
     double factors[TJ_MOST_SMOOTHINGS];
 } smoother;
-
-/* Grid row j after so many steps. */
-TJ_INLINE double *row_after(const smoother *s, int thread, int steps, int32_t j)
-{
-    return tj_row_buffer(s->visit, thread, steps, j);
-}
 
 /* The values that no step changes. */
 TJ_INLINE void fill_gaps(const smoother *s, int32_t j, double *x)
@@ -59,62 +59,48 @@ TJ_INLINE void fill_gaps(const smoother *s, int32_t j, double *x)
             level->z[level->slices.place[k]];
 }
 
-TJ_INLINE void step_run(const smoother *s, int step, int32_t j, tj_run run, tj_three_rows x,
-                        double *result)
+/* Row j before the first step going up, or after it going down. */
+TJ_INLINE void start_row(const smoother *s, int32_t j, double *restrict x)
 {
-    const tj_level *level = s->visit->level;
-    const tj_matrix *matrix = level->matrix;
-    const size_t first = (size_t)j * matrix->columns;
-    const double *r = s->visit->r + first, factor = s->factors[step];
-    const double damping = run.slot == TJ_SLOT_STORED
-                               ? 0
-                               : factor * level->stencil_damping[TJ_SLOT_STENCIL - run.slot];
-    if (step == 0 && !s->up) {
-        for (ptrdiff_t i = run.from; i < run.to; i += TJ_QUAD)
-            tj_quad_put(result + i, tj_quad_at(r + i) *
-                                        (run.slot == TJ_SLOT_STORED
-                                             ? factor * tj_quad_at(level->node_damping + first + i)
-                                             : tj_quad_of(damping)));
-    } else if (run.slot == TJ_SLOT_STORED) {
-        const tj_planes planes = tj_planes_at(matrix, j);
-        for (ptrdiff_t i = run.from; i < run.to; i += TJ_QUAD)
-            tj_quad_put(result + i, tj_quad_at(x.here + i) +
-                                        factor * tj_quad_at(level->node_damping + first + i) *
-                                            (tj_quad_at(r + i) - tj_stored_product(planes, x, i)));
-    } else {
-        /* As in nine_point.h, an assembled diagonal does a smoother no harm. */
-        const double *a = matrix->stencils[TJ_SLOT_STENCIL - run.slot].entry;
-        const double east = damping * a[TJ_EAST], north = damping * a[TJ_NORTH];
-        const double rising = damping * a[TJ_NORTH_EAST], falling = damping * a[TJ_NORTH_WEST];
-        const double own = 1 - damping * a[TJ_EXCESS] + 2 * (east + north + rising + falling);
+    const tj_visit *v = s->visit;
+    const tj_matrix *matrix = v->level->matrix;
+    if (s->up) {
+        const double *stored = v->level->x + (size_t)j * matrix->columns;
+        tj_interpolate_row(v, j, x);
 #pragma omp simd
-        for (ptrdiff_t i = run.from; i < run.to; i++)
-            result[i] = damping * r[i] + own * x.here[i] - east * (x.here[i - 1] + x.here[i + 1]) -
-                        north * (x.below[i] + x.above[i]) -
-                        rising * (x.below[i - 1] + x.above[i + 1]) -
-                        falling * (x.below[i + 1] + x.above[i - 1]);
+        for (ptrdiff_t i = 0; i < matrix->columns; i++)
+            x[i] += stored[i];
+    } else {
+        for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++)
+            tj_step_from_zero(v, j, matrix->runs[k], s->factors[0], false, NULL, x);
     }
+    fill_gaps(s, j, x);
 }
 
-/* Stores a finished row, and returns its size. */
-TJ_INLINE double store_row(const smoother *s, int32_t j, const double *x)
+/* Finds row j after `done` steps, in their ring. */
+TJ_INLINE void continue_row(const smoother *s, int thread, int done, int32_t j)
 {
-    const tj_matrix *matrix = s->visit->level->matrix;
-    double *target = (s->up ? s->visit->z : s->visit->level->x) + (size_t)j * matrix->columns;
-    const double keep = s->up ? s->visit->keep : 0;
-    double size = 0;
-    for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
-        const tj_run run = matrix->runs[k];
-        if (keep == 0)
-            memcpy(target + run.from, x + run.from, (run.to - run.from) * sizeof *x);
-#pragma omp simd
-        for (ptrdiff_t i = run.from; i < (keep == 0 ? 0 : run.to); i++)
-            target[i] = x[i] + keep * target[i];
-#pragma omp simd reduction(max : size)
-        for (ptrdiff_t i = run.from; i < (s->up && s->visit->measured ? run.to : 0); i++)
-            size = tj_greater(size, fabs(x[i]));
-    }
-    return size;
+    const tj_jacobi_row row = {j, s->factors[done - 1], tj_ring_rows(s->visit, thread, done - 1, j),
+                               tj_row_buffer(s->visit, thread, done, j)};
+    tj_step_row(s->visit, row, TJ_BARE, (tj_quad){0});
+    fill_gaps(s, j, row.z);
+}
+
+/* The last step goes straight to its vector. Returns `size` raised to that of row j. */
+TJ_INLINE tj_quad finish_row(const smoother *s, int thread, int32_t j, tj_quad size)
+{
+    const tj_visit *v = s->visit;
+    const int steps = v->level->steps;
+    const ptrdiff_t columns = v->level->matrix->columns;
+    double *z = (s->up ? v->z : v->level->x) + j * columns;
+    const tj_jacobi_row row = {j,
+                               s->factors[steps - 1],
+                               tj_ring_rows(v, thread, steps - 1, j),
+                               z,
+                               {v->r + (j + steps) * columns, z + columns}};
+    return s->up && v->keep != 0  ? tj_step_row(v, row, TJ_KEEPING, size)
+           : s->up && v->measured ? tj_step_row(v, row, TJ_MEASURING, size)
+                                  : tj_step_row(v, row, TJ_FETCHING, size);
 }
 
 /* A strip recomputes as many rows outside it as there are steps. */
@@ -122,37 +108,32 @@ TJ_VECTORISED static tj_pass_sums smooth_rows(const void *context, int32_t from,
                                               int thread)
 {
     const smoother *s = context;
-    const tj_level *level = s->visit->level;
-    const tj_matrix *matrix = level->matrix;
-    double size = 0;
-    for (int32_t front = from - level->steps; front < to + level->steps; front++)
-        for (int done = !s->up; done <= level->steps; done++) {
+    const int steps = s->visit->level->steps, first = !s->up;
+    tj_quad size = {0};
+    for (int32_t front = from - steps; front < to + steps; front++)
+        for (int done = first; done <= steps; done++) {
             const int32_t j = front - done;
-            if (j < 0 || j >= matrix->rows || j < from - (level->steps - done))
+            if (j < 0 || j >= s->visit->level->matrix->rows || j < from - (steps - done))
                 continue;
-            double *x = row_after(s, thread, done, j);
-            if (done == 0)
-                memcpy(x, level->x + (size_t)j * matrix->columns, matrix->columns * sizeof *x);
-            for (int32_t k = matrix->run_start[j]; done > 0 && k < matrix->run_start[j + 1]; k++)
-                step_run(s, done - 1, j, matrix->runs[k],
-                         (tj_three_rows){row_after(s, thread, done - 1, j - 1),
-                                         row_after(s, thread, done - 1, j),
-                                         row_after(s, thread, done - 1, j + 1)},
-                         x);
-            fill_gaps(s, j, x);
-            if (done == level->steps)
-                size = tj_greater(size, store_row(s, j, x));
+            if (done == first)
+                start_row(s, j, tj_row_buffer(s->visit, thread, done, j));
+            else if (done < steps)
+                continue_row(s, thread, done, j);
+            else
+                size = finish_row(s, thread, j, size);
         }
-    return (tj_pass_sums){.greatest = size};
+    return tj_sums_of_size(size);
 }
 
 double tj_grid_smooth(const tj_visit *visit, bool up)
 {
     const tj_level *level = visit->level;
+    const double least = LEAST_SHARE / (level->steps * level->steps);
     smoother s = {visit, up};
-    for (int k = 0; k < level->steps; k++)
-        s.factors[k] =
-            1 / (LARGEST * pow(sin(M_PI * (level->steps - k) / (2 * level->steps + 1)), 2));
+    for (int k = 0; k < level->steps; k++) {
+        const double root = pow(cos(M_PI * (2 * k + 1) / (4 * level->steps)), 2);
+        s.factors[k] = 1 / (LARGEST * (least + (1 - least) * root));
+    }
     return tj_sums_size(tj_strips(level->matrix->rows, level->steps * level->matrix->columns,
                                   visit->threads, smooth_rows, &s));
 }
