@@ -139,7 +139,7 @@ static void find_box(const tj_supports *supports, int32_t row, double box[TJ_QUA
         }
 }
 
-tj_status tj_dissect(const tj_groups *groups, const tj_supports *supports, const tj_task *task,
+tj_status tj_dissect(const tj_row_groups *groups, const tj_supports *supports, const tj_task *task,
                      int32_t *order)
 {
     tj_pool pool = {0};

@@ -171,7 +171,7 @@ static void assemble(const elimination *e, int32_t turn, const tj_front *front)
         const int32_t row = p->order[index[t]];
         e->work.sums[t] += e->subsystem->excess[row] - copy_row(e, &e->subsystem->couplings, row,
                                                                 tj_front_row(front, TJ_UPPER, t));
-        if (e->sides == TJ_SIDES)
+        if (e->sides == TJ_BOTH_SIDES)
             copy_row(e, &e->transposed, row, tj_front_row(front, TJ_LOWER, t));
     }
     for (int32_t child = turn - 1; child > turn - e->plans[s].subtree;
@@ -236,7 +236,7 @@ tj_status tj_factor_make(const tj_subsystem *subsystem, double most_entries, con
     elimination e = {.subsystem = subsystem,
                      .task = task,
                      .factor = factor,
-                     .sides = subsystem->symmetric ? 1 : TJ_SIDES};
+                     .sides = subsystem->symmetric ? 1 : TJ_BOTH_SIDES};
     tj_status status = factorise(&e, most_entries);
     tj_pool_clear(&e.pool);
     if (status != TJ_OK || !factor->work) {

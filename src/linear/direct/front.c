@@ -78,8 +78,9 @@ TJ_VECTORISED void tj_front_add(const tj_front *front, const tj_front *child, co
 /* Steps first <= t < first + depth of a front. */
 typedef struct {
     ptrdiff_t first, depth, columns, stride;
-    double *entries[TJ_SIDES];
-    double *plain[TJ_SIDES], *divided[TJ_SIDES]; /* by strip, step, and column within the strip */
+    double *entries[TJ_BOTH_SIDES];
+    double *plain[TJ_BOTH_SIDES],
+        *divided[TJ_BOTH_SIDES]; /* by strip, step, and column within the strip */
 } panel;
 
 TJ_INLINE ptrdiff_t packed(const panel *p, size_t step, size_t column)
@@ -175,7 +176,7 @@ TJ_INLINE void eliminate_block(const panel *p, int sides, ptrdiff_t i, int heigh
             sums[r] -= sums[q] * of_lower[q];
         }
         const double pivot = sums[r] - complete_row(p, TJ_UPPER, i, r, of_lower);
-        if (sides == TJ_SIDES)
+        if (sides == TJ_BOTH_SIDES)
             complete_row(p, TJ_LOWER, i, r, of_upper);
         work->inverse_pivot[i + r] = inverse[r] = 1 / pivot;
         work->negative |= pivot < 0;
@@ -224,5 +225,5 @@ TJ_VECTORISED void tj_front_eliminate(const tj_front *front, int32_t first, tj_f
     if (front->sides == 1)
         eliminate_panel(front, 1, first, work);
     else
-        eliminate_panel(front, TJ_SIDES, first, work);
+        eliminate_panel(front, TJ_BOTH_SIDES, first, work);
 }

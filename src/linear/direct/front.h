@@ -8,7 +8,7 @@
 
 #include "linear/core/quad.h"
 
-enum { TJ_UPPER, TJ_LOWER, TJ_SIDES };
+enum { TJ_UPPER, TJ_LOWER, TJ_BOTH_SIDES };
 
 /* So many steps are applied to the rest of a front at once. Fewer would read and write it more
  * often, and more would not stay in the cache. */
@@ -52,9 +52,9 @@ void tj_front_add(const tj_front *front, const tj_front *child, const int32_t *p
 typedef struct {
     double *sums;          /* of each row of the front, and a quad more; they are carried along */
     double *inverse_pivot; /* by step of the front */
-    double *factor[TJ_SIDES]; /* where the next block goes, as in factor.h */
-    double *room;             /* tj_front_room for each side */
-    bool negative, singular;  /* as in tj_factor; they are only ever set */
+    double *factor[TJ_BOTH_SIDES]; /* where the next block goes, as in factor.h */
+    double *room;                  /* tj_front_room for each side */
+    bool negative, singular;       /* as in tj_factor; they are only ever set */
 } tj_front_work;
 
 static inline size_t tj_front_room(int32_t columns)

@@ -21,7 +21,7 @@ static uint64_t hash_of(const tj_subsystem *subsystem, int32_t row)
     return sum;
 }
 
-static bool join_rows(const tj_subsystem *subsystem, tj_pool *pool, tj_groups *g)
+static bool join_rows(const tj_subsystem *subsystem, tj_pool *pool, tj_row_groups *g)
 {
     const int32_t rows = subsystem->couplings.rows;
     int bits = 1;
@@ -56,7 +56,7 @@ static bool join_rows(const tj_subsystem *subsystem, tj_pool *pool, tj_groups *g
 }
 
 /* Two groups are coupled if their leaders are. */
-static bool link_groups(const tj_subsystem *subsystem, tj_pool *pool, tj_groups *g)
+static bool link_groups(const tj_subsystem *subsystem, tj_pool *pool, tj_row_groups *g)
 {
     const tj_sparse *c = &subsystem->couplings;
     int64_t most = 1;
@@ -81,8 +81,8 @@ static bool link_groups(const tj_subsystem *subsystem, tj_pool *pool, tj_groups 
     return true;
 }
 
-bool tj_groups_find(const tj_subsystem *subsystem, tj_pool *pool, tj_groups *groups)
+bool tj_group_rows(const tj_subsystem *subsystem, tj_pool *pool, tj_row_groups *groups)
 {
-    *groups = (tj_groups){0};
+    *groups = (tj_row_groups){0};
     return join_rows(subsystem, pool, groups) && link_groups(subsystem, pool, groups);
 }

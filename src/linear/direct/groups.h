@@ -10,9 +10,9 @@ typedef struct {
     int32_t *of_row;
     int32_t *leader, *size;    /* each group's first row, and its number of rows */
     int32_t *start, *adjacent; /* the other groups that each is coupled to, in any order */
-} tj_groups;
+} tj_row_groups;
 
 /* The subsystem's entries must be few enough to count with 32 bits. False if memory ran out. */
-bool tj_groups_find(const tj_subsystem *subsystem, tj_pool *pool, tj_groups *groups);
+bool tj_group_rows(const tj_subsystem *subsystem, tj_pool *pool, tj_row_groups *groups);
 
 #endif

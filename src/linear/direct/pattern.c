@@ -32,7 +32,7 @@ typedef struct {
 typedef struct {
     tj_pool scratch;
     const tj_task *task;
-    tj_groups groups;
+    tj_row_groups groups;
     int32_t *order, *place_of; /* the group at each place, and the reverse */
     place *places;
     reach *reaches; /* by supernode, and one more */
@@ -49,7 +49,7 @@ typedef struct {
 
 static tj_status order_groups(analysis *a, const tj_supports *supports)
 {
-    const tj_groups *g = &a->groups;
+    const tj_row_groups *g = &a->groups;
     TJ_NEED(a->order = TJ_ARRAY(&a->scratch, int32_t, g->count), a->task->error);
     if (supports->start)
         return tj_dissect(g, supports, a->task, a->order);
@@ -60,7 +60,7 @@ static tj_status order_groups(analysis *a, const tj_supports *supports)
 
 static bool order_rows(analysis *a, int32_t rows, tj_pool *pool, tj_pattern *pattern)
 {
-    const tj_groups *g = &a->groups;
+    const tj_row_groups *g = &a->groups;
     a->place_of = TJ_ARRAY(&a->scratch, int32_t, g->count);
     a->places = TJ_ARRAY(&a->scratch, place, g->count);
     pattern->order = TJ_ARRAY(pool, int32_t, rows);
@@ -82,7 +82,7 @@ static bool order_rows(analysis *a, int32_t rows, tj_pool *pool, tj_pattern *pat
 /* Lists in the open supernode what place k reaches, and returns the columns that are new to it. */
 static int32_t add_reach(analysis *a, int32_t k)
 {
-    const tj_groups *g = &a->groups;
+    const tj_row_groups *g = &a->groups;
     int32_t *listed = a->open.places, *stamps = a->open.stamps, count = a->open.count, added = 0;
     const int32_t stamp = a->open.stamp;
     for (int32_t at = g->start[a->order[k]]; at < g->start[a->order[k] + 1]; at++) {
@@ -239,7 +239,7 @@ static tj_status analyse(analysis *a, const tj_subsystem *subsystem, double most
         return tj_fail(error, TJ_ERROR_LIMIT,
                        "%d unknowns are too many for a direct solve; use multigrid or a smaller n",
                        rows);
-    TJ_NEED(tj_groups_find(subsystem, &a->scratch, &a->groups), error);
+    TJ_NEED(tj_group_rows(subsystem, &a->scratch, &a->groups), error);
     TJ_TRY(order_groups(a, &subsystem->supports));
     TJ_NEED(order_rows(a, rows, pool, pattern), error);
     TJ_TRY(find_supernodes(a, most_entries));
