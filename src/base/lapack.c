@@ -46,11 +46,12 @@ tj_status tj_blas_check_room(int callers, double bytes, tj_error *error)
 
 tj_status tj_lapack_open(tj_lapack *lapack, int callers, tj_error *error)
 {
-    static const tj_symbol dgesv = {"dgesv_", offsetof(tj_lapack, dgesv_)};
+    static const tj_symbol symbols[] = {{"dgesv_", offsetof(tj_lapack, dgesv_)},
+                                        {"dsyev_", offsetof(tj_lapack, dsyev_)}};
     *lapack = (tj_lapack){0};
     TJ_TRY(tj_blas_check_room(callers, 0, error));
     TJ_TRY(
-        tj_library_load_with_blas(TJ_LAPACK_SONAME, "an immersed cell", &dgesv, 1, lapack, error));
+        tj_library_load_with_blas(TJ_LAPACK_SONAME, "an immersed cell", symbols, 2, lapack, error));
 
     void *library = dlopen(TJ_LAPACK_SONAME, RTLD_LAZY);
     int (*get_threads)(void) = dlsym(library, "openblas_get_num_threads");

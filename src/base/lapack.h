@@ -8,6 +8,9 @@
 typedef struct {
     void (*dgesv_)(const int *n, const int *nrhs, double *a, const int *lda, int *ipiv, double *b,
                    const int *ldb, int *info);
+    void (*dsyev_)(const char *jobz, const char *uplo, const int *n, double *a, const int *lda,
+                   double *w, double *work, const int *lwork, int *info, size_t jobz_length,
+                   size_t uplo_length);
     void (*set_threads)(int threads);
     int own_threads; /* OpenBLAS's, to be restored */
 } tj_lapack;

@@ -176,3 +176,37 @@ tj_status tj_for_time_subformulas(tj_field *field, tj_subformula_function *visit
     tj_field_release(formula);
     return status;
 }
+
+/* Given that its operands are separable. */
+static bool stays_separable(const tj_tape *tape, const tj_operation *operation)
+{
+    if (!(operation->flags & HAS_T) || is_of_time(operation))
+        return true;
+    int timed = 0;
+    for (int in = 0; in < tj_arity(operation->code); in++) {
+        const tj_operation *operand = &tape->instructions[operation->in[in]].operation;
+        if (is_of_time(operand) && operand->code == OP_VARIABLE) /* t itself is no part */
+            return false;
+        timed += (operand->flags & HAS_T) != 0;
+    }
+    const tj_operation *condition = &tape->instructions[operation->in[0]].operation;
+    if (operation->code == OP_SELECT && (condition->flags & HAS_T))
+        return timed == 1 && is_of_time(condition) &&
+               (condition->code == OP_LESS || condition->code == OP_LESS_EQUAL);
+    return !mixes(tape, operation) && (operation->code != OP_MULTIPLY || timed == 1);
+}
+
+tj_status tj_field_is_separable(tj_field *field, bool *separable, tj_error *error)
+{
+    tj_field *formula = NULL;
+    *separable = true;
+    if (!(field->tape.flags & HAS_T))
+        return TJ_OK;
+    TJ_TRY(tj_field_freeze(field, NAN, &formula, error));
+    const tj_tape *tape = &formula->tape;
+    *separable = tape->instructions[tape->count - 1].operation.code != OP_VARIABLE;
+    for (int32_t k = 0; k < tape->count; k++)
+        *separable &= stays_separable(tape, &tape->instructions[k].operation);
+    tj_field_release(formula);
+    return TJ_OK;
+}

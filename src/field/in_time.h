@@ -18,4 +18,8 @@ typedef tj_status tj_subformula_function(void *context, tj_field *subformula, tj
 tj_status tj_for_time_subformulas(tj_field *field, tj_subformula_function *visit, void *context,
                                   tj_error *error);
 
+/* Whether the field is a sum of terms that each are a function of position, times at most one of
+ * those parts. */
+tj_status tj_field_is_separable(tj_field *field, bool *separable, tj_error *error);
+
 #endif

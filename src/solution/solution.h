@@ -36,8 +36,8 @@ struct tj_solution {
     tj_bends bends; /* of the corrected scheme */
     double t;
     tj_assembly *assembly; /* with `loads`, the equations that it solves; NULL if it solves none */
-    double *loads;
-    double *remainder; /* what rounding took from `values`, if flows would show it; else NULL */
+    double *loads;         /* NULL if `flows` were filled in another way */
+    double *remainder;     /* what rounding took from `values`, if flows would show it; else NULL */
     tj_cache totals, ranges, flows;
     tj_resolution lattice; /* on which files sample it, unless they are told otherwise */
     tj_warnings warnings;

@@ -24,7 +24,18 @@ static const double LEAST_GROWTH = 1.25;
 enum { LEAST_STEPS_WITH_DATA = 32 };
 
 /* Kinks that are more than this many to a step, as in a dense table, may be stepped over. */
-enum { FEW_KINKS = 2 };
+enum { FEW_KINKS = 2, MOST_UNSEEN = 100000 };
+
+/* A reduced step may be exact however long it is. But whoever sees every step expects to see the
+ * course of u, so its bend is held to this factor times accuracy^(2/3) of the range. That is the
+ * bend of a sine in an ordinary step. */
+static const double BEND_SHARE = 0.45;
+
+/* A reduced system is made for steps this many times shorter than the present ones. */
+static const double ROOM_TO_SHRINK = 4;
+
+/* So many steps are enough to grow from a sudden start. */
+enum { FIRST_STEPS = 64 };
 
 enum { EVEN_STEPS = 6, MOST_FORCED = 20 };
 
@@ -33,17 +44,21 @@ static double shortest_step(const tj_pace *pace)
     return 1e-12 * (fabs(pace->t) + tj_pace_stop(pace) - pace->t);
 }
 
-/* Of what lies between two times, and not just at either. */
-static double next_switch(const tj_pace *pace, double from, double to, bool kinks)
+/* What lies between two times, and not just at either. */
+static tj_interval between(double from, double to)
 {
     const double instant = tj_instant(fmax(fabs(from), fabs(to)), to - from) / 2;
-    return tj_next_switch(&pace->signals, (tj_interval){from + instant, to - instant}, kinks);
+    return (tj_interval){from + instant, to - instant};
 }
 
-static bool has_few_kinks(const tj_pace *pace, double first, double end)
+/* Reduced steps that nobody sees cost so little that only a very dense table is stepped over. */
+static bool has_few_kinks(tj_pace *pace, double first, double end)
 {
+    const tj_evolve_spec *spec = pace->stepper->spec;
+    if (pace->reduced && !pace->shows_all && first - pace->t > (spec->t1 - spec->t0) / MOST_UNSEEN)
+        return true;
     for (int k = 0; k < FEW_KINKS && isfinite(first); k++)
-        first = next_switch(pace, first, end, true);
+        first = tj_next_kink(&pace->signals, between(first, end));
     return isinf(first);
 }
 
@@ -52,7 +67,7 @@ static bool has_few_kinks(const tj_pace *pace, double first, double end)
 static bool keeps_factors(const tj_pace *pace)
 {
     const tj_stepper *stepper = pace->stepper;
-    return stepper->space->order > 1 && !stepper->space->interface->moves &&
+    return !pace->reduced && stepper->space->order > 1 && !stepper->space->interface->moves &&
            !tj_model_varies(stepper->model, TJ_GROUP_MATRIX);
 }
 
@@ -66,13 +81,14 @@ static double end_towards(const tj_pace *pace, double target, double dt)
 }
 
 /* It looks two steps ahead, so as to leave no very short one before a switch. */
-static double choose_end(const tj_pace *pace, double dt)
+static double choose_end(tj_pace *pace, double dt)
 {
     const double t = pace->t, accuracy = DATA_SHARE * pace->accuracy;
     for (;;) {
         const double stop = tj_pace_stop(pace);
-        const double target = fmin(stop, next_switch(pace, t, fmin(t + 2 * dt, stop), false));
-        const double kink = next_switch(pace, t, fmin(t + 2 * dt, target), true);
+        const double target =
+            fmin(stop, tj_next_jump(&pace->signals, between(t, fmin(t + 2 * dt, stop))));
+        const double kink = tj_next_kink(&pace->signals, between(t, fmin(t + 2 * dt, target)));
         double end = end_towards(pace, target, dt);
         if (isfinite(kink) && (has_few_kinks(pace, kink, end) ||
                                !tj_signals_are_seen(&pace->signals, t, end, accuracy)))
@@ -95,20 +111,51 @@ static double slack_of(const tj_pace *pace, tj_time_step step)
     return fmin(most, 1 + (tj_pace_stop(pace) - step.end) / step.dt);
 }
 
-/* The difference over what is allowed. */
+static bool is_shown(const tj_pace *pace, tj_time_step step)
+{
+    return pace->shows_all || step.end == tj_pace_stop(pace);
+}
+
+/* A reduced system serves for steps that are unseen, or about as long as those of the data. It is
+ * made anew if someone is to see the result of a shorter step than it was made for. */
+static tj_status choose_system(tj_pace *pace, tj_time_step step)
+{
+    if (pace->reduced)
+        return step.dt < pace->shortest && is_shown(pace, step)
+                   ? tj_pace_reduce(pace, step.dt / (ROOM_TO_SHRINK * ROOM_TO_SHRINK))
+                   : TJ_OK;
+    if (pace->steps == 0 || !tj_pace_may_reduce(pace))
+        return TJ_OK;
+    if (pace->busy_step == 0)
+        pace->busy_step = tj_signals_busy_step(&pace->signals, pace->t, pace->accuracy);
+    const double shortest = pace->busy_step / ROOM_TO_SHRINK;
+    if (isinf(shortest) ||
+        (is_shown(pace, step) && step.dt < shortest && pace->steps < FIRST_STEPS))
+        return TJ_OK;
+    return tj_pace_reduce(pace, is_shown(pace, step) ? fmin(step.dt, shortest) : shortest);
+}
+
+/* The error over what is allowed. It goes as the cube of the step. */
 static tj_status try_step(tj_pace *pace, tj_time_step step, double *excess)
 {
-    tj_stepper *stepper = pace->stepper;
-    double difference = 0;
+    tj_step_errors errors = {0};
     *excess = INFINITY;
-    TJ_TRY(tj_stepper_try(stepper, step, &difference));
-    const tj_interval u = tj_nodal_range(stepper->tried[1]);
-    const double range = fmax(pace->range.hi, u.hi) - fmin(pace->range.lo, u.lo);
-    const double allowed = STEP_SHARE * pace->accuracy * slack_of(pace, step) *
-                               fmax(range, LEAST_RANGE * pace->foreseen) +
-                           LEAST_ERROR * fmax(-u.lo, u.hi);
+    if (pace->reduced && !tj_reduced_try(pace->reduced, step, &errors))
+        TJ_TRY(tj_pace_reduce(pace, 0));
+    if (!pace->reduced)
+        TJ_TRY(tj_stepper_try(pace->stepper, step, &errors));
+    const tj_interval covered = tj_joined(pace->range, errors.range);
+    const double range = fmax(covered.hi - covered.lo, LEAST_RANGE * pace->foreseen);
+    const double rounding = LEAST_ERROR * fmax(-errors.range.lo, errors.range.hi);
+    const double allowed = STEP_SHARE * pace->accuracy * slack_of(pace, step) * range + rounding;
     pace->foreseen = fmax(pace->foreseen, range);
-    *excess = difference == 0 ? 0 : difference / allowed;
+    *excess = errors.difference == 0 ? 0 : errors.difference / allowed;
+    if (pace->shows_all && errors.bend > 0) {
+        const double allowed_bend = BEND_SHARE * pow(pace->accuracy, 2.0 / 3) * range + rounding;
+        *excess = fmax(*excess, pow(errors.bend / allowed_bend, 1.5));
+    }
+    if (pace->reduced && *excess <= 1)
+        pace->range = covered;
     return TJ_OK;
 }
 
@@ -134,7 +181,10 @@ static void accept(tj_pace *pace, tj_time_step step, double excess, bool rejecte
         pace->proposal = fmin(pace->proposal, pace->after_jump);
     pace->last = step;
     tj_signals_pass(&pace->signals, pace->t, step.end);
-    tj_stepper_accept(pace->stepper, step);
+    if (pace->reduced)
+        tj_reduced_accept(pace->reduced, step);
+    else
+        tj_stepper_accept(pace->stepper, step);
 }
 
 static tj_status give_up(const tj_pace *pace, tj_status status)
@@ -158,6 +208,7 @@ tj_status tj_step_automatically(tj_pace *pace)
         double end = choose_end(pace, fmax(dt, shortest));
         tj_reduce(stepper->task.communicator, TJ_LEAST, &end, 1);
         const tj_time_step step = tj_pace_step_to(pace, end, end - pace->t);
+        TJ_TRY(choose_system(pace, step));
         const tj_status status = try_step(pace, step, &excess);
         if (status != TJ_OK && !tj_stepper_may_recover(stepper, status))
             return status;

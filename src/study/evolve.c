@@ -91,8 +91,12 @@ static tj_status report(evolution *e, bool *stop)
     const tj_stepper *stepper = &e->stepper;
     const tj_evolve_spec *spec = stepper->spec;
     const tj_task *task = &stepper->task;
+    if (spec->dt > 0 || e->pace.shows_all || e->pace.at_stop || tj_pace_has_ended(&e->pace))
+        TJ_TRY(tj_pace_show(&e->pace));
     tj_solution *u = stepper->u;
     TJ_TRY(tj_overshoot_measure(&e->overshoot, &e->pace));
+    if (u->t != e->pace.t)
+        return TJ_OK;
     const bool reported = is_reported(e), shown = reported && (spec->each || spec->write);
     if (spec->dt > 0 || shown || tj_pace_has_ended(&e->pace))
         TJ_TRY(tj_overshoot_judge(&e->overshoot, &e->pace,
@@ -113,11 +117,8 @@ static tj_status follow_changes(evolution *e)
 {
     const tj_task *task = &e->stepper.task;
     bool changed = false;
-    TJ_TRY(tj_stepper_reread(&e->stepper, &changed));
-    if (!changed)
-        return TJ_OK;
-    TJ_TRY(tj_pace_reread(&e->pace));
-    if (e->adapted.rounds == 0)
+    TJ_TRY(tj_pace_reread(&e->pace, &changed));
+    if (!changed || e->adapted.rounds == 0)
         return TJ_OK;
     return tj_agree(task,
                     tj_warn(task, "'each' changes the data, but the mesh was refined for them "

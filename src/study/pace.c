@@ -2,7 +2,10 @@
 
 #include "base/communicator.h"
 
-static const double most_steps = 1e9;
+static const double MOST_STEPS = 1e9;
+
+/* The share of the accuracy by which the last sweep may have changed a projection. */
+static const double PROJECTION_SHARE = 0.1;
 
 static tj_status check_at(const tj_evolve_spec *spec, tj_error *error)
 {
@@ -37,14 +40,15 @@ tj_status tj_check_times(const tj_evolve_spec *spec, tj_error *error)
     if (!(spec->dt >= 0))
         return tj_fail(error, TJ_ERROR_INPUT, "'dt' is %g; it must be positive", spec->dt);
     const double steps = spec->dt > 0 ? count_steps(spec->t0, spec->t1, spec->dt) : 0;
-    if (steps > most_steps)
+    if (steps > MOST_STEPS)
         return tj_fail(error, TJ_ERROR_LIMIT, "'dt' = %g makes %.3g steps; the limit is %g",
-                       spec->dt, steps, most_steps);
+                       spec->dt, steps, MOST_STEPS);
     return check_at(spec, error);
 }
 
 void tj_pace_clear(tj_pace *pace)
 {
+    tj_reduced_release(pace->reduced);
     tj_signals_clear(&pace->signals);
 }
 
@@ -60,18 +64,53 @@ double tj_pace_next_length(const tj_pace *pace)
     return (stop - pace->t) / (dt > 0 ? count_steps(pace->t, stop, dt) : 1);
 }
 
+static void widen_range(tj_pace *pace)
+{
+    pace->range = tj_joined(pace->range, tj_nodal_range(pace->stepper->u));
+}
+
 static void arrive(tj_pace *pace, double t)
 {
     const tj_evolve_spec *spec = pace->stepper->spec;
-    const tj_interval u = tj_nodal_range(pace->stepper->u);
-    pace->range = (tj_interval){fmin(pace->range.lo, u.lo), fmax(pace->range.hi, u.hi)};
+    if (!pace->reduced)
+        widen_range(pace);
     pace->before = pace->t;
     pace->t = t;
     pace->at_stop = pace->next_at < spec->at_count && t == spec->at[pace->next_at];
     pace->next_at += pace->at_stop;
 }
 
-tj_status tj_pace_reread(tj_pace *pace)
+tj_status tj_pace_show(tj_pace *pace)
+{
+    if (!pace->reduced)
+        return TJ_OK;
+    TJ_TRY(tj_reduced_show(pace->reduced));
+    widen_range(pace);
+    return TJ_OK;
+}
+
+/* If a system was dropped before it had paid for itself, or none could be made, the next attempt
+ * waits twice as long. So the attempts never cost much more than the ordinary steps. */
+tj_status tj_pace_reduce(tj_pace *pace, double shortest)
+{
+    const int64_t paying = 32; /* ordinary steps, which cost about as much as making one */
+    const bool paid = pace->reduced && pace->steps - pace->reduced_at >= paying;
+    TJ_TRY(tj_pace_show(pace));
+    tj_reduced_release(pace->reduced);
+    pace->reduced = NULL;
+    tj_projection_goal goal = {shortest, pace->stepper->spec->t1 - pace->t,
+                               PROJECTION_SHARE * pace->accuracy, pace->sweeps};
+    if (shortest > 0)
+        TJ_TRY(tj_reduced_new(pace->stepper, &pace->signals, &goal, &pace->reduced));
+    pace->sweeps = goal.sweeps;
+    if (!pace->reduced)
+        pace->patience = paid ? paying / 4 : 2 * pace->patience + paying;
+    pace->shortest = pace->reduced ? shortest : 0;
+    pace->reduced_at = pace->steps;
+    return TJ_OK;
+}
+
+static tj_status read_signals(tj_pace *pace)
 {
     const tj_stepper *stepper = pace->stepper;
     return tj_agree(&stepper->task,
@@ -84,7 +123,21 @@ tj_status tj_pace_start(tj_pace *pace)
     pace->range = (tj_interval){INFINITY, -INFINITY};
     pace->proposal = pace->after_jump = INFINITY;
     arrive(pace, pace->stepper->spec->t0);
-    return tj_pace_reread(pace);
+    return read_signals(pace);
+}
+
+tj_status tj_pace_reread(tj_pace *pace, bool *changed)
+{
+    tj_change change = TJ_UNCHANGED;
+    TJ_TRY(tj_stepper_reread(pace->stepper, &change));
+    if (change != TJ_UNCHANGED && pace->reduced)
+        TJ_TRY(tj_pace_reduce(pace, 0));
+    *changed = change == TJ_CHANGED;
+    if (!*changed)
+        return TJ_OK;
+    if (!tj_pace_may_reduce(pace))
+        pace->busy_step = 0;
+    return read_signals(pace);
 }
 
 tj_time_step tj_pace_step_to(const tj_pace *pace, double end, double dt)
@@ -119,6 +172,17 @@ static tj_status review_data(tj_pace *pace, double dt)
                    missed->label.text, pace->t, pace->t + count * dt);
 }
 
+/* Fixed steps are reduced only if an `accuracy` leaves room for the projection's error. */
+static bool is_worth_reducing(const tj_pace *pace, double dt)
+{
+    const tj_stepper *stepper = pace->stepper;
+    const double many_steps = 300;
+    if (pace->reduced)
+        return dt < pace->shortest;
+    return stepper->options.accuracy > 0 && pace->steps > 0 && tj_pace_may_reduce(pace) &&
+           stepper->spec->t1 - pace->t > many_steps * stepper->spec->dt;
+}
+
 static tj_status step_evenly(tj_pace *pace)
 {
     const double stop = tj_pace_stop(pace);
@@ -133,7 +197,11 @@ static tj_status step_evenly(tj_pace *pace)
                            ? stop
                            : pace->start + span * (double)pace->taken / (double)pace->planned;
     pace->last = tj_pace_step_to(pace, end, dt);
-    return tj_stepper_advance(pace->stepper, pace->last);
+    if (is_worth_reducing(pace, dt))
+        TJ_TRY(tj_pace_reduce(pace, dt / 2));
+    if (pace->reduced && !tj_reduced_advance(pace->reduced, pace->last))
+        TJ_TRY(tj_pace_reduce(pace, 0));
+    return pace->reduced ? TJ_OK : tj_stepper_advance(pace->stepper, pace->last);
 }
 
 tj_status tj_pace_advance(tj_pace *pace)
@@ -145,6 +213,22 @@ tj_status tj_pace_advance(tj_pace *pace)
     TJ_TRY(spec->dt > 0 ? step_evenly(pace) : tj_step_automatically(pace));
     pace->steps++;
     arrive(pace, pace->last.end);
+    return TJ_OK;
+}
+
+tj_status tj_pace_repeat(tj_pace *pace, tj_time_step step, double shortest)
+{
+    if (shortest != pace->shortest && (pace->reduced || tj_pace_may_reduce(pace)))
+        TJ_TRY(tj_pace_reduce(pace, shortest));
+    if (pace->reduced && !tj_reduced_try(pace->reduced, step, NULL))
+        TJ_TRY(tj_pace_reduce(pace, 0));
+    if (pace->reduced)
+        tj_reduced_accept(pace->reduced, step);
+    else
+        TJ_TRY(tj_stepper_advance(pace->stepper, step));
+    pace->last = step;
+    pace->steps++;
+    arrive(pace, step.end);
     return TJ_OK;
 }
 

@@ -2,8 +2,7 @@
 #ifndef TJ_STUDY_PACE_H
 #define TJ_STUDY_PACE_H
 
-#include "study/signals.h"
-#include "study/stepper.h"
+#include "study/reduced.h"
 
 typedef struct {
     /* The caller sets these, and zeroes the rest. */
@@ -29,6 +28,14 @@ typedef struct {
     double after_jump; /* the length that served after the last jump */
     double foreseen;   /* the widest range of u in any trial */
     int forced;        /* steps in a row that were too coarse, but could be no shorter */
+
+    /* Steps of a reduced system: */
+    double busy_step;    /* as the signals give it; zero until it is needed */
+    tj_reduced *reduced; /* or NULL */
+    double shortest;     /* the time that it was made for; zero without one */
+    int64_t reduced_at;  /* the step at which the last one was made, dropped or refused */
+    int64_t patience;    /* the steps to wait after that */
+    int sweeps;          /* of the last projection, and the least for the next */
 } tj_pace;
 
 /* Refuses times that make no sense, or too many steps. */
@@ -45,10 +52,16 @@ double tj_pace_next_length(const tj_pace *pace);
 
 tj_status tj_pace_start(tj_pace *pace);
 
-/* To be called when the stepper has read other fields. */
-tj_status tj_pace_reread(tj_pace *pace);
+/* Reads the fields afresh, since a script may have changed what they refer to. */
+tj_status tj_pace_reread(tj_pace *pace, bool *changed);
 
 tj_status tj_pace_advance(tj_pace *pace);
+
+/* Takes a step that another run chose, with the `shortest` that it had, whatever its error. */
+tj_status tj_pace_repeat(tj_pace *pace, tj_time_step step, double shortest);
+
+/* After a reduced step the stepper has an earlier solution, until this is called. */
+tj_status tj_pace_show(tj_pace *pace);
 
 /* Between pace.c and automatic.c */
 
@@ -56,6 +69,14 @@ tj_status tj_pace_advance(tj_pace *pace);
 double tj_pace_stop(const tj_pace *pace);
 
 tj_time_step tj_pace_step_to(const tj_pace *pace, double end, double dt);
+
+static inline bool tj_pace_may_reduce(const tj_pace *pace)
+{
+    return pace->steps >= pace->reduced_at + pace->patience;
+}
+
+/* Goes on with a new reduced system if it can, or if `shortest` is zero with none. */
+tj_status tj_pace_reduce(tj_pace *pace, double shortest);
 
 /* Takes one automatic step, and sets `last`. */
 tj_status tj_step_automatically(tj_pace *pace);

@@ -5,6 +5,7 @@
  * once, by a cheap run at order 1, and the other runs take them as fixed ones. */
 #include "study/rehearsal.h"
 
+#include "base/communicator.h"
 #include "study/pace.h"
 
 /* Without `at`, runs are compared at about so many even times. Fixed steps are also compared after
@@ -15,6 +16,7 @@ static const double ACCURACY_IN_TIME = 0.03;
 
 typedef struct {
     tj_time_step step;
+    double shortest; /* as in tj_pace */
     bool compared;
 } planned_step;
 
@@ -23,10 +25,13 @@ typedef struct {
     const tj_evolve_spec *spec;
     tj_task task;
 
-    /* Of the present mesh: */
-    tj_space *space; /* of its first trial, which is compared with several others */
     tj_pool pool;
-    TJ_LIST(planned_step) plan;    /* of automatic steps */
+    TJ_LIST(planned_step) plan; /* of automatic steps */
+
+    int sweeps; /* projections get as many as the earlier ones, so that their errors are alike */
+
+    /* Of the present mesh: */
+    tj_space *space;               /* of its first trial, which is compared with several others */
     TJ_LIST(tj_solution *) states; /* of that trial, at the steps that are compared */
     size_t compared;
     tj_comparison *comparison;
@@ -37,8 +42,8 @@ static void forget_mesh(rehearsal *r)
     for (size_t k = 0; k < r->states.count; k++)
         tj_solution_release(r->states.items[k]);
     tj_space_release(r->space);
-    tj_pool_clear(&r->pool);
-    *r = (rehearsal){r->problem, r->spec, r->task};
+    r->space = NULL;
+    r->states.count = 0;
 }
 
 static bool is_power_of_two(int64_t number)
@@ -91,34 +96,36 @@ static tj_status compare_moved(tj_comparison *comparison, tj_pool *pool, const t
 }
 
 /* Each is told of a step that has been taken. */
-typedef tj_status observer(rehearsal *r, const tj_stepper *stepper, planned_step step);
+typedef tj_status observer(rehearsal *r, tj_pace *pace, planned_step step);
 
-static tj_status record_step(rehearsal *r, const tj_stepper *stepper, planned_step step)
+static tj_status record_step(rehearsal *r, tj_pace *pace, planned_step step)
 {
-    (void)stepper;
+    (void)pace;
     TJ_NEED_ALL(TJ_PUSH(&r->pool, r->plan, step), &r->task);
     return TJ_OK;
 }
 
-static tj_status keep_state(rehearsal *r, const tj_stepper *stepper, planned_step step)
+static tj_status keep_state(rehearsal *r, tj_pace *pace, planned_step step)
 {
     if (!step.compared)
         return TJ_OK;
-    const bool kept = TJ_PUSH(&r->pool, r->states, stepper->u);
+    TJ_TRY(tj_pace_show(pace));
+    const bool kept = TJ_PUSH(&r->pool, r->states, pace->stepper->u);
     if (kept)
-        tj_solution_retain(stepper->u);
+        tj_solution_retain(pace->stepper->u);
     TJ_NEED_ALL(kept, &r->task);
     return TJ_OK;
 }
 
-static tj_status compare_state(rehearsal *r, const tj_stepper *stepper, planned_step step)
+static tj_status compare_state(rehearsal *r, tj_pace *pace, planned_step step)
 {
     tj_comparison *comparison = r->comparison;
     if (!step.compared)
         return TJ_OK;
+    TJ_TRY(tj_pace_show(pace));
     tj_solution *own = r->states.items[r->compared++];
     tj_trial_set(comparison->trials[0], tj_solution_retain(own));
-    tj_trial_set(comparison->trials[1], tj_solution_retain(stepper->u));
+    tj_trial_set(comparison->trials[1], tj_solution_retain(pace->stepper->u));
     if (!comparison->indicators || own->space->interface == r->space->interface)
         return tj_compare(comparison, r->task.error);
     tj_pool pool = {0};
@@ -130,18 +137,19 @@ static tj_status compare_state(rehearsal *r, const tj_stepper *stepper, planned_
 /* A trial may be this rank's alone, so the ranks agree after each of its steps. */
 static tj_status take_steps(rehearsal *r, tj_pace *pace, observer *observe)
 {
-    tj_stepper *stepper = pace->stepper;
+    TJ_TRY(tj_agree(&r->task, tj_pace_start(pace)));
     if (r->spec->dt == 0 && observe != record_step) {
         for (size_t k = 0; k < r->plan.count; k++) {
-            TJ_TRY(tj_agree(&r->task, tj_stepper_advance(stepper, r->plan.items[k].step)));
-            TJ_TRY(observe(r, stepper, r->plan.items[k]));
+            const planned_step step = r->plan.items[k];
+            TJ_TRY(tj_agree(&r->task, tj_pace_repeat(pace, step.step, step.shortest)));
+            TJ_TRY(observe(r, pace, step));
         }
         return TJ_OK;
     }
-    TJ_TRY(tj_agree(&r->task, tj_pace_start(pace)));
+    r->plan.count = 0;
     while (!tj_pace_has_ended(pace)) {
         TJ_TRY(tj_agree(&r->task, tj_pace_advance(pace)));
-        TJ_TRY(observe(r, stepper, (planned_step){pace->last, is_compared(pace)}));
+        TJ_TRY(observe(r, pace, (planned_step){pace->last, pace->shortest, is_compared(pace)}));
     }
     return TJ_OK;
 }
@@ -150,15 +158,26 @@ static tj_status play(rehearsal *r, tj_interface *interface, const tj_options *o
                       observer *observe)
 {
     tj_stepper stepper;
-    tj_pace pace = {&stepper, ACCURACY_IN_TIME, .warned = true};
+    tj_pace pace = {&stepper, observe == record_step ? ACCURACY_IN_TIME : options->accuracy,
+                    .warned = true, .sweeps = r->sweeps};
     tj_stepper_init(&stepper, r->problem, r->spec, options, r->task.error);
     stepper.reviewed = true;
     tj_status status = tj_agree(&r->task, tj_stepper_start(&stepper, interface));
     if (status == TJ_OK)
         status = take_steps(r, &pace, observe);
+    r->sweeps = pace.sweeps;
     tj_pace_clear(&pace);
     tj_stepper_clear(&stepper);
     return status;
+}
+
+/* Reduced steps depend on the data alone, so they suit every mesh. */
+static bool plan_follows_data(const rehearsal *r)
+{
+    size_t reduced = 0;
+    for (size_t k = 0; k < r->plan.count; k++)
+        reduced += r->plan.items[k].shortest > 0;
+    return 2 * reduced > r->plan.count;
 }
 
 static tj_status run(void *user, tj_comparison *comparison, tj_error *error)
@@ -171,7 +190,7 @@ static tj_status run(void *user, tj_comparison *comparison, tj_error *error)
         cheap.order = 1;
         cheap.cells = TJ_CELLS_FITTED;
         forget_mesh(r);
-        if (r->spec->dt == 0)
+        if (r->spec->dt == 0 && !plan_follows_data(r))
             TJ_TRY(play(r, own->space->interface, &cheap, record_step));
         TJ_TRY(play(r, own->space->interface, &own->options, keep_state));
         r->space = tj_space_retain(own->space);
@@ -189,18 +208,44 @@ static double soonest_compared(const tj_evolve_spec *spec)
     return spec->dt > 0 ? spec->dt : (spec->t1 - spec->t0) / COMPARISONS;
 }
 
+/* Data that keep changing keep a thin layer alive, as weather does in the ground. */
+static tj_status find_time_of_data(const rehearsal *r, double accuracy, double *time,
+                                   const tj_task *task)
+{
+    const double steps_to_a_change = 4;
+    const tj_reading reading = {.through = TJ_GROUP_ALL, .transient = true};
+    tj_task quiet = *task;
+    quiet.monitor.warn = NULL;
+    quiet.warnings = NULL;
+    tj_model *model = NULL;
+    tj_signals signals = {0};
+    tj_status status = tj_model_new(r->problem, reading, &quiet, &model);
+    if (status == TJ_OK)
+        status = tj_signals_read(&signals, model, &(tj_outlines){0}, r->spec->t0, r->spec->t1,
+                                 task->error);
+    *time = steps_to_a_change * tj_signals_busy_step(&signals, r->spec->t0, accuracy);
+    tj_signals_clear(&signals);
+    tj_model_release(model);
+    TJ_TRY(tj_agree(task, status));
+    tj_reduce(task->communicator, TJ_LEAST, time, 1);
+    return TJ_OK;
+}
+
 tj_status tj_rehearse(tj_problem *problem, const tj_evolve_spec *spec, const tj_options *options,
                       tj_adapted *adapted, const tj_task *task)
 {
     rehearsal r = {problem, spec};
+    double time_of_data = INFINITY;
+    TJ_TRY(find_time_of_data(&r, options->accuracy, &time_of_data, task));
     const tj_goal goal = {.problem = problem,
                           .relative = options->accuracy,
                           .time = spec->t0,
-                          .soonest = soonest_compared(spec),
+                          .soonest = fmin(soonest_compared(spec), fmax(time_of_data, spec->dt)),
                           .run = run,
                           .user = &r};
     const tj_status status = tj_adapt_to(&goal, options, adapted, task->error);
     forget_mesh(&r);
+    tj_pool_clear(&r.pool);
     TJ_TRY(status);
     TJ_TRY(
         tj_agree(task, tj_warnings_merge(task->warnings, &adapted->trial.space->interface->warnings,

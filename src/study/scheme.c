@@ -165,7 +165,7 @@ static double largest_difference(const tj_solution *a, const tj_solution *b)
     return largest;
 }
 
-tj_status tj_stepper_try(tj_stepper *stepper, tj_time_step step, double *difference)
+tj_status tj_stepper_try(tj_stepper *stepper, tj_time_step step, tj_step_errors *errors)
 {
     stages whole = {step}, halves[2] = {{half_of(step, 0)}, {half_of(step, 1)}};
     const tj_status status = solve_trial(stepper, &whole, halves);
@@ -180,7 +180,8 @@ tj_status tj_stepper_try(tj_stepper *stepper, tj_time_step step, double *differe
         return tj_fail(stepper->task.error, TJ_ERROR_INPUT,
                        "a 'region' or 'where' gives different outlines for the same t = %g",
                        step.end);
-    *difference = largest_difference(stepper->tried[0], stepper->tried[1]);
+    *errors = (tj_step_errors){largest_difference(stepper->tried[0], stepper->tried[1])};
+    errors->range = tj_nodal_range(stepper->tried[1]);
     return TJ_OK;
 }
 

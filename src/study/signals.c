@@ -18,6 +18,9 @@ static const double BLIND = 0.01;
 /* Fixed steps draw a warning if they miss this share of what a signal does in and around them. */
 static const double MOST_MISSED = 0.1;
 
+/* Whether signals are busy is judged at this accuracy, or a tighter one. */
+static const double LOOSEST = 1e-3;
+
 /* The weights are irregular, so that a wave does not cancel, and a moving spot shows. */
 static double sum_over_box(const tj_signal *signal, double t)
 {
@@ -47,13 +50,19 @@ static double envelope(const tj_signal *signal, double from, double to)
     return fmax(-range.lo, range.hi);
 }
 
-double tj_signal_at(const tj_signal *signal, double t)
+double tj_signal_formula(const tj_signal *signal, double t)
 {
     const double origin = 0;
-    double value = 0;
+    double value = NAN;
+    tj_field_evaluate(signal->field, &(tj_points){1, &origin, &origin, .t = t}, &value, NULL);
+    return value;
+}
+
+double tj_signal_at(const tj_signal *signal, double t)
+{
     if (!signal->rate)
         return signal->by_bounds ? envelope(signal, t, t) : sum_over_box(signal, t);
-    tj_field_evaluate(signal->field, &(tj_points){1, &origin, &origin, .t = t}, &value, NULL);
+    const double value = tj_signal_formula(signal, t);
     return isfinite(value) ? value : 0;
 }
 
@@ -66,17 +75,12 @@ typedef struct {
     double t[MOST_SAMPLES], weight[MOST_SAMPLES], value[MOST_SAMPLES];
 } survey;
 
-static tj_interval widened(tj_interval range, double value)
-{
-    return (tj_interval){fmin(range.lo, value), fmax(range.hi, value)};
-}
-
 /* Whether the bounds leave room for a peak that the samples, which cover `seen`, have missed. */
 static bool may_hide(const tj_signal *signal, double a, double b, tj_interval seen)
 {
     if (!signal->rate && !signal->by_bounds)
         return false;
-    seen = widened(widened(seen, tj_signal_at(signal, a)), tj_signal_at(signal, b));
+    seen = tj_widened(tj_widened(seen, tj_signal_at(signal, a)), tj_signal_at(signal, b));
     const double explained = 2 * (seen.hi - seen.lo) + NEGLIGIBLE * signal->size;
     if (signal->by_bounds)
         return envelope(signal, a, b) - seen.lo > explained;
@@ -95,7 +99,7 @@ static void add_panel(survey *s, double a, double b)
         s->t[k] = a + (b - a) * s->rule.at[g];
         s->weight[k] = (b - a) / s->length * s->rule.weight[g];
         s->value[k] = tj_signal_at(s->signal, s->t[k]);
-        seen = widened(seen, s->value[k]);
+        seen = tj_widened(seen, s->value[k]);
     }
     if (s->halvings == 0 || !may_hide(s->signal, a, b, seen)) {
         s->count += GAUSS;
@@ -106,17 +110,33 @@ static void add_panel(survey *s, double a, double b)
     add_panel(s, (a + b) / 2, b);
 }
 
-/* The panels differ in length, so that no period fits them all. */
+/* The bounds on a formula's slope between two times, leaving out a kink at either. */
+static tj_interval slope_between(const tj_signal *signal, double from, double to)
+{
+    const double instant = tj_instant(to, to - from);
+    tj_variable_ranges ranges = tj_ranges_at(&signal->box, from + instant);
+    tj_interval slope = {-INFINITY, INFINITY};
+    ranges.of[TJ_T].hi = to - instant;
+    if (signal->rate && to - from > 2 * instant)
+        tj_field_bounds_by(signal->field, &ranges, TJ_T, &slope);
+    return slope;
+}
+
+/* The panels differ in length, so that no period fits them all. One is enough for a straight line,
+ * and a signal that only rises or falls hides no peak. */
 static void make_survey(const tj_signal *signal, double from, double to, survey *s)
 {
+    const tj_interval slope = slope_between(signal, from, to);
+    const bool straight = slope.hi - slope.lo <= 1e-12 * fabs(slope.lo) && isfinite(slope.lo);
+    const int panels = straight ? 1 : PANELS;
     s->signal = signal;
     s->rule = tj_gauss_rule(GAUSS);
     s->length = to - from;
     s->count = 0;
-    for (int k = 0; k < PANELS; k++) {
-        s->halvings = HALVINGS;
-        add_panel(s, from + s->length * pow((double)k / PANELS, 1.1),
-                  from + s->length * pow((k + 1.0) / PANELS, 1.1));
+    for (int k = 0; k < panels; k++) {
+        s->halvings = slope.lo >= 0 || slope.hi <= 0 ? 0 : HALVINGS;
+        add_panel(s, from + s->length * pow((double)k / panels, 1.1),
+                  from + s->length * pow((k + 1.0) / panels, 1.1));
     }
 }
 
@@ -140,7 +160,7 @@ static double spread_of(const survey *s)
 {
     tj_interval range = {INFINITY, -INFINITY};
     for (int k = 0; k < s->count; k++)
-        range = widened(range, s->value[k]);
+        range = tj_widened(range, s->value[k]);
     return range.hi - range.lo;
 }
 
@@ -148,6 +168,26 @@ static double spread_of(const survey *s)
 static double noise_of(const survey *s)
 {
     return 1e-12 * fabs(s->value[0]);
+}
+
+double tj_signal_mean(const tj_signal *signal, double from, double to)
+{
+    survey s;
+    make_survey(signal, from, to, &s);
+    return mean_of(&s);
+}
+
+void tj_signal_extremes(const tj_signal *signal, double from, double to, double times[2])
+{
+    int least = 0, greatest = 0;
+    survey s;
+    make_survey(signal, from, to, &s);
+    for (int k = 1; k < s.count; k++) {
+        least = s.value[k] < s.value[least] ? k : least;
+        greatest = s.value[k] > s.value[greatest] ? k : greatest;
+    }
+    times[0] = s.t[least];
+    times[1] = s.t[greatest];
 }
 
 typedef struct {
@@ -285,6 +325,33 @@ static double missed_in_step(const survey *s, double from, double dt)
         mean += s->weight[k] * fabs(s->value[k] - parabola);
     }
     return mean;
+}
+
+/* Whether steps of this length, placed all over the rest of the run, often miss what a signal does.
+ */
+static bool are_often_missed(const tj_signals *signals, double from, double dt, double accuracy)
+{
+    enum { TRIES = 64, OFTEN = TRIES / 4 };
+    int missed = 0;
+    for (size_t k = 0; k < signals->list.count; k++)
+        for (int try = 0; try < TRIES; try++) {
+            const tj_signal *signal = &signals->list.items[k];
+            const double start = from + (signals->to - dt - from) * fmod(try * M_SQRT2, 1);
+            survey s;
+            make_survey(signal, start, start + dt, &s);
+            missed += missed_in_step(&s, start, dt) >
+                      fmin(accuracy, LOOSEST) * signal->size + noise_of(&s);
+        }
+    return missed >= OFTEN;
+}
+
+double tj_signals_busy_step(const tj_signals *signals, double from, double accuracy)
+{
+    const double longest = (signals->to - from) / 64, shortest = 1e-6 * longest;
+    double dt = longest;
+    while (dt > shortest && are_often_missed(signals, from, dt, accuracy))
+        dt /= 2;
+    return dt < longest ? dt : INFINITY;
 }
 
 /* Some steps on either side count towards what the signal does, so that a lone jump in the middle

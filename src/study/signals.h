@@ -24,20 +24,51 @@ typedef struct {
     double departure; /* the integral since then of its distance from that */
 } tj_signal;
 
+/* The kinks that were found last, since each is asked for several times. */
+enum { TJ_KINKS_KEPT = 8 };
+typedef struct {
+    tj_interval searched; /* which has no others */
+    int count;
+    double times[TJ_KINKS_KEPT];
+} tj_kinks;
+
 /* Zero is a set that is not yet read. */
 typedef struct {
     tj_pool pool;
     TJ_LIST(tj_signal) list;
     double from, to; /* the rest of the run, when they were read */
     bool varies;     /* whether anything depends on t, though perhaps through no signal */
+    tj_kinks kinks;
 } tj_signals;
 
 tj_status tj_signals_read(tj_signals *signals, const tj_model *model, const tj_outlines *outlines,
                           double from, double to, tj_error *error);
 void tj_signals_clear(tj_signals *signals);
 
+static inline tj_interval tj_joined(tj_interval a, tj_interval b)
+{
+    return (tj_interval){fmin(a.lo, b.lo), fmax(a.hi, b.hi)};
+}
+
+static inline tj_interval tj_widened(tj_interval range, double value)
+{
+    return tj_joined(range, (tj_interval){value, value});
+}
+
+/* The value of a signal that is not sampled. It may be NaN. */
+double tj_signal_formula(const tj_signal *signal, double t);
+
 /* A signal need not be defined where it is not used. Its value is then zero. */
 double tj_signal_at(const tj_signal *signal, double t);
+
+double tj_signal_mean(const tj_signal *signal, double from, double to);
+
+/* Times at which it is about least and greatest. */
+void tj_signal_extremes(const tj_signal *signal, double from, double to, double times[2]);
+
+/* The length of step that follows the signals, if the rest of the run needs hundreds of those.
+ * Otherwise it is infinite. */
+double tj_signals_busy_step(const tj_signals *signals, double from, double accuracy);
 
 /* Whether an automatic step would take in each signal's mean to this accuracy. */
 bool tj_signals_are_seen(const tj_signals *signals, double from, double to, double accuracy);
@@ -54,9 +85,10 @@ const tj_signal *tj_signal_missed(const tj_signals *signals, double from, double
 
 /* switches.c */
 
-/* The first time within `span` at which a signal jumps, or with `kinks` at which its slope does.
- * It is infinite if there is none. */
-double tj_next_switch(const tj_signals *signals, tj_interval span, bool kinks);
+/* The first time within `span` at which a signal jumps, or at which its slope does. It is infinite
+ * if there is none. */
+double tj_next_jump(const tj_signals *signals, tj_interval span);
+double tj_next_kink(tj_signals *signals, tj_interval span);
 
 /* Whether a signal jumps between two times that are very close. */
 bool tj_signals_jump(const tj_signals *signals, double before, double after);

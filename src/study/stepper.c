@@ -45,8 +45,7 @@ bool tj_stepper_may_recover(const tj_stepper *stepper, tj_status status)
     return status == TJ_ERROR_SOLVE || (status == TJ_ERROR_FIELD && stepper->problem->has_laws);
 }
 
-/* Takes over the reference, and forgets all earlier states. */
-static void restart_from(tj_stepper *stepper, tj_solution *u)
+void tj_stepper_restart(tj_stepper *stepper, tj_solution *u)
 {
     tj_solution_release(stepper->u);
     stepper->u = u;
@@ -128,6 +127,21 @@ static tj_status follow_outlines(tj_stepper *stepper, double t)
     return TJ_OK;
 }
 
+tj_status tj_stepper_new_solver(tj_stepper *stepper, double t, double span, double tolerance,
+                                tj_solver **solver)
+{
+    tj_options options = quiet_options(stepper);
+    tj_form form = {stepper->model, t, 1 / span};
+    options.tolerance = tolerance;
+    if (stepper->space->order > 1 && !tj_is_nonlinear(stepper->problem, true) &&
+        !tj_model_varies(stepper->model, TJ_GROUP_MATRIX))
+        form.matrices = &stepper->matrices;
+    TJ_TRY(tj_solver_new_for(stepper->space, form, &options, solver, stepper->task.error));
+    stepper->assemble_seconds += (*solver)->seconds;
+    (*solver)->seconds = 0;
+    return TJ_OK;
+}
+
 static bool serves(const tj_stepper *stepper, const tj_solver *solver, double inertia)
 {
     return solver && solver->form.inertia == inertia &&
@@ -144,25 +158,31 @@ static tj_status prepare_solver(tj_stepper *stepper, double t, double span)
     }
     if (serves(stepper, solvers[0], 1 / span))
         return TJ_OK;
-    tj_options options = quiet_options(stepper);
-    if (options.tolerance == 0 && stepper->space->order == 1 &&
-        !tj_is_nonlinear(stepper->problem, true))
-        options.tolerance = automatic_tolerance;
+    double tolerance = stepper->options.tolerance;
+    if (tolerance == 0 && stepper->space->order == 1 && !tj_is_nonlinear(stepper->problem, true))
+        tolerance = automatic_tolerance;
     tj_solver_release(solvers[0]);
-    tj_form form = {stepper->model, t, 1 / span};
-    if (stepper->space->order > 1 && !tj_is_nonlinear(stepper->problem, true) &&
-        !tj_model_varies(stepper->model, TJ_GROUP_MATRIX))
-        form.matrices = &stepper->matrices;
-    TJ_TRY(tj_solver_new_for(stepper->space, form, &options, &solvers[0], stepper->task.error));
-    stepper->assemble_seconds += solvers[0]->seconds;
-    solvers[0]->seconds = 0;
-    return TJ_OK;
+    return tj_stepper_new_solver(stepper, t, span, tolerance, &solvers[0]);
 }
 
 /* NULL stands for the exact solutions. */
 static const tj_datum *initial_datum(const tj_stepper *stepper)
 {
     return stepper->initial.given || !stepper->problem->has_exact ? &stepper->initial : NULL;
+}
+
+tj_status tj_stepper_run(tj_stepper *stepper, tj_solver *solver, const tj_request *request,
+                         tj_solution **stage)
+{
+    const tj_task *task = &stepper->task;
+    TJ_TRY(tj_solver_solve_for(solver, request, stage, task->error));
+    const tj_info *info = &(*stage)->info;
+    (*stage)->options.monitor = stepper->options.monitor;
+    stepper->reviewed = true;
+    stepper->newton += info->newton;
+    stepper->assemble_seconds += info->seconds.assemble - stepper->space->seconds;
+    stepper->solve_seconds += info->seconds.solve;
+    return tj_agree(task, pass_on(stepper, &(*stage)->warnings));
 }
 
 tj_status tj_stepper_solve(tj_stepper *stepper, double t, double span, const tj_state_sum *history,
@@ -181,16 +201,9 @@ tj_status tj_stepper_solve(tj_stepper *stepper, double t, double span, const tj_
          .routine = stepper->reviewed}};
     tj_status status = tj_stage_data_fill(&data, history, guess, task);
     if (status == TJ_OK)
-        status = tj_solver_solve_for(stepper->solvers[0], &data.request, stage, task->error);
+        status = tj_stepper_run(stepper, stepper->solvers[0], &data.request, stage);
     tj_pool_clear(&data.pool);
-    TJ_TRY(status);
-    const tj_info *info = &(*stage)->info;
-    (*stage)->options.monitor = stepper->options.monitor;
-    stepper->reviewed = true;
-    stepper->newton += info->newton;
-    stepper->assemble_seconds += info->seconds.assemble - stepper->space->seconds;
-    stepper->solve_seconds += info->seconds.solve;
-    return tj_agree(task, pass_on(stepper, &(*stage)->warnings));
+    return status;
 }
 
 static tj_status start_steady(tj_stepper *stepper, tj_solution **u)
@@ -254,7 +267,7 @@ tj_status tj_stepper_start(tj_stepper *stepper, tj_interface *interface)
         spec->steady_initial || (!spec->initial && problem->steady_initial)
             ? start_steady(stepper, &u)
             : start_from_field(stepper, spec->initial ? spec->initial : problem->initial, &u);
-    restart_from(stepper, u);
+    tj_stepper_restart(stepper, u);
     return status;
 }
 
@@ -286,7 +299,7 @@ static tj_status give_nonlinear_flows(tj_stepper *stepper)
     tj_solution *with_flows = NULL;
     TJ_TRY(tj_solver_solve_for(stepper->solvers[0], &request, &with_flows, stepper->task.error));
     with_flows->options.monitor = stepper->options.monitor;
-    restart_from(stepper, with_flows);
+    tj_stepper_restart(stepper, with_flows);
     if (stepper->interpolant) {
         tj_solution_release(stepper->interpolant);
         stepper->interpolant = tj_solution_retain(with_flows);
@@ -316,19 +329,19 @@ static tj_status move_to_fitted_cells(tj_stepper *stepper, tj_solution **moved)
         tj_solution_release(stepper->interpolant);
         stepper->interpolant = tj_solution_retain(*moved);
     }
-    restart_from(stepper, tj_solution_retain(*moved));
+    tj_stepper_restart(stepper, tj_solution_retain(*moved));
     return TJ_OK;
 }
 
-tj_status tj_stepper_reread(tj_stepper *stepper, bool *changed)
+tj_status tj_stepper_reread(tj_stepper *stepper, tj_change *change)
 {
     const tj_task *task = &stepper->task;
     tj_model *model = NULL;
     TJ_TRY(tj_agree(task, tj_outlines_check(&stepper->outlines, stepper->u->t, task->error)));
     TJ_TRY(read_model(stepper, &model));
     tj_change beta = tj_model_change(stepper->model, model, TJ_GROUP_BETA);
-    *changed = tj_model_change(stepper->model, model, TJ_GROUP_ALL) == TJ_CHANGED;
-    if (*changed)
+    *change = tj_model_change(stepper->model, model, TJ_GROUP_ALL);
+    if (*change == TJ_CHANGED)
         tj_state_sum_clear(&stepper->rate);
     if (tj_model_change(stepper->model, model, TJ_GROUP_MATRIX) != TJ_UNCHANGED)
         drop_solvers(stepper);

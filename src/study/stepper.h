@@ -19,6 +19,13 @@ static inline double tj_instant(double t, double dt)
     return 1e-9 * dt + 1e-14 * fabs(t);
 }
 
+/* What the trial of a step has found. */
+typedef struct {
+    double difference; /* the largest, between the whole step and its two halves */
+    double bend;       /* of a reduced step: how far u halfway is from the mean of its two ends */
+    tj_interval range; /* of u at the end */
+} tj_step_errors;
+
 typedef struct {
     tj_problem *problem;
     const tj_evolve_spec *spec;
@@ -55,6 +62,9 @@ void tj_stepper_clear(tj_stepper *stepper);
 /* Whether shorter steps may get past this failure. */
 bool tj_stepper_may_recover(const tj_stepper *stepper, tj_status status);
 
+/* Takes over the reference, and forgets all earlier states. */
+void tj_stepper_restart(tj_stepper *stepper, tj_solution *u);
+
 /* All these are collective. */
 
 /* Finds the initial state. The interface may have been cut for a higher order. */
@@ -64,7 +74,15 @@ tj_status tj_stepper_start(tj_stepper *stepper, tj_interface *interface);
 tj_status tj_stepper_give_flows(tj_stepper *stepper, double dt);
 
 /* Reads the fields afresh, since a script may have changed what they refer to. */
-tj_status tj_stepper_reread(tj_stepper *stepper, bool *changed);
+tj_status tj_stepper_reread(tj_stepper *stepper, tj_change *change);
+
+/* For the stages whose du/dt is (u - history) / span. `tolerance` is that of tj_options. */
+tj_status tj_stepper_new_solver(tj_stepper *stepper, double t, double span, double tolerance,
+                                tj_solver **solver);
+
+/* Solves a stage, and keeps its times and warnings. The caller releases it even after a failure. */
+tj_status tj_stepper_run(tj_stepper *stepper, tj_solver *solver, const tj_request *request,
+                         tj_solution **stage);
 
 /* Solves the stage at time t whose du/dt is (u - history) / span. */
 tj_status tj_stepper_solve(tj_stepper *stepper, double t, double span, const tj_state_sum *history,
@@ -74,8 +92,8 @@ tj_status tj_stepper_solve(tj_stepper *stepper, double t, double span, const tj_
 
 tj_status tj_stepper_advance(tj_stepper *stepper, tj_time_step step);
 
-/* Fills `tried`, and finds the largest difference between the two. The state stays as it is. */
-tj_status tj_stepper_try(tj_stepper *stepper, tj_time_step step, double *difference);
+/* Fills `tried`, and compares the two. The state stays as it is. */
+tj_status tj_stepper_try(tj_stepper *stepper, tj_time_step step, tj_step_errors *errors);
 
 /* Goes on from that trial. */
 void tj_stepper_accept(tj_stepper *stepper, tj_time_step step);

@@ -5,8 +5,10 @@
  * into the half where it changes more, for as long as the change does not shrink. */
 #include <float.h>
 #include <math.h>
+#include <string.h>
 
 #include "study/signals.h"
+#include "study/stepper.h"
 
 /* Bounds may be infinite for other reasons, as beside a root of zero, so a search has a limit. */
 enum { MOST_BOUNDS = 4000, SAMPLES = 32 };
@@ -83,9 +85,9 @@ static double least_jump(const tj_signal *signal)
     return LEAST_JUMP * signal->size + 1e-12 * fabs(signal->first);
 }
 
-double tj_next_switch(const tj_signals *signals, tj_interval span, bool kinks)
+/* `length` is that of the steps in question, over which a kink must matter. */
+static double next_switch(const tj_signals *signals, tj_interval span, bool kinks, double length)
 {
-    const double length = span.hi - span.lo;
     double first = INFINITY;
     for (size_t k = 0; k < signals->list.count && span.lo < span.hi; k++) {
         search s = {signals->list.items[k], least_jump(&signals->list.items[k]), 1e-18 * length,
@@ -101,6 +103,49 @@ double tj_next_switch(const tj_signals *signals, tj_interval span, bool kinks)
         span.hi = fmin(span.hi, first);
     }
     return isfinite(first) && first != 0 ? tidy(first) : first;
+}
+
+double tj_next_jump(const tj_signals *signals, tj_interval span)
+{
+    return next_switch(signals, span, false, span.hi - span.lo);
+}
+
+/* The rows of a table are mostly even, so the next kink is first looked for where the last two
+ * point. That spares a bisection. */
+static double find_kink(const tj_signals *signals, tj_interval span, double length)
+{
+    const tj_kinks *kinks = &signals->kinks;
+    const double *end = kinks->times + kinks->count;
+    const double expected = kinks->count >= 2 ? 2 * end[-1] - end[-2] : NAN;
+    const double rounding = 4 * DBL_EPSILON * fabs(expected);
+    if (!(expected - rounding > span.lo && expected + rounding < span.hi))
+        return next_switch(signals, span, true, length);
+    const double ends[] = {span.lo, expected - rounding, expected + rounding, span.hi};
+    double kink = INFINITY;
+    for (int k = 0; k < 3 && isinf(kink); k++)
+        kink = next_switch(signals, (tj_interval){ends[k], ends[k + 1]}, true, length);
+    return kink;
+}
+
+double tj_next_kink(tj_signals *signals, tj_interval span)
+{
+    tj_kinks *kinks = &signals->kinks;
+    const double instant = tj_instant(span.hi, span.hi - span.lo);
+    if (span.lo < kinks->searched.lo || span.lo > kinks->searched.hi + instant)
+        *kinks = (tj_kinks){{span.lo, span.lo}};
+    for (int k = 0; k < kinks->count; k++)
+        if (kinks->times[k] >= span.lo)
+            return kinks->times[k] <= span.hi ? kinks->times[k] : INFINITY;
+    const double kink = find_kink(
+        signals, (tj_interval){fmax(span.lo, kinks->searched.hi), span.hi}, span.hi - span.lo);
+    kinks->searched.hi = fmax(kinks->searched.hi, fmin(kink, span.hi));
+    if (isinf(kink))
+        return kink;
+    if (kinks->count == TJ_KINKS_KEPT) {
+        kinks->searched.lo = nextafter(kinks->times[0], INFINITY);
+        memmove(kinks->times, kinks->times + 1, (size_t)--kinks->count * sizeof(double));
+    }
+    return kinks->times[kinks->count++] = kink;
 }
 
 bool tj_signals_jump(const tj_signals *signals, double before, double after)

@@ -25,6 +25,7 @@ lua_tests = [
   'lines',
   'laws_in_time',
   'steps',
+  'long_runs',
   'moving',
   'images',
   'series',
