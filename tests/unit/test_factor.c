@@ -150,10 +150,12 @@ static void separate_parts_are_exact(void **state)
     check_all_ways((mesh){9, 4, 3, .parted = true});
 }
 
-static void elements_that_no_line_parts_are_exact(void **state)
+static void elements_that_no_line_parts_are_left_to_amd(void **state)
 {
     (void)state;
-    check((mesh){5, 4, 3, .one_place = true}, true);
+    check((mesh){2, 2, 3, .one_place = true}, true);
+    const mesh large = {40, 40, 3, .one_place = true};
+    assert_true(check(large, true) < 1.1 * check(large, false));
 }
 
 static void a_floating_conductor_loses_no_digits(void **state)
@@ -190,7 +192,7 @@ int main(void)
         cmocka_unit_test(fronts_of_every_shape_are_exact),
         cmocka_unit_test(fronts_of_many_panels_and_chunks_are_exact),
         cmocka_unit_test(separate_parts_are_exact),
-        cmocka_unit_test(elements_that_no_line_parts_are_exact),
+        cmocka_unit_test(elements_that_no_line_parts_are_left_to_amd),
         cmocka_unit_test(a_floating_conductor_loses_no_digits),
         cmocka_unit_test(a_square_is_filled_as_by_nested_dissection),
         cmocka_unit_test(a_strip_is_cut_across),
