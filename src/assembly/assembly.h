@@ -85,7 +85,8 @@ double tj_block_energy(const tj_block *block, const double *local, double *resul
 /* The product, for `values` by dof. */
 void tj_block_multiply(const tj_block *block, const double *values, double *result);
 
-/* The thickness of the layer that stands in for a resistance of zero. */
+/* The thickness of the layer that stands in for a resistance of zero. It is far below what any grid
+ * resolves, and yet leaves a cell's own terms some digits beside it in the matrix. */
 static inline double tj_thinnest_layer(const tj_space *space)
 {
     return 1e-10 * tj_mesh_root_size(space->grid->mesh).x;

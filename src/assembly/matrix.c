@@ -1,3 +1,9 @@
+/* Gathering the matrix. A node amid four like plain cells has a nine-point row, which
+ * runs/plain.c makes. Every other free unknown gets a sparse row, and those rows are the band.
+ *
+ * Blocks are not scattered into the band, since threads would then meet in a row. Instead each
+ * row lists its incidences, which are the rows of blocks that add to it, and one thread sums
+ * them in the order of the blocks. So the matrix does not depend on the number of threads. */
 #include "assembly/matrix.h"
 
 #include <string.h>
@@ -5,6 +11,10 @@
 #include "assembly/runs/plain.h"
 #include "base/machine.h"
 #include "linear/row_builder.h"
+
+/* About what a row of the band needs, with its share of the solver, for refusing a problem in time.
+ */
+static const double BYTES_A_ROW = 400;
 
 typedef struct {
     int32_t block, row;
@@ -43,7 +53,7 @@ static tj_status number_band(builder *b, const tj_task *task)
         if (space->floating_dof[part])
             want(b, space->floating_dof[part]);
     TJ_TRY(tj_matrix_index(matrix, "assembly", task));
-    return tj_check_memory(400.0 * matrix->band.count, "the matrix", task->error);
+    return tj_check_memory(BYTES_A_ROW * matrix->band.count, "the matrix", task->error);
 }
 
 /* Counts each row's blocks, or with `fill` lists them. */
@@ -82,6 +92,7 @@ typedef struct {
     int shift;
 } row_sum;
 
+/* Fibonacci hashing, with linear probing. */
 static inline void add_coupling(row_sum *row, int32_t column, double value)
 {
     uint32_t last = UINT32_MAX >> row->shift, at = (uint32_t)column * 2654435769U >> row->shift;

@@ -1,3 +1,7 @@
+/* The cells of runs whose data are rough are found by halving each material's box of cells, and
+ * dropping every box in which the bounds show no step and no peak. Those that are left take the
+ * general path one by one, with a rule that follows the data. They are flagged as done, and the
+ * fast path leaves them out, so each cell is loaded exactly once. */
 #include "assembly/rough_load.h"
 
 #include "assembly/load.h"

@@ -49,16 +49,27 @@ tj_status tj_form_transfer(const tj_form *form, int part, const tj_points *point
     return tj_datum_evaluate(&form->model->parts[part].transfer, points, transfer, error);
 }
 
+tj_status tj_invert_resistance(const tj_model *model, const tj_crossing *at, double thinnest,
+                               double *values, double *slopes, tj_error *error)
+{
+    tj_betas beta[2];
+    for (int h = 0; h < 2; h++)
+        TJ_TRY(tj_model_beta(model, at->material[h], &at->points[h], &beta[h], error));
+    for (size_t k = 0; k < at->points[0].count; k++) {
+        const double least = thinnest / fmin(beta[0].xx[k], beta[1].xx[k]);
+        const double conductance = 1 / fmax(values[k], least);
+        if (slopes)
+            slopes[k] = values[k] > least ? -conductance * conductance : 0;
+        values[k] = conductance;
+    }
+    return TJ_OK;
+}
+
 tj_status tj_form_conductance(const tj_form *form, const tj_crossing *at, double thinnest,
                               double *conductance, tj_error *error)
 {
-    tj_betas beta[2];
     TJ_TRY(tj_model_resistance(form->model, at, conductance, error));
-    for (int h = 0; h < 2; h++)
-        TJ_TRY(tj_model_beta(form->model, at->material[h], &at->points[h], &beta[h], error));
-    for (size_t k = 0; k < at->points[0].count; k++)
-        conductance[k] = 1 / fmax(conductance[k], thinnest / fmin(beta[0].xx[k], beta[1].xx[k]));
-    return TJ_OK;
+    return tj_invert_resistance(form->model, at, thinnest, conductance, NULL, error);
 }
 
 bool tj_history_reads_initial(const tj_history *history)

@@ -60,8 +60,13 @@ tj_status tj_form_coefficients_apart(const tj_form *form, int material, const tj
 tj_status tj_form_transfer(const tj_form *form, int part, const tj_points *points, double *transfer,
                            tj_error *error);
 
-/* One over the resistance of an interface that has one. A resistance of zero becomes that of a
- * layer of the poorer conductor, `thinnest` thick. */
+/* Turns resistances into conductances, in place. A resistance of zero would make the matrix
+ * infinite, so none is less than that of a layer of the poorer conductor, `thinnest` thick. If
+ * `slopes` is not NULL, it receives the derivative of each conductance by its resistance. */
+tj_status tj_invert_resistance(const tj_model *model, const tj_crossing *at, double thinnest,
+                               double *values, double *slopes, tj_error *error);
+
+/* The same for the resistance that an interface has. */
 tj_status tj_form_conductance(const tj_form *form, const tj_crossing *at, double thinnest,
                               double *conductance, tj_error *error);
 

@@ -1,13 +1,19 @@
-/* The nonlinear terms on outlines and interfaces. */
+/* The nonlinear terms on outlines and interfaces. Each is a flow out of a material, per unit of
+ * length:
+ *
+ *     outline:    - flux + transfer (u - ambient) + emissivity sigma (u^4 - ambient^4)
+ *     interface:  flux_jump / 2 -+ ([u] - jump) / resistance
+ *
+ * where the upper sign is for half 0, and radiation is on the absolute scale. */
 #include <string.h>
 
 #include "form/state.h"
 
 static const double STEFAN_BOLTZMANN = 5.670374419e-8;
 
-/* outflow += coefficient (g(u) - g(ambient)), where g is u itself or its radiation. The fourth
- * power keeps the sign of an iterate below absolute zero, so that the outflow always rises with u.
- */
+/* outflow += coefficient (g(u) - g(ambient)). If `zero` is NULL, g is u itself. Otherwise that
+ * is absolute zero, and g is the radiation. The fourth power keeps the sign of an iterate below
+ * absolute zero, so that the outflow always rises with u. */
 static void add_exchange(const tj_sloped *coefficient, const tj_sloped *ambient,
                          const tj_points *points, const double *zero, tj_sloped *outflow)
 {
@@ -81,45 +87,23 @@ tj_status tj_form_outline_terms(const tj_form *form, int part, int material,
     return TJ_OK;
 }
 
-/* The points as a contact's data see them: with its own normal, and from its first material. */
-typedef struct {
-    tj_law_points at;
-    double nx[TJ_BATCH], ny[TJ_BATCH];
-} oriented;
-
-static void orient(const tj_crossing *crossing, const tj_law_points *mean, int sign, oriented *o)
-{
-    const tj_points *own = &crossing->points[sign < 0];
-    for (size_t k = 0; k < own->count; k++) {
-        o->nx[k] = sign * own->nx[k];
-        o->ny[k] = sign * own->ny[k];
-    }
-    o->at = *mean;
-    o->at.points = tj_points_with(own, mean->points.u, mean->points.ux, mean->points.uy);
-    o->at.points.nx = o->nx;
-    o->at.points.ny = o->ny;
-}
-
 static tj_status find_conductance(const tj_form *form, const tj_crossing *at,
                                   const tj_facet_state *state, const tj_law_points *points,
                                   const tj_datum *resistance, double thinnest, tj_sloped *result,
                                   tj_error *error)
 {
-    tj_betas beta[2];
-    TJ_TRY(tj_state_coefficient(form, resistance, points, true, result, error));
+    tj_crossing with_iterate = *at;
+    double slopes[TJ_BATCH];
     for (int h = 0; h < 2; h++) {
-        const tj_jets *own = form->state->reach == 1 ? &state->halves[h] : &state->mean.seen;
-        const tj_points side = tj_points_with(&at->points[h], own->u, own->dx, own->dy);
-        TJ_TRY(tj_model_beta(form->model, at->material[h], &side, &beta[h], error));
+        const tj_jets *own = form->state->homotopy == 1 ? &state->halves[h] : &state->mean.seen;
+        with_iterate.points[h] = tj_points_with(&at->points[h], own->u, own->dx, own->dy);
     }
-    for (size_t k = 0; k < at->points[0].count; k++) {
-        const double least = thinnest / fmin(beta[0].xx[k], beta[1].xx[k]);
-        const double conductance = 1 / fmax(result->value[k], least);
-        for (int v = 0; v < TJ_ARGUMENTS; v++)
-            if (result->used[v])
-                result->by[v][k] *= result->value[k] > least ? -conductance * conductance : 0;
-        result->value[k] = conductance;
-    }
+    TJ_TRY(tj_state_coefficient(form, resistance, points, true, result, error));
+    TJ_TRY(
+        tj_invert_resistance(form->model, &with_iterate, thinnest, result->value, slopes, error));
+    for (int v = 0; v < TJ_ARGUMENTS; v++)
+        for (size_t k = 0; result->used[v] && k < at->points[0].count; k++)
+            result->by[v][k] *= slopes[k];
     return TJ_OK;
 }
 
@@ -132,11 +116,13 @@ tj_status tj_form_interface_terms(const tj_form *form, const tj_crossing *at,
     const tj_contact_data *data =
         tj_model_contact(form->model, at->material[0], at->material[1], &sign);
     const tj_datum *line = data->source.given ? &data->source : &data->flux_jump;
-    oriented o;
+    double normals[2][TJ_BATCH];
+    tj_law_points mean = state->mean.at;
+    const tj_points oriented = tj_contact_points(at, sign, normals);
+    mean.points = tj_points_with(&oriented, mean.points.u, mean.points.ux, mean.points.uy);
     tj_sloped term;
-    orient(at, &state->mean.at, sign, &o);
     tj_sloped_clear(&term, count);
-    TJ_TRY(line->law ? tj_law_evaluate(line, &o.at, true, &term, error)
+    TJ_TRY(line->law ? tj_law_evaluate(line, &mean, true, &term, error)
                      : tj_model_flux_jump(form->model, at, term.value, error));
     tj_state_extrapolate(form, &state->mean, &term);
     for (int h = 0; h < 2; h++) {
@@ -148,7 +134,7 @@ tj_status tj_form_interface_terms(const tj_form *form, const tj_crossing *at,
         return TJ_OK;
     double gap[TJ_BATCH];
     TJ_TRY(tj_model_jump(form->model, at, gap, error));
-    TJ_TRY(find_conductance(form, at, state, &o.at, &data->resistance, thinnest, &term, error));
+    TJ_TRY(find_conductance(form, at, state, &mean, &data->resistance, thinnest, &term, error));
     for (size_t k = 0; k < count; k++) {
         gap[k] = state->halves[1].u[k] - state->halves[0].u[k] - gap[k];
         terms->conductance[k] = term.value[k];

@@ -26,12 +26,12 @@ void tj_state_complete(const tj_form *form, const tj_points *points, tj_state_po
 {
     const tj_law_state *iterate = form->state;
     const tj_box *box = &form->model->problem->spec.box;
-    const double *nominal = iterate->nominal, reach = iterate->reach;
-    const tj_jets *seen = reach == 1 ? &state->own : &state->seen;
-    for (size_t k = 0; reach != 1 && k < points->count; k++) {
-        state->seen.u[k] = nominal[0] + reach * (state->own.u[k] - nominal[0]);
-        state->seen.dx[k] = nominal[1] + reach * (state->own.dx[k] - nominal[1]);
-        state->seen.dy[k] = nominal[2] + reach * (state->own.dy[k] - nominal[2]);
+    const double *nominal = iterate->nominal, homotopy = iterate->homotopy;
+    const tj_jets *seen = homotopy == 1 ? &state->own : &state->seen;
+    for (size_t k = 0; homotopy != 1 && k < points->count; k++) {
+        state->seen.u[k] = nominal[0] + homotopy * (state->own.u[k] - nominal[0]);
+        state->seen.dx[k] = nominal[1] + homotopy * (state->own.dx[k] - nominal[1]);
+        state->seen.dy[k] = nominal[2] + homotopy * (state->own.dy[k] - nominal[2]);
     }
     const double slope = iterate->scale / fmax(box->x1 - box->x0, box->y1 - box->y0);
     state->at = (tj_law_points){tj_points_with(points, seen->u, seen->dx, seen->dy),
@@ -43,11 +43,11 @@ void tj_state_complete(const tj_form *form, const tj_points *points, tj_state_po
 tj_status tj_state_coefficient(const tj_form *form, const tj_datum *datum, const tj_law_points *at,
                                bool slopes, tj_sloped *result, tj_error *error)
 {
-    const double reach = form->state->reach;
-    TJ_TRY(tj_law_evaluate(datum, at, slopes && reach > 0, result, error));
+    const double homotopy = form->state->homotopy;
+    TJ_TRY(tj_law_evaluate(datum, at, slopes && homotopy > 0, result, error));
     for (int v = 0; v < TJ_ARGUMENTS; v++)
-        for (size_t k = 0; reach != 1 && result->used[v] && k < at->points.count; k++)
-            result->by[v][k] *= reach;
+        for (size_t k = 0; homotopy != 1 && result->used[v] && k < at->points.count; k++)
+            result->by[v][k] *= homotopy;
     return TJ_OK;
 }
 
@@ -55,7 +55,7 @@ void tj_state_extrapolate(const tj_form *form, const tj_state_points *state, tj_
 {
     const double *own[] = {state->own.u, state->own.dx, state->own.dy};
     const double *seen[] = {state->seen.u, state->seen.dx, state->seen.dy};
-    for (int v = 0; v < TJ_ARGUMENTS && form->state->reach != 1; v++)
+    for (int v = 0; v < TJ_ARGUMENTS && form->state->homotopy != 1; v++)
         for (size_t k = 0; term->used[v] && k < state->at.points.count; k++)
             term->value[k] += term->by[v][k] * (own[v][k] - seen[v][k]);
 }

@@ -17,11 +17,11 @@ struct tj_law_state {
     const double *values; /* by dof */
     /* Laws are read this share of the way from `nominal` to the iterate, and sources and inflows go
      * on linearly from there. So the equations are linear at 0, and the true ones at 1. */
-    double reach;
+    double homotopy;
     double nominal[TJ_ARGUMENTS];
     double scale;            /* a typical change of u */
     bool has_steps;          /* in a law or in latent heat, so that widths are needed */
-    double widening;         /* of all steps, while the iteration is far from its end */
+    double widening;         /* of all those steps, while the iteration is far from its end */
     const tj_panels *panels; /* by material */
 };
 
@@ -30,7 +30,7 @@ typedef struct {
     tj_jets own;
     double spacing[2][TJ_BATCH]; /* between quadrature points, in x and in y */
     tj_law_points at;
-    tj_jets seen; /* by the laws, if their reach is less than 1 */
+    tj_jets seen; /* by the laws, if `homotopy` is less than 1 */
     double width[TJ_BATCH], width_by[2][TJ_BATCH];
 } tj_state_points;
 

@@ -1,10 +1,25 @@
-/* The nonlinear terms within materials. */
+/* The nonlinear terms within materials: the flux, beta grad u, and the sink,
+ *
+ *     q u - f + inertia (H(u) - H(earlier u)),
+ *
+ * where H is the stored heat: the integral of the capacity over u, and the latent heat that has
+ * been taken up. The sink holds differences of H, and not c du/dt, so a time step conserves heat
+ * even if u passes a narrow peak of c within it. Each term is built with its derivatives, by the
+ * product rule. */
 #include "base/machine.h"
 #include "form/state.h"
 
 /* Where u is flat, latent heat is taken up over this share of the rise that as much sensible heat
- * would make. It must not change during a run, or stored heat would. */
+ * would make. It must not change from one time to the next, or stored heat would. */
 static const double LEAST_LATENT_WIDTH = 1e-7;
+
+/* With next to no capacity that rise has no bound, so it is cut at this many times the melting
+ * point. */
+static const double MOST_RISE = 1e3;
+
+/* A tensor whose xy^2 is within this share of xx yy is too near to singular to precondition with.
+ */
+static const double NEARLY_SINGULAR = 1e-6;
 
 TJ_VECTORISED static void add_to_row(double *restrict row, double factor,
                                      const double *restrict values, size_t count)
@@ -74,7 +89,7 @@ static void add_latent_heat(const tj_form *form, const tj_history *history, int 
     const tj_datum *capacity = &form->model->materials[material].capacity;
     const double rise =
         !capacity->field && capacity->constant > 0
-            ? fmin(latent->heat / capacity->constant, 1e3 * fmax(fabs(latent->from), 1))
+            ? fmin(latent->heat / capacity->constant, MOST_RISE * fmax(fabs(latent->from), 1))
             : fmax(fabs(latent->from), 1);
     const double least = LEAST_LATENT_WIDTH * fmax(rise, fabs(latent->from));
     const double wide = least + form->state->widening, rate = form->inertia * latent->heat;
@@ -128,18 +143,18 @@ static tj_status find_sink(const tj_form *form, const tj_history *history, int m
     const tj_history none = {0};
     const tj_material_data *data = &form->model->materials[material];
     const size_t count = state->at.points.count;
-    tj_sloped part;
+    tj_sloped term;
     tj_sloped_clear(sink, count);
     if (!tj_datum_is_zero(&data->reaction)) {
-        TJ_TRY(tj_state_coefficient(form, &data->reaction, &state->at, slopes, &part, error));
-        add_product(sink, &part, state, 0, slopes);
+        TJ_TRY(tj_state_coefficient(form, &data->reaction, &state->at, slopes, &term, error));
+        add_product(sink, &term, state, 0, slopes);
     }
     if (history ? !tj_datum_is_zero(&data->source) && !form->without_sources
                 : data->source.law != NULL) {
-        TJ_TRY(tj_law_evaluate(&data->source, &state->at, slopes || form->state->reach != 1, &part,
-                               error));
-        tj_state_extrapolate(form, state, &part);
-        tj_sloped_add(sink, -1, &part, NULL, count);
+        TJ_TRY(tj_law_evaluate(&data->source, &state->at, slopes || form->state->homotopy != 1,
+                               &term, error));
+        tj_state_extrapolate(form, state, &term);
+        tj_sloped_add(sink, -1, &term, NULL, count);
     }
     if (form->inertia == 0)
         return TJ_OK;
@@ -165,7 +180,7 @@ static void take_symmetric_part(tj_sloped flux[2], size_t count, tj_betas *beta)
     const double *yy = flux[1].by[2], *yx = tj_sloped_row(&flux[1], 1, count);
     for (size_t k = 0; k < count; k++) {
         const double mixed = (xy[k] + yx[k]) / 2;
-        if (xx[k] > 0 && yy[k] > 0 && mixed / xx[k] * (mixed / yy[k]) < 1 - 1e-6) {
+        if (xx[k] > 0 && yy[k] > 0 && mixed / xx[k] * (mixed / yy[k]) < 1 - NEARLY_SINGULAR) {
             beta->xx[k] = xx[k];
             beta->yy[k] = yy[k];
             beta->xy[k] = mixed;

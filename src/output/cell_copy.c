@@ -334,7 +334,7 @@ bool tj_cell_function(const tj_cell *cell, int k, int piece, tj_point point, dou
     const tj_box *box = &cell->box;
     const tj_point scale = {1 / (box->x1 - box->x0), 1 / (box->y1 - box->y0)};
     tj_point unit = {(point.x - box->x0) * scale.x, (point.y - box->y0) * scale.y};
-    const double slack = 1e-9;
+    const double slack = 1e-9; /* in cells, for a point on the border that was rounded */
     const triangle_terms *best = NULL;
     double least = piece == TJ_ANY ? slack : INFINITY;
     if (k < 0 || k >= cell->basis_count + cell->flux_count ||
@@ -353,11 +353,11 @@ bool tj_cell_function(const tj_cell *cell, int k, int piece, tj_point point, dou
     memset(result, 0, 3 * sizeof *result);
     for (int n = 0; best && n < best->count; n++)
         if (best->terms[n].function == k) {
-            const double *c = best->terms[n].polynomial;
-            tj_point p = tj_minus(unit, best->origin);
-            result[0] = c[0] + c[1] * p.x + (c[2] + c[3] * p.x) * p.y;
-            result[1] = (c[1] + c[3] * p.y) * scale.x;
-            result[2] = (c[2] + c[3] * p.x) * scale.y;
+            const tj_jet f =
+                tj_polynomial_at(best->terms[n].polynomial, tj_minus(unit, best->origin));
+            result[0] = f.value;
+            result[1] = f.gradient.x * scale.x;
+            result[2] = f.gradient.y * scale.y;
         }
 
     return best != NULL;

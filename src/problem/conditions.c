@@ -109,18 +109,24 @@ const tj_contact_data *tj_model_contact(const tj_model *model, int a, int b, int
     return k == TJ_ANY ? &perfect : &model->contacts[k];
 }
 
-/* Evaluates a datum with the normals that its contact expects, and multiplies by `factor`. */
+tj_points tj_contact_points(const tj_crossing *at, int sign, double normals[2][TJ_BATCH])
+{
+    tj_points points = at->points[sign < 0];
+    for (size_t k = 0; k < points.count; k++) {
+        normals[0][k] = sign * points.nx[k];
+        normals[1][k] = sign * points.ny[k];
+    }
+    points.nx = normals[0];
+    points.ny = normals[1];
+    return points;
+}
+
+/* Evaluates a contact's datum there, and multiplies by `factor`. */
 static tj_status evaluate_oriented(const tj_datum *datum, const tj_crossing *at, int sign,
                                    double factor, double *values, tj_error *error)
 {
-    double nx[TJ_BATCH], ny[TJ_BATCH];
-    tj_points points = at->points[sign < 0];
-    for (size_t k = 0; k < points.count; k++) {
-        nx[k] = sign * points.nx[k];
-        ny[k] = sign * points.ny[k];
-    }
-    points.nx = nx;
-    points.ny = ny;
+    double normals[2][TJ_BATCH];
+    const tj_points points = tj_contact_points(at, sign, normals);
     TJ_TRY(tj_datum_evaluate(datum, &points, values, error));
     for (size_t k = 0; k < points.count; k++)
         values[k] *= factor;

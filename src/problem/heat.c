@@ -1,3 +1,10 @@
+/* Panels are made by halving the range of u. One is accepted if Gauss's rule over it agrees with
+ * the sum over four uneven parts of it, and if the bounds on the capacity leave no room for a
+ * feature between the rule's points. Neighbours are joined again wherever the joint panel passes
+ * the same test.
+ *
+ * One set of panels serves all points, unless the capacity's features move from place to place.
+ * Then each point makes its own, over just the values that it passes through. */
 #include "problem/heat.h"
 
 #include <float.h>
@@ -12,6 +19,14 @@ enum {
 
 /* A panel's error, as a share of the heat that the whole range would hold at the mean capacity. */
 static const double TOLERANCE = 1e-13;
+
+/* The capacity has no hidden feature on a panel if, by its bounds, it leaves a straight line there
+ * by less than this share of itself. */
+static const double NEARLY_LINEAR = 0.05;
+
+/* Between nodes u goes a little beyond them, and the next iterate may too. So the panels reach this
+ * share of the range further, and a little even if u is uniform. */
+static const double MARGIN = 0.25, MARGIN_IF_UNIFORM = 1e-6, MARGIN_IF_ZERO = 1e-100;
 
 typedef struct {
     const tj_datum *capacity;
@@ -56,7 +71,7 @@ static bool may_hide(cutter *c, double a, double b)
     tj_interval value = tj_field_bounds_by(c->capacity->field, &c->ranges, TJ_U, &slope);
     if ((value.hi - value.lo) * (b - a) <= c->allowed)
         return false;
-    return !((slope.hi - slope.lo) * (b - a) <= 0.05 * fmax(value.lo, c->typical));
+    return !((slope.hi - slope.lo) * (b - a) <= NEARLY_LINEAR * fmax(value.lo, c->typical));
 }
 
 /* Two uneven parts check the whole, so that a kink near its middle or its end shows too. */
@@ -140,8 +155,8 @@ tj_status tj_panels_update(tj_panels *panels, const tj_datum *capacity, tj_inter
     if (panels->rule.count && range.lo >= panels->range.lo && range.hi <= panels->range.hi &&
         (t == panels->t || !tj_field_uses(capacity->field, TJ_T)))
         return TJ_OK;
-    /* Between nodes u goes a little beyond them, and the next iterate may too. */
-    const double margin = 0.25 * (range.hi - range.lo) + 1e-6 * fabs(range.hi) + 1e-100;
+    const double margin =
+        MARGIN * (range.hi - range.lo) + MARGIN_IF_UNIFORM * fabs(range.hi) + MARGIN_IF_ZERO;
     const tj_box *box = &capacity->owner.problem->spec.box;
     const double x = (box->x0 + box->x1) / 2, y = (box->y0 + box->y1) / 2, flat = 0;
     const bool varies = varies_with_place(capacity->field);

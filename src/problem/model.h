@@ -141,6 +141,10 @@ typedef struct {
 /* What is given between two materials. `sign` is 1 if its normal points from a into b. */
 const tj_contact_data *tj_model_contact(const tj_model *model, int a, int b, int *sign);
 
+/* The points as a contact's data see them: from its first material, and with its own normal. `sign`
+ * is from tj_model_contact. The result points into `normals`. */
+tj_points tj_contact_points(const tj_crossing *at, int sign, double normals[2][TJ_BATCH]);
+
 /* Whether the flux jump between two materials may be other than zero. */
 bool tj_model_has_flux_jump(const tj_model *model, int a, int b);
 

@@ -1,3 +1,7 @@
+/* Making a problem from its description. The description is checked, and copied with a reference
+ * to each field and shape. Then the conditions of all sides and holes are numbered as one list
+ * of parts, in which each outline ends with a part that takes the rest. Last, the contacts are
+ * sorted, so that the one between two materials can be found by bisection. */
 #include "problem/problem.h"
 
 #include <stdlib.h>

@@ -1,4 +1,6 @@
-/* The distance from the exact solution, in three norms. */
+/* The distance from the exact solution, in three norms. The maximum is taken over the nodes. The
+ * L2 norm and the H1 seminorm are sums over samples. Each thread adds to sums of its own share,
+ * and those are added in order, so the result does not depend on the threads. */
 #include "base/communicator.h"
 #include "solution/nodes.h"
 #include "solution/samples.h"

@@ -55,48 +55,31 @@ static bool uses_gradient(const tj_field *field)
            tj_field_uses(field, TJ_QX) || tj_field_uses(field, TJ_QY);
 }
 
-/* At most TJ_BATCH samples of one material. */
-static tj_status evaluate_group(const tj_expression *expression, const tj_sample *samples,
-                                const tj_point *normals, size_t count, double *values,
-                                tj_error *error)
-{
-    double x[TJ_BATCH], y[TJ_BATCH], nx[TJ_BATCH], ny[TJ_BATCH];
-    const bool recover = uses_gradient(expression->field);
-    tj_jets jets;
-    for (size_t k = 0; k < count; k++) {
-        tj_sample better = samples[k];
-        if (recover)
-            tj_recover_gradient(expression->solution, &better);
-        x[k] = better.at.x;
-        y[k] = better.at.y;
-        nx[k] = normals ? normals[k].x : 0;
-        ny[k] = normals ? normals[k].y : 0;
-        jets.u[k] = better.u;
-        jets.dx[k] = better.dx;
-        jets.dy[k] = better.dy;
-    }
-    const tj_points points = {.count = count,
-                              .x = x,
-                              .y = y,
-                              .nx = normals ? nx : NULL,
-                              .ny = normals ? ny : NULL,
-                              .t = expression->solution->t,
-                              .u = jets.u,
-                              .ux = jets.dx,
-                              .uy = jets.dy};
-    return tj_expression_evaluate(expression, samples->material, points, values, error);
-}
-
 tj_status tj_expression_at(const tj_expression *expression, const tj_sample *samples,
                            const tj_point *normals, size_t count, double *values, tj_error *error)
 {
-    for (size_t first = 0, end = 0; first < count; first = end) {
-        while (end < count && end - first < TJ_BATCH &&
-               samples[end].material == samples[first].material)
-            values[end++] = NAN;
+    const bool recover = uses_gradient(expression->field);
+    tj_recovery recovery = {0};
+    tj_sample_room room;
+    tj_points points;
+    double nx[TJ_BATCH], ny[TJ_BATCH];
+    for (size_t first = 0; first < count; first += points.count) {
+        points = tj_leading_points(expression->solution, &samples[first], count - first, &room);
+        points.nx = normals ? nx : NULL;
+        points.ny = normals ? ny : NULL;
+        for (size_t k = 0; k < points.count; k++) {
+            tj_sample better = samples[first + k];
+            if (recover)
+                tj_recover_gradient_with(expression->solution, &recovery, &better);
+            room.jets.dx[k] = better.dx;
+            room.jets.dy[k] = better.dy;
+            nx[k] = normals ? normals[first + k].x : 0;
+            ny[k] = normals ? normals[first + k].y : 0;
+            values[first + k] = NAN;
+        }
         if (samples[first].material != TJ_ANY)
-            TJ_TRY(evaluate_group(expression, &samples[first], normals ? &normals[first] : NULL,
-                                  end - first, &values[first], error));
+            TJ_TRY(tj_expression_evaluate(expression, samples[first].material, points,
+                                          &values[first], error));
     }
     return TJ_OK;
 }

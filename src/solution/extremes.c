@@ -1,21 +1,21 @@
 /* The least and greatest values of an expression.
  *
  * A place is a list of items: cells, or facets. First every item is sampled on a small lattice that
- * includes its border. Then each that might hold a greater extreme is searched, by steps from its
+ * includes its border. Then each that might hold a greater extreme is searched, by moves from its
  * best sample that shrink when none leads further. Last, the singular corners are approached, to
  * see whether the expression has a bound there at all. */
 #include "base/communicator.h"
 #include "solution/expression.h"
 #include "solution/local.h"
 
-enum { CHUNK = 1024, MOST_STEPS = 100, WAYS = 8 };
+enum { CHUNK = 1024, MOST_MOVES = 100, WAYS = 8 };
 
 /* Between its samples, an expression that the grid resolves leaves their range by less than this
  * share of it. */
 static const double OVERSHOOT = 0.5;
 
-/* At this step, in reference lengths, a smooth extreme is found to rounding. */
-static const double LAST_STEP = 1e-7;
+/* At this stride, in reference lengths, a smooth extreme is found to rounding. */
+static const double LAST_STRIDE = 1e-7;
 
 /* A point is moved this share of the way to its patch's middle if it may be a singular corner, or
  * if the expression is 0/0 at it. */
@@ -40,7 +40,7 @@ typedef struct {
     tj_place place;
     bool on_facets;
     size_t item_count;
-    int steps;          /* of the lattice, each way */
+    int divisions;      /* of the lattice, each way */
     span *spans;        /* by item */
     tj_range *by_chunk; /* of the samples */
 } searcher;
@@ -51,7 +51,7 @@ typedef struct {
     tj_sample samples[TJ_BATCH];
     tj_point normals[TJ_BATCH];
     double values[TJ_BATCH];
-} trial;
+} site_batch;
 
 static const tj_facet *facet_of(const searcher *s, int32_t item)
 {
@@ -129,14 +129,15 @@ static void locate(const searcher *s, site at, tj_sample *sample, tj_point *norm
     tj_sample_half(s->expression.solution, half, at.at.x, sample);
 }
 
-static tj_status evaluate_some(const searcher *s, trial *t, int first, int count, tj_error *error)
+static tj_status evaluate_some(const searcher *s, site_batch *t, int first, int count,
+                               tj_error *error)
 {
     return tj_expression_at(&s->expression, &t->samples[first],
                             s->on_facets ? &t->normals[first] : NULL, (size_t)count,
                             &t->values[first], error);
 }
 
-static tj_status evaluate(const searcher *s, trial *t, tj_error *error)
+static tj_status evaluate(const searcher *s, site_batch *t, tj_error *error)
 {
     for (int k = 0; k < t->count; k++) {
         site at = t->sites[k];
@@ -157,17 +158,17 @@ static tj_status evaluate(const searcher *s, trial *t, tj_error *error)
     return TJ_OK;
 }
 
-static void add_lattice(const searcher *s, int32_t item, int32_t triangle, trial *t)
+static void add_lattice(const searcher *s, int32_t item, int32_t triangle, site_batch *t)
 {
-    for (int j = 0; j <= s->steps; j++)
-        for (int i = 0; i <= s->steps; i++) {
-            site at = {item, triangle, {(double)i / s->steps, (double)j / s->steps}};
+    for (int j = 0; j <= s->divisions; j++)
+        for (int i = 0; i <= s->divisions; i++) {
+            site at = {item, triangle, {(double)i / s->divisions, (double)j / s->divisions}};
             if (is_inside(s, at))
                 t->sites[t->count++] = at;
         }
 }
 
-static tj_status note_samples(const searcher *s, trial *t, tj_range *range, tj_error *error)
+static tj_status note_samples(const searcher *s, site_batch *t, tj_range *range, tj_error *error)
 {
     TJ_TRY(evaluate(s, t, error));
     for (int k = 0; k < t->count; k++) {
@@ -184,14 +185,14 @@ static tj_status sample_chunk(void *context, size_t chunk, int thread, tj_error 
     (void)thread;
     const searcher *s = context;
     tj_range *range = &s->by_chunk[chunk];
-    trial t; /* too large to clear */
+    site_batch t; /* too large to clear */
     t.count = 0;
     *range = TJ_EMPTY_RANGE;
     for (size_t k = chunk * CHUNK; k < (chunk + 1) * CHUNK && k < s->item_count; k++) {
         const int32_t item = (int32_t)k;
         s->spans[item] = (span){INFINITY, -INFINITY};
         for (int32_t triangle = 0; triangle < triangle_count(s, item); triangle++) {
-            if (t.count + (s->steps + 1) * (s->steps + 1) > TJ_BATCH)
+            if (t.count + (s->divisions + 1) * (s->divisions + 1) > TJ_BATCH)
                 TJ_TRY(note_samples(s, &t, range, error));
             if (belongs(s, item, triangle))
                 add_lattice(s, item, triangle, &t);
@@ -200,14 +201,15 @@ static tj_status sample_chunk(void *context, size_t chunk, int thread, tj_error 
     return note_samples(s, &t, range, error);
 }
 
-/* Goes up from the best of a trial's sites if `sign` is 1, and down if it is -1. */
-static tj_status climb(const searcher *s, trial *t, double sign, tj_range *range, tj_error *error)
+/* Goes up from the best of a batch's sites if `sign` is 1, and down if it is -1. */
+static tj_status climb(const searcher *s, site_batch *t, double sign, tj_range *range,
+                       tj_error *error)
 {
-    static const tj_point STEPS[WAYS] = {{1, 0},  {-1, 0}, {0, 1}, {0, -1},
-                                         {1, -1}, {-1, 1}, {1, 1}, {-1, -1}};
-    double best = 0, step = 0.5 / s->steps;
+    static const tj_point DIRECTIONS[WAYS] = {{1, 0},  {-1, 0}, {0, 1}, {0, -1},
+                                              {1, -1}, {-1, 1}, {1, 1}, {-1, -1}};
+    double best = 0, stride = 0.5 / s->divisions;
     site at = t->sites[0];
-    for (int round = 0; round < MOST_STEPS && step > LAST_STEP; round++) {
+    for (int round = 0; round < MOST_MOVES && stride > LAST_STRIDE; round++) {
         bool gained = false;
         TJ_TRY(evaluate(s, t, error));
         for (int k = 0; k < t->count; k++)
@@ -217,10 +219,10 @@ static tj_status climb(const searcher *s, trial *t, double sign, tj_range *range
                 gained = true;
                 tj_range_add(range, best, t->samples[k].at);
             }
-        step /= gained ? 1 : 4;
+        stride /= gained ? 1 : 4;
         t->count = 0;
         for (int k = 0; k < WAYS; k++) {
-            site next = {at.item, at.triangle, tj_along(at.at, STEPS[k], step)};
+            site next = {at.item, at.triangle, tj_along(at.at, DIRECTIONS[k], stride)};
             if (is_inside(s, next))
                 t->sites[t->count++] = next;
         }
@@ -238,7 +240,7 @@ static tj_status search_item(const searcher *s, int32_t item, tj_range *range, t
         for (int sign = -1; sign <= 1 && belongs(s, item, triangle); sign += 2) {
             if (sign < 0 ? own.low - margin >= range->least : own.high + margin <= range->greatest)
                 continue;
-            trial t; /* too large to clear */
+            site_batch t; /* too large to clear */
             t.count = 0;
             add_lattice(s, item, triangle, &t);
             TJ_TRY(climb(s, &t, sign, range, error));
@@ -251,8 +253,11 @@ static tj_status search_item(const searcher *s, int32_t item, tj_range *range, t
 static tj_status approach(const searcher *s, site vertex, tj_range *range, tj_error *error)
 {
     static const double SHARES[] = {1e-5, 1e-8, 1e-11, 1};
-    const double least_change = 1e-3, rounding_of_u = 1e-6;
-    trial t; /* too large to clear */
+    const double least_change =
+        1e-3; /* of the value in the patch's middle; a smooth one changes by 1e-5 */
+    const double rounding_of_u =
+        1e-6;     /* of u over a cell, as it shows in a gradient so near to the vertex */
+    site_batch t; /* too large to clear */
     for (int k = 0; k < 4; k++)
         locate(s, moved_inward(s, vertex, SHARES[k]), &t.samples[k], &t.normals[k]);
     const tj_sample *at = t.samples;
@@ -313,7 +318,7 @@ tj_status tj_solution_range_of(const tj_solution *solution, tj_place place, tj_f
     searcher s = {.space = space,
                   .place = place,
                   .on_facets = tj_place_is_outline(problem, place),
-                  .steps = space->order + 1};
+                  .divisions = space->order + 1};
     s.item_count = s.on_facets ? space->interface->facets.count : (size_t)space->grid->cell_count;
     tj_task task = tj_solution_task(solution, error);
     tj_pool pool = {0};

@@ -38,12 +38,10 @@ static tj_status add_samples(void *context, const tj_samples *samples, tj_error 
     if (g->place.kind == TJ_PLACE_MATERIAL && g->place.index != samples->material)
         return TJ_OK;
     double values[TJ_BATCH];
-    tj_points points = samples->points;
-    points.u = samples->jets.u;
-    points.ux = samples->jets.dx;
-    points.uy = samples->jets.dy;
-    TJ_TRY(tj_expression_evaluate(&g->expression, samples->material, points, values, error));
-    return add(g, &points, samples->weight, values, &g->shares[samples->share], error);
+
+    TJ_TRY(
+        tj_expression_evaluate(&g->expression, samples->material, samples->points, values, error));
+    return add(g, &samples->points, samples->weight, values, &g->shares[samples->share], error);
 }
 
 static bool choose_facet(void *context, int32_t number, const tj_facet *facet)

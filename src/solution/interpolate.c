@@ -20,17 +20,18 @@ static const tj_datum *datum_of(const filler *f, int material)
 static tj_status read_from_within(const filler *f, const tj_node_batch *nodes, double *values,
                                   tj_error *error)
 {
-    const double step = 1e-5; /* of the way to the middle of the triangle */
+    const double inset = 1e-5; /* of the way to the middle of the triangle */
     double x[TJ_BATCH], y[TJ_BATCH], farther[TJ_BATCH];
     tj_points points = {.count = nodes->points.count, .x = x, .y = y, .t = f->solution->t};
-    for (int steps = 1; steps <= 2; steps++) {
+    for (int insets = 1; insets <= 2; insets++) {
         for (size_t k = 0; k < points.count; k++) {
-            tj_point at = tj_grid_point(f->solution->space->grid, nodes->cell[k],
-                                        tj_between(nodes->unit[k], nodes->inward[k], steps * step));
+            tj_point at =
+                tj_grid_point(f->solution->space->grid, nodes->cell[k],
+                              tj_between(nodes->unit[k], nodes->inward[k], insets * inset));
             x[k] = at.x;
             y[k] = at.y;
         }
-        TJ_TRY(tj_datum_evaluate(f->datum, &points, steps == 1 ? values : farther, error));
+        TJ_TRY(tj_datum_evaluate(f->datum, &points, insets == 1 ? values : farther, error));
     }
     for (size_t k = 0; k < points.count; k++)
         values[k] += values[k] - farther[k];
@@ -84,17 +85,10 @@ static tj_status fill_locally(filler *f, const tj_task *task)
     return TJ_OK;
 }
 
-/* The corners' modes get no amplitude. */
 static tj_status fill(filler f, const tj_task *task)
 {
-    const tj_space *space = f.solution->space;
-    double *values = f.solution->values;
-    tj_halo_forget(space, values);
-    TJ_TRY(tj_agree(task, fill_locally(&f, task)));
-    TJ_TRY(tj_halo_fetch(space, values, task));
-    for (size_t k = 0; k < space->modes.count; k++)
-        values[space->modes.items[k].dof] = values[space->modes.items[k].centre];
-    return TJ_OK;
+    tj_halo_forget(f.solution->space, f.solution->values);
+    return tj_complete_nodes(f.solution->space, fill_locally(&f, task), f.solution->values, task);
 }
 
 tj_status tj_solution_fill(tj_solution *solution, const tj_datum *datum, const tj_task *task)

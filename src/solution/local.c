@@ -44,6 +44,21 @@ void tj_add_bend(const tj_solution *solution, int32_t cell, tj_point unit, int q
     jets->dy[q] += bend.gradient.y / size.y;
 }
 
+tj_points tj_leading_points(const tj_solution *solution, const tj_sample *samples, size_t count,
+                            tj_sample_room *room)
+{
+    size_t k = 0;
+    for (; k < count && k < TJ_BATCH && samples[k].material == samples[0].material; k++) {
+        room->x[k] = samples[k].at.x;
+        room->y[k] = samples[k].at.y;
+        room->jets.u[k] = samples[k].u;
+        room->jets.dx[k] = samples[k].dx;
+        room->jets.dy[k] = samples[k].dy;
+    }
+    return (tj_points){
+        k, room->x, room->y, .t = solution->t, room->jets.u, room->jets.dx, room->jets.dy};
+}
+
 tj_status tj_patch_beta(const tj_solution *solution, const tj_patch *patch, double *mean,
                         tj_error *error)
 {
@@ -52,10 +67,9 @@ tj_status tj_patch_beta(const tj_solution *solution, const tj_patch *patch, doub
         tj_grid_point(solution->space->grid, patch->cell, tj_patch_map(patch, middle).unit)};
     if (tj_beta_is_law(&solution->model->materials[patch->material]))
         tj_view_sample_mapped(solution, patch->cell, patch->index, middle, &s);
+    const tj_points point = tj_points_of_sample(solution, &s);
     tj_betas beta;
-    TJ_TRY(tj_model_beta(solution->model, patch->material,
-                         &(tj_points){1, &s.at.x, &s.at.y, .t = solution->t, &s.u, &s.dx, &s.dy},
-                         &beta, error));
+    TJ_TRY(tj_model_beta(solution->model, patch->material, &point, &beta, error));
     *mean = (beta.xx[0] + beta.yy[0]) / 2;
     return TJ_OK;
 }

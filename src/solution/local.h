@@ -28,11 +28,28 @@ static inline tj_jet tj_local_jet(const tj_local *local, tj_point reference)
     return tj_local_at(local, &spot);
 }
 
+/* One sample as a list of points, which points into it. */
+static inline tj_points tj_points_of_sample(const tj_solution *solution, const tj_sample *s)
+{
+    return (tj_points){1, &s->at.x, &s->at.y, .t = solution->t, &s->u, &s->dx, &s->dy};
+}
+
+/* Room for laying out samples as fields read them. */
+typedef struct {
+    double x[TJ_BATCH], y[TJ_BATCH];
+    tj_jets jets;
+} tj_sample_room;
+
+/* The leading samples that have one material, up to TJ_BATCH of them. */
+tj_points tj_leading_points(const tj_solution *solution, const tj_sample *samples, size_t count,
+                            tj_sample_room *room);
+
 /* ranges.c: adds to `range` the extremes of u along a half of that patch. */
 void tj_add_half_range(const tj_solution *solution, const tj_local *local,
                        const tj_half_facet *half, tj_range *range);
 
-/* cusps.c: replaces the gradient at a point where a curved triangle is too thin to tell it. */
+/* probe/cusps.c: replaces the gradient at a point where a curved triangle is too thin to tell it.
+ */
 void tj_mend_cusp(const tj_solution *solution, const tj_local *local, tj_point reference,
                   tj_point *gradient);
 
@@ -40,11 +57,11 @@ void tj_mend_cusp(const tj_solution *solution, const tj_local *local, tj_point r
 void tj_sample_half(const tj_solution *solution, const tj_half_facet *half, double along,
                     tj_sample *sample);
 
-/* probe.c: tj_solution_probe on the one rank that owns the point. Others find no material. */
+/* probe/probe.c: tj_solution_probe on the one rank that owns the point. Others find no material. */
 tj_status tj_probe_if_owned(const tj_solution *solution, tj_point point, tj_probe *probe,
                             tj_error *error);
 
-/* recovery.c */
+/* probe/recovery.c */
 
 enum { TJ_QUADRATIC_TERMS = 6 };
 

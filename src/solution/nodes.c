@@ -1,5 +1,6 @@
 #include "solution/nodes.h"
 
+#include "space/ranks.h"
 #include "space/runs.h"
 
 static tj_status flush(const tj_node_loop *loop, tj_node_batch *b, tj_error *error)
@@ -99,4 +100,14 @@ tj_status tj_for_nodes(const tj_node_loop *loop, const tj_task *task, const char
         }
     }
     return flush(loop, &b, task->error);
+}
+
+tj_status tj_complete_nodes(const tj_space *space, tj_status status, double *values,
+                            const tj_task *task)
+{
+    TJ_TRY(tj_agree(task, status));
+    TJ_TRY(tj_halo_fetch(space, values, task));
+    for (size_t k = 0; k < space->modes.count; k++)
+        values[space->modes.items[k].dof] = values[space->modes.items[k].centre];
+    return TJ_OK;
 }

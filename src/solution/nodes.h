@@ -28,4 +28,9 @@ typedef struct {
 tj_status tj_for_nodes(const tj_node_loop *loop, const tj_task *task, const char *stage,
                        bool threaded);
 
+/* Collective. Ends the setting of this rank's nodes, which tj_halo_forget began and whose outcome
+ * is `status`. It fetches the halo's values, and gives the corners' modes no amplitude. */
+tj_status tj_complete_nodes(const tj_space *space, tj_status status, double *values,
+                            const tj_task *task);
+
 #endif

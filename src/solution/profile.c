@@ -258,7 +258,7 @@ static tj_status fill_line(const tj_solution *solution, tj_point from, tj_point 
     const tj_point normal = tj_right_normal(tj_minus(to, from));
     for (size_t k = 0; k < count; k++) {
         double share = (double)k / (double)(count - 1);
-        tj_point at = k + 1 < count ? tj_between(from, to, share) : to, flux;
+        tj_point at = k + 1 < count ? tj_between(from, to, share) : to;
         tj_probe probe;
         rows[k].s = share * tj_distance(from, to);
         rows[k].x = at.x;
@@ -266,7 +266,10 @@ static tj_status fill_line(const tj_solution *solution, tj_point from, tj_point 
         TJ_TRY(tj_probe_if_owned(solution, at, &probe, error));
         if (probe.material == TJ_ANY)
             continue;
-        TJ_TRY(tj_flux_at(solution, at, &probe, &flux, error));
+        const tj_points point = {1, &at.x, &at.y, .t = solution->t, &probe.u, &probe.dx, &probe.dy};
+        tj_betas beta;
+        TJ_TRY(tj_model_beta(solution->model, probe.material, &point, &beta, error));
+        const tj_point flux = tj_beta_times(&beta, 0, (tj_point){-probe.dx, -probe.dy});
         rows[k] = (tj_profile_row){
             rows[k].s, at.x, at.y, probe.u, probe.dx, probe.dy, tj_inner(flux, normal) + 0.0};
     }

@@ -2,16 +2,16 @@
  *
  * A bilinear function has them at vertices. One of a higher order, or with bends, may have them
  * between its nodes. So the nodes are looked at first, and then each patch that might hold a
- * greater extreme is searched, by steps from its best node that shrink when none leads further. */
+ * greater extreme is searched, by moves from its best node that shrink when none leads further. */
 #include "base/communicator.h"
 #include "solution/local.h"
 #include "space/runs.h"
 
-/* At this step, in reference lengths, a smooth extreme is found to rounding. */
-static const double LAST_STEP = 1e-8;
+/* At this stride, in reference lengths, a smooth extreme is found to rounding. */
+static const double LAST_STRIDE = 1e-8;
 
-/* Below this step, values differ by too little to compare, and slopes tell which way is up. */
-static const double SLOPE_STEP = 1e-4;
+/* Below this stride, values differ by too little to compare, and slopes tell which way is up. */
+static const double SLOPE_STRIDE = 1e-4;
 
 /* A gain below this share of u is only rounding, and does not count. */
 static const double ROUNDING = 1e-14;
@@ -65,32 +65,32 @@ typedef struct {
     int way_count;
 } climber;
 
-/* Goes up from a point if `sign` is 1, and down if it is -1. */
+/* How much u rises from one point to another. */
 static double rise_between(const tj_local *local, tj_point from, tj_point to)
 {
     const tj_patch *patch = local->patch;
-    if (tj_distance(from, to) > SLOPE_STEP)
+    if (tj_distance(from, to) > SLOPE_STRIDE)
         return tj_local_jet(local, to).value - tj_local_jet(local, from).value;
-    tj_point step = tj_minus(tj_patch_map(patch, to).unit, tj_patch_map(patch, from).unit);
+    tj_point stride = tj_minus(tj_patch_map(patch, to).unit, tj_patch_map(patch, from).unit);
     return tj_inner(tj_local_jet(local, tj_between(from, to, 0.5)).gradient,
-                    tj_stretch(step, patch->size));
+                    tj_stretch(stride, patch->size));
 }
 
 /* Goes up from a point if `sign` is 1, and down if it is -1. `size` is that of u in the patch. */
 static void climb(const climber *c, tj_point at, double sign, double size, tj_range *range)
 {
-    enum { MOST_STEPS = 200 };
+    enum { MOST_MOVES = 200 };
     const tj_patch *patch = c->local->patch;
-    double start = tj_local_jet(c->local, at).value, step = 0.25 / patch->basis->order;
-    for (int steps = 0; step > LAST_STEP && steps < MOST_STEPS; steps++) {
+    double start = tj_local_jet(c->local, at).value, stride = 0.25 / patch->basis->order;
+    for (int moves = 0; stride > LAST_STRIDE && moves < MOST_MOVES; moves++) {
         bool gained = false;
         for (int k = 0; k < 2 * c->way_count && !gained; k++) {
-            tj_point next = tj_along(at, c->ways[k / 2], k % 2 ? -step : step);
+            tj_point next = tj_along(at, c->ways[k / 2], k % 2 ? -stride : stride);
             gained = tj_distance(tj_basis_nearest(patch->basis, next), next) <= ROUNDING &&
-                     sign * rise_between(c->local, at, next) > ROUNDING * size * step;
+                     sign * rise_between(c->local, at, next) > ROUNDING * size * stride;
             at = gained ? next : at;
         }
-        step /= gained ? 1 : 3;
+        stride /= gained ? 1 : 3;
     }
     double value = tj_local_jet(c->local, at).value;
     if (sign * (value - start) > ROUNDING * size)

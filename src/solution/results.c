@@ -33,7 +33,6 @@ static tj_status integrate(void *context, const tj_facet_batch *batch, tj_error 
         tj_solution_on_facet(o->solution, batch, own, half_in(o, own->facet) > 0, &jets);
         for (int q = own->first; q < own->end; q++) {
             double weight = o->in_plane ? batch->length[q] : batch->weight[q];
-
             o->totals.volume += weight;
             o->totals.integral += weight * jets.u[q];
         }

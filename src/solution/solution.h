@@ -78,10 +78,9 @@ tj_status tj_solution_transfer(tj_solution *solution, const tj_solution *from, c
 double tj_solution_probed(const tj_solution *solution, tj_point point, int material,
                           tj_probed member);
 
-/* A local probe that reaches a cell's width into holes, whose outlines differ from grid to grid. It
- * prefers `material`, which may be TJ_ANY. */
-tj_status tj_solution_extend(const tj_solution *solution, tj_point point, int material,
-                             tj_probe *probe, tj_error *error);
+/* A local probe that reaches a cell's width into holes, whose outlines differ from grid to grid. */
+tj_status tj_solution_extend(const tj_solution *solution, tj_point point, tj_probe *probe,
+                             tj_error *error);
 
 /* Collective. Adds to `count` totals: by material, or with `groups` by each unknown's entry there,
  * leaving out those with a negative one and the dissipation. */

@@ -109,40 +109,19 @@ bool tj_view_is_thread_safe(const tj_solution *solution)
     return solution->model->thread_safe;
 }
 
-/* The leading samples that have one material. */
-typedef struct {
-    double x[TJ_BATCH], y[TJ_BATCH];
-    tj_jets jets;
-    tj_points points;
-} group;
-
-static void take_group(const tj_solution *solution, const tj_sample *samples, size_t count,
-                       group *r)
-{
-    size_t k = 0;
-    for (; k < count && k < TJ_BATCH && samples[k].material == samples[0].material; k++) {
-        r->x[k] = samples[k].at.x;
-        r->y[k] = samples[k].at.y;
-        r->jets.u[k] = samples[k].u;
-        r->jets.dx[k] = samples[k].dx;
-        r->jets.dy[k] = samples[k].dy;
-    }
-    r->points = (tj_points){
-        .count = k, .x = r->x, .y = r->y, .t = solution->t, r->jets.u, r->jets.dx, r->jets.dy};
-}
-
 tj_status tj_view_flux(const tj_solution *solution, const tj_sample *samples, size_t count,
                        tj_point *flux, tj_error *error)
 {
-    group r;
+    tj_sample_room room;
+    tj_points points;
     tj_recovery recovery = {0};
-    for (size_t first = 0; first < count; first += r.points.count) {
+    for (size_t first = 0; first < count; first += points.count) {
         const tj_sample *own = &samples[first];
         tj_betas beta;
-        take_group(solution, own, count - first, &r);
+        points = tj_leading_points(solution, own, count - first, &room);
         if (own->material != TJ_ANY)
-            TJ_TRY(tj_model_beta(solution->model, own->material, &r.points, &beta, error));
-        for (size_t k = 0; k < r.points.count; k++) {
+            TJ_TRY(tj_model_beta(solution->model, own->material, &points, &beta, error));
+        for (size_t k = 0; k < points.count; k++) {
             tj_sample better = own[k];
             tj_recover_gradient_with(solution, &recovery, &better);
             flux[first + k] = own->material == TJ_ANY
@@ -158,14 +137,15 @@ tj_status tj_view_error(const tj_solution *solution, const tj_sample *samples, s
                         double *errors, tj_error *error)
 {
     TJ_TRY(tj_need_exact(solution->model->problem, "the error", error));
-    group r;
-    for (size_t first = 0; first < count; first += r.points.count) {
+    tj_sample_room room;
+    tj_points points;
+    for (size_t first = 0; first < count; first += points.count) {
         const tj_sample *own = &samples[first];
-        take_group(solution, own, count - first, &r);
+        points = tj_leading_points(solution, own, count - first, &room);
         if (own->material != TJ_ANY)
-            TJ_TRY(tj_datum_evaluate(&solution->model->materials[own->material].exact, &r.points,
+            TJ_TRY(tj_datum_evaluate(&solution->model->materials[own->material].exact, &points,
                                      &errors[first], error));
-        for (size_t k = 0; k < r.points.count; k++)
+        for (size_t k = 0; k < points.count; k++)
             errors[first + k] = own->material == TJ_ANY ? NAN : own[k].u - errors[first + k];
     }
     return TJ_OK;

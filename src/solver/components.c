@@ -1,11 +1,15 @@
+/* Finding the components of the matrix's graph that nothing holds. A row is held if it couples
+ * to a fixed unknown, or if its sum is not zero, as with a reaction or a transfer.
+ *
+ * Each rank joins its unknowns by union-find. Each set has a tag, which is negative if it is
+ * held, and is otherwise unique among all ranks. The ranks pass the least tag through their
+ * shared unknowns until none changes. A set that then still has its own tag names a component. */
 #include "solver/components.h"
 
 #include <stdlib.h>
 
 #include "space/ranks.h"
 
-/* Each connected set of this rank's unknowns has a tag, the least of which spreads to the sets of
- * other ranks that it meets. One that is held has a negative tag. */
 typedef struct {
     const tj_space *space;
     tj_matrix *matrix;
@@ -101,7 +105,7 @@ static void spread_tags(const finder *f)
 static int compare_records(const void *a, const void *b)
 {
     const record *first = a, *second = b;
-    return (first->tag > second->tag) - (first->tag < second->tag);
+    return tj_order(first->tag, second->tag);
 }
 
 static void find_landmarks(const finder *f, record *records, size_t count)
@@ -122,6 +126,7 @@ static void find_landmarks(const finder *f, record *records, size_t count)
 /* The spring is weak beside every row of its component, so that multigrid hardly notices it. */
 static void attach_springs(const finder *f, double *weakest)
 {
+    const double share = 0.01; /* of the weakest row */
     const tj_band *band = &f->matrix->band;
     for (int32_t k = 0; k < band->count; k++)
         weakest[k] = INFINITY;
@@ -136,7 +141,7 @@ static void attach_springs(const finder *f, double *weakest)
     for (int32_t k = 0; k < band->count; k++)
         if (f->parent[band->unknown[k]] == band->unknown[k] &&
             f->tags[band->unknown[k]] == own_tag(f, band->unknown[k]))
-            band->excess[k] += isfinite(weakest[k]) ? 0.01 * weakest[k] : 1;
+            band->excess[k] += isfinite(weakest[k]) ? share * weakest[k] : 1;
 }
 
 static tj_status name_components(finder *f, tj_pool *pool, tj_components *components)

@@ -1,4 +1,4 @@
-/* Connected parts of the domain in which nothing fixes the level of u. There the sources must
+/* Connected components of the domain in which nothing fixes the level of u. There the sources must
  * balance, and the solution of mean zero is chosen. */
 #ifndef TJ_SOLVER_COMPONENTS_H
 #define TJ_SOLVER_COMPONENTS_H

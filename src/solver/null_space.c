@@ -22,17 +22,23 @@ static words describe(const tj_components *components, const tj_problem *problem
     return name;
 }
 
-/* Chords and quadrature leave balanced sources off by O(h^2), and steps in a source by O(h). */
+/* Chords and quadrature leave balanced sources off by O(h^2), and steps in a source by O(h). So
+ * with n cells across, a net source below about 10 / n^2 of the gross passes in silence, and one
+ * above 1 / n is refused. The other bounds keep that sensible on very coarse and very fine grids.
+ */
+static const double QUADRATURE_ERROR = 10, LEAST_REMARKED = 1e-6, MOST_UNREMARKED = 0.05,
+                    MOST_ACCEPTED = 0.1;
+
 static tj_status judge(const tj_components *components, const tj_space *space, int component,
                        sources sum, bool tell, const tj_task *task)
 {
     const tj_mesh *mesh = space->grid->mesh;
     double n = sqrt((double)mesh->nx * mesh->ny), share = fabs(sum.net) / sum.gross;
-    double unremarkable = fmin(0.05, fmax(1e-6, 10 / (n * n)));
+    double unremarkable = tj_clamp(QUADRATURE_ERROR / (n * n), LEAST_REMARKED, MOST_UNREMARKED);
     if (!(share > unremarkable))
         return TJ_OK;
     words name = describe(components, space->interface->problem, component);
-    if (share > fmin(0.1, fmax(unremarkable, 1 / n)))
+    if (share > fmin(MOST_ACCEPTED, fmax(unremarkable, 1 / n)))
         return tj_fail(task->error, TJ_ERROR_INPUT,
                        "%s has a net source of %.4g, but no 'value', 'transfer' or 'reaction' "
                        "lets it out, so there is no steady state; balance the sources and "

@@ -1,4 +1,8 @@
-/* The digits of u that its stored values lack, where flows need them. */
+/* The digits of u that its stored values lack, where flows need them.
+ *
+ * A flow is a sum of large entries times small differences of u, so the rounding of u may show
+ * in it. This is iterative refinement: the residual is solved for again, and what the values
+ * cannot hold of the correction is kept beside them, as the remainder. Residuals then use both. */
 #include <float.h>
 
 #include "assembly/thin.h"
@@ -31,10 +35,13 @@ static bool rounding_shows(const tj_solution *solution, const tj_task *task)
     }
     tj_reduce(task->communicator, TJ_SUM, sums, 2);
     double tolerance = solution->options.tolerance;
-    return DBL_EPSILON * sums[1] > (tolerance ? fmax(tolerance, 1e-9) : 1e-7) * sums[0];
+    /* Flows need be no better than the solve's tolerance, down to the finest that is worth a solve.
+     */
+    const double usual = 1e-7, finest = 1e-9;
+    return DBL_EPSILON * sums[1] > (tolerance ? fmax(tolerance, finest) : usual) * sums[0];
 }
 
-/* The matrix's solution is taken this much further in each step that mends it. */
+/* The matrix's solution is taken this much further in each round that mends it. */
 static const double MENDING_TOLERANCE = 1e-8;
 
 tj_status tj_find_remainder(tj_solver *solver, tj_solution *solution, double *b, tj_pool *pool,
@@ -60,7 +67,7 @@ typedef struct {
     tj_solution *solution;
     bool *thin;   /* by block */
     double *rows; /* the thin blocks' products, as tj_multiply_thin has them */
-    double *residual, *step;
+    double *residual, *correction;
 } mender;
 
 /* b - A u, block by block, since the matrix has the rounding of the thin ones in its sums. */
@@ -80,53 +87,55 @@ static void find_residual(const mender *m, const double *load)
     }
 }
 
-/* Adds the step to u and its remainder. Returns its size, as a share of u's. Collective. */
-static double take_step(const mender *m, const tj_task *task)
+/* Adds the correction to u and its remainder. Returns its size, as a share of u's. Collective. */
+static double apply_correction(const mender *m, const tj_task *task)
 {
     tj_solution *solution = m->solution;
     double sizes[2] = {0, DBL_MIN};
     for (int32_t dof = 0; dof < solution->space->unknown_count; dof++) {
-        double before = solution->values[dof], change = solution->remainder[dof] + m->step[dof];
+        double before = solution->values[dof],
+               change = solution->remainder[dof] + m->correction[dof];
         solution->values[dof] += change;
         solution->remainder[dof] = change - (solution->values[dof] - before);
-        sizes[0] = tj_greater(sizes[0], fabs(m->step[dof]));
+        sizes[0] = tj_greater(sizes[0], fabs(m->correction[dof]));
         sizes[1] = tj_greater(sizes[1], fabs(before));
-        m->step[dof] = 0;
+        m->correction[dof] = 0;
     }
     tj_reduce(task->communicator, TJ_GREATEST, sizes, 2);
     return sizes[0] / sizes[1];
 }
 
-/* Where an accuracy is asked for, a step is negligible if it is this share of that. */
+/* Where an accuracy is asked for, a correction is negligible if it is this share of that. */
 static const double SHARE_OF_ACCURACY = 1e-5;
 
-/* The first step is then mostly negligible, and the preconditioner alone can show that. */
-static tj_status find_step(const mender *m, bool first, const tj_task *task)
+/* The first correction is then mostly negligible, and the preconditioner alone can show that. */
+static tj_status find_correction(const mender *m, bool first, const tj_task *task)
 {
     tj_solver *solver = m->solver;
     TJ_TRY(first && solver->options.accuracy > 0
-               ? tj_linear_precondition(solver->linear, m->residual, m->step, task)
-               : tj_linear_solve(solver->linear, m->residual, m->step, false, MENDING_TOLERANCE,
-                                 task, NULL));
-    return tj_solver_complete(solver, m->step, NULL, task);
+               ? tj_linear_precondition(solver->linear, m->residual, m->correction, task)
+               : tj_linear_solve(solver->linear, m->residual, m->correction, false,
+                                 MENDING_TOLERANCE, task, NULL));
+    return tj_solver_complete(solver, m->correction, NULL, task);
 }
 
-/* A step gains five digits as a rule, but less than one beside the very thinnest triangles. */
+/* A round gains five digits as a rule, but less than one beside the very thinnest triangles. */
 static tj_status mend(const mender *m, const double *load, const tj_task *task)
 {
-    enum { MOST_STEPS = 40 };
-    const double negligible = fmax(1e-13, SHARE_OF_ACCURACY * m->solver->options.accuracy);
+    enum { MOST_ROUNDS = 40 };
+    const double tightest = 1e-13; /* of u: the tolerance of high orders */
+    const double negligible = fmax(tightest, SHARE_OF_ACCURACY * m->solver->options.accuracy);
     double size = INFINITY, earlier = INFINITY;
     const tj_assembly *assembly = m->solver->assembly;
     tj_solution *solution = m->solution;
-    for (int step = 0;; step++) {
+    for (int round = 0;; round++) {
         TJ_TRY(tj_agree(task, tj_multiply_thin(assembly, solution->values, m->rows, task)));
-        if (step == MOST_STEPS || size < negligible || (step > 2 && size >= earlier))
+        if (round == MOST_ROUNDS || size < negligible || (round > 2 && size >= earlier))
             break;
         find_residual(m, load);
-        TJ_TRY(find_step(m, step == 0, task));
+        TJ_TRY(find_correction(m, round == 0, task));
         earlier = size;
-        size = take_step(m, task);
+        size = apply_correction(m, task);
     }
     /* Flows come from the blocks, so each thin one's load takes up the rounding of its product. */
     for (int32_t k = 0; k < assembly->first_facet; k++) {
@@ -155,8 +164,8 @@ tj_status tj_mend_thin_patches(tj_solver *solver, tj_solution *solution, const d
         return TJ_OK;
     m.rows = TJ_ARRAY(pool, double, assembly->row_count);
     m.residual = TJ_ARRAY(pool, double, solver->matrix.size);
-    m.step = tj_vector_new(pool, solver->matrix.size);
+    m.correction = tj_vector_new(pool, solver->matrix.size);
     solution->remainder = tj_vector_new(&solution->pool, solution->space->dof_count);
-    TJ_NEED_ALL(m.rows && m.residual && m.step && solution->remainder, task);
+    TJ_NEED_ALL(m.rows && m.residual && m.correction && solution->remainder, task);
     return mend(&m, load, task);
 }

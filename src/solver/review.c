@@ -3,6 +3,16 @@
 #include "space/queue.h"
 #include "space/ranks.h"
 
+/* So many nodes and facets are enough to show a mistake, at no cost on a large grid. */
+enum { SAMPLED_NODES = 10000, SAMPLED_FACETS = 2000 };
+
+/* Shares of u's spread. Exact solutions that differ by less than the first agree but for rounding.
+ * Values that differ by less than the second add little flow on any real grid. */
+static const double DISAGREEMENT = 1e-6, CLASH = 1e-2;
+
+/* The spread is at least this share of u's size, which covers rounding where u is flat. */
+static const double LEAST_SPREAD = 1e-4;
+
 static bool same_data(const tj_field *a, const tj_field *b)
 {
     double first = 0, second = 0;
@@ -78,19 +88,19 @@ static tj_status review_conditions(const tj_interface *interface, double *used, 
     return review_contacts(problem, used + problem->parts.count, task);
 }
 
-/* The range of a sample of the values, and enough of their size to cover rounding. */
+/* The range of a sample of the values. */
 static double spread_of(const tj_solution *solution)
 {
     const tj_space *space = solution->space;
     double extremes[2] = {-INFINITY, -INFINITY};
-    int32_t step = 1 + space->node_count / 10000;
-    for (int32_t dof = 0; dof < space->unknown_count; dof += dof < space->node_count ? step : 1)
+    int32_t stride = 1 + space->node_count / SAMPLED_NODES;
+    for (int32_t dof = 0; dof < space->unknown_count; dof += dof < space->node_count ? stride : 1)
         if (space->roles[dof] != TJ_ROLE_UNUSED) {
             extremes[0] = fmax(extremes[0], solution->values[dof]);
             extremes[1] = fmax(extremes[1], -solution->values[dof]);
         }
     tj_reduce(space->grid->mesh->communicator, TJ_GREATEST, extremes, 2);
-    return extremes[0] + extremes[1] + 1e-4 * fmax(extremes[0], extremes[1]);
+    return extremes[0] + extremes[1] + LEAST_SPREAD * fmax(extremes[0], extremes[1]);
 }
 
 typedef struct {
@@ -135,8 +145,8 @@ static tj_status find_disagreement(const tj_solution *solution, disagreement *wo
     const tj_interface *interface = solution->space->interface;
     const tj_server server = {compare_exact, &(comparison){solution, worst}, TJ_BATCH, error};
     tj_queue queue = {0};
-    size_t step = 1 + interface->facets.count / 2000;
-    for (size_t f = 0; f < interface->facets.count; f += step) {
+    size_t stride = 1 + interface->facets.count / SAMPLED_FACETS;
+    for (size_t f = 0; f < interface->facets.count; f += stride) {
         const tj_half_facet *halves = interface->facets.items[f].half;
         if (interface->facets.items[f].kind == TJ_FACET_INTERFACE &&
             tj_sides_of(tj_half_end(interface, &halves[0], 0)) &&
@@ -152,7 +162,7 @@ static tj_status review_exact(const tj_solution *solution, double spread, const 
     TJ_TRY(tj_agree(task, find_disagreement(solution, &worst, task->error)));
     double largest = worst.gap;
     tj_reduce(task->communicator, TJ_GREATEST, &largest, 1);
-    if (largest <= 1e-6 * spread || worst.gap < largest)
+    if (largest <= DISAGREEMENT * spread || worst.gap < largest)
         return TJ_OK;
     return tj_warn(
         task,
@@ -178,7 +188,7 @@ static tj_status review_values(const tj_solution *solution, double spread, const
         for (int p = 0; p < 2; p++)
             TJ_TRY(tj_pin_value(space, &data, &pins[p], &values[p], task->error));
         tj_point at = tj_space_point(space, pins[0].dof);
-        if (fabs(values[1] - values[0]) > 1e-2 * spread)
+        if (fabs(values[1] - values[0]) > CLASH * spread)
             return tj_warn(
                 task,
                 "%s and %s meet at (%g, %g) with the values %g and %g; u takes their mean "

@@ -1,4 +1,12 @@
-/* Solving an assembled system for one set of data. */
+/* Solving an assembled system for one set of data.
+ *
+ *   1. The data are read, the fixed and tied dofs are set, and the load is built.
+ *   2. The free dofs are found: by one linear solve, by two for the corrected scheme, or by
+ *      Newton's method. The ranks then fetch their halos.
+ *   3. The last digits are refined if flows need them, and a level that nothing fixes is chosen.
+ *   4. The problem is reviewed for likely mistakes, and a steady solution checks its own error.
+ *
+ * A solver takes one solve at a time, since its linear solver has working memory. */
 #include <string.h>
 
 #include "base/machine.h"

@@ -46,8 +46,8 @@ void tj_iterate_on_cells(const tj_form *form, const tj_space *space, int32_t nod
     tj_state_complete(form, points, state);
 }
 
-void tj_iterate_on_facets(const tj_form *form, const tj_space *space, const tj_facet_batch *batch,
-                          tj_facet_state *state)
+static void iterate_on_facets(const tj_form *form, const tj_space *space,
+                              const tj_facet_batch *batch, tj_facet_state *state)
 {
     const int halves = tj_facet_halves(batch->facets->facet);
     const tj_jets *a = &state->halves[0], *b = &state->halves[halves - 1];
@@ -75,7 +75,7 @@ tj_status tj_facet_terms_of(const tj_form *form, const tj_space *space, const tj
 {
     const tj_facet *first = batch->facets->facet;
     tj_facet_state state;
-    tj_iterate_on_facets(form, space, batch, &state);
+    iterate_on_facets(form, space, batch, &state);
     if (first->kind == TJ_FACET_OUTLINE)
         return tj_form_outline_terms(form, first->part, first->half[0].material, &state, terms,
                                      error);
@@ -92,5 +92,42 @@ tj_status tj_facet_tangent(const tj_form *form, const tj_space *space, const tj_
         terms.resists ? terms.conductance : tj_sloped_row(terms.outflow, 0, (size_t)batch->count);
     for (int q = 0; q < batch->count; q++)
         coefficient[q] = fabs(slope[q]);
+    return TJ_OK;
+}
+
+/* The gradient sets the width over which latent heat is spread. That of the interpolant would be
+ * far too steep beside a step in the field, so this takes differences of the field itself. */
+static tj_status read_initial(const tj_datum *initial, const tj_points *points, bool gradient,
+                              tj_jets *jets, tj_error *error)
+{
+    const double share = 1e-8; /* of the box: about the root of the rounding */
+    const tj_box *box = &initial->owner.problem->spec.box;
+    TJ_TRY(tj_datum_evaluate(initial, points, jets->u, error));
+    for (int axis = 0; gradient && axis < 2; axis++) {
+        const double shift = share * (axis ? box->y1 - box->y0 : box->x1 - box->x0);
+        double moved[TJ_BATCH], *slope = axis ? jets->dy : jets->dx;
+        tj_points beside = *points;
+        for (size_t k = 0; k < points->count; k++)
+            moved[k] = (axis ? points->y : points->x)[k] + shift;
+        *(axis ? &beside.y : &beside.x) = moved;
+        TJ_TRY(tj_datum_evaluate_raw(initial, &beside, slope, error));
+        for (size_t k = 0; k < points->count; k++)
+            slope[k] = isfinite(slope[k]) ? (slope[k] - jets->u[k]) / shift : 0;
+    }
+    return TJ_OK;
+}
+
+tj_status tj_complete_pasts(const tj_model *model, const tj_history *history, int material,
+                            const tj_points *points, tj_jets *pasts, tj_error *error)
+{
+
+    const tj_datum *initial =
+        history->initial ? history->initial : &model->materials[material].exact;
+    const bool melts = model->problem->spec.materials[material].latent.heat != 0;
+    tj_points at_start = *points;
+    at_start.t = history->initial_time;
+    for (int p = 0; p < history->past_count; p++)
+        if (history->pasts[p].initial)
+            TJ_TRY(read_initial(initial, &at_start, melts, &pasts[p], error));
     return TJ_OK;
 }

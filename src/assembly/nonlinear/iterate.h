@@ -15,10 +15,11 @@ void tj_iterate_on_patches(const tj_form *form, const tj_space *space, const tj_
 void tj_iterate_on_cells(const tj_form *form, const tj_space *space, int32_t node,
                          const tj_points *points, tj_state_points *state);
 
-void tj_iterate_on_facets(const tj_form *form, const tj_space *space, const tj_facet_batch *batch,
-                          tj_facet_state *state);
+/* Puts the initial field in place of the earlier state that is its interpolant, if any is. */
+tj_status tj_complete_pasts(const tj_model *model, const tj_history *history, int material,
+                            const tj_points *points, tj_jets *pasts, tj_error *error);
 
-/* The terms of a batch of outlines that have a `flux` or `transfer`, or of interfaces. */
+/* The terms of a batch of outlines that have a natural condition, or of interfaces. */
 tj_status tj_facet_terms_of(const tj_form *form, const tj_space *space, const tj_facet_batch *batch,
                             tj_facet_terms *terms, tj_error *error);
 

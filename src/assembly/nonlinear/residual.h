@@ -19,7 +19,7 @@ typedef struct {
 /* Zero is one that is not yet made. */
 typedef struct {
     tj_pool pool;
-    double *rows; /* of the blocks, as an assembly numbers them */
+    double *rows; /* -R of the blocks, numbered like their loads */
     tj_jacobian_block *blocks;
     /* Of the runs, by (dy + 1) * 3 + dx + 1 and then by node. The middle one has the rows' sums. */
     double *planes[9];
@@ -32,7 +32,7 @@ typedef struct {
     bool slopes; /* whether the Jacobian is made anew too */
 } tj_residual_request;
 
-/* Sets the rows, and `b` to minus their sums by unknown. Not collective. */
+/* Sets the rows, and `b` to -R by unknown. Not collective. */
 tj_status tj_residual_find(tj_residual *residual, const tj_residual_request *request, double *b,
                            const tj_task *task);
 
@@ -42,9 +42,15 @@ void tj_jacobian_apply(const tj_residual *residual, const tj_assembly *layout, c
 
 /* Between the residual's own files */
 
-/* Puts the initial field in place of the earlier state that is its interpolant, if any is. */
-tj_status tj_complete_pasts(const tj_residual_request *request, int material,
-                            const tj_points *points, tj_jets *pasts, tj_error *error);
+/* jacobian.c: zeroes the rows, and with `slopes` the Jacobian. The first call makes their room. */
+tj_status tj_residual_reset(tj_residual *residual, const tj_assembly *layout, bool slopes,
+                            tj_error *error);
+
+/* facet_residual.c */
+tj_status tj_facet_residual(const tj_residual *residual, const tj_residual_request *request,
+                            bool threaded, const tj_task *task);
+
+/* run_residual.c */
 
 /* Adds the derivatives of one cell of a run, which are laid out as a block's. */
 void tj_run_jacobian_add(const tj_residual *residual, const int32_t nodes[4],
@@ -53,9 +59,5 @@ void tj_run_jacobian_add(const tj_residual *residual, const int32_t nodes[4],
 /* Adds all the cells but those that are `done`, which has a flag for each root or is NULL. */
 tj_status tj_run_residual(const tj_residual *residual, const tj_residual_request *request,
                           const bool *done, double *b, bool threaded, const tj_task *task);
-
-/* Sets `result` at all the nodes. */
-void tj_run_jacobian_apply(const tj_residual *residual, const tj_space *space, const double *change,
-                           double *result, int threads);
 
 #endif

@@ -1,7 +1,6 @@
 /* The fast path for the residual and the Jacobian of runs, at the general path's Gauss points. */
 
 #include "assembly/nonlinear/residual.h"
-#include "linear/vector.h"
 
 static const int CORNER_X[4] = {0, 1, 1, 0}, CORNER_Y[4] = {0, 0, 1, 1};
 
@@ -99,7 +98,7 @@ static tj_status add_cells(const job *j, int row, tj_cell_run cells, tj_error *e
     tj_iterate_on_cells(&request->form, space, node, &points, &state);
     for (int p = 0; p < history->past_count; p++)
         tj_jets_on_cells(space, history->pasts[p].values, node, batch.cells, &pasts[p]);
-    TJ_TRY(tj_complete_pasts(request, cells.material, &points, pasts, error));
+    TJ_TRY(tj_complete_pasts(request->form.model, history, cells.material, &points, pasts, error));
     TJ_TRY(tj_form_terms(&request->form, history, cells.material, &state, pasts, request->slopes,
                          &terms, error));
     const tj_sloped *tested[] = {&terms.sink, &terms.flux[0], &terms.flux[1]};
@@ -139,47 +138,4 @@ tj_status tj_run_residual(const tj_residual *residual, const tj_residual_request
         j.function[2][k / 4][k % 4] = f.gradient.y / space->grid->mesh->hy;
     }
     return tj_for_strips(space, task, "residual", threaded, add_rows, &j);
-}
-
-typedef struct {
-    const tj_residual *residual;
-    const double *change;
-    double *result;
-    int32_t up, nodes;
-} product;
-
-/* A coupling that would reach beyond the side of the grid is zero, so rows may run together. */
-TJ_VECTORISED static tj_pass_sums multiply(const void *context, int32_t from, int32_t to,
-                                           int thread)
-{
-    (void)thread;
-    const product *p = context;
-    const double *restrict change = p->change;
-    double *restrict result = p->result;
-    for (int32_t first = from * p->up; first < to * p->up; first += p->up) {
-        const int32_t end = first + p->up;
-#pragma omp simd
-        for (int32_t n = first; n < end; n++)
-            result[n] = p->residual->planes[4][n] * change[n];
-        for (int k = 0; k < 9; k++) {
-            const double *restrict plane = p->residual->planes[k];
-            const int32_t step = (k / 3 - 1) * p->up + k % 3 - 1;
-            const int32_t low = first + step < 0 ? -step : first;
-            const int32_t high = end + step > p->nodes ? p->nodes - step : end;
-            if (step == 0)
-                continue;
-#pragma omp simd
-            for (int32_t n = low; n < high; n++)
-                result[n] += plane[n] * (change[n + step] - change[n]);
-        }
-    }
-    return TJ_NO_SUMS;
-}
-
-void tj_run_jacobian_apply(const tj_residual *residual, const tj_space *space, const double *change,
-                           double *result, int threads)
-{
-    const int32_t up = space->grid->nx + 1;
-    tj_strips(space->node_count / up, up, threads, multiply,
-              &(product){residual, change, result, up, space->node_count});
 }

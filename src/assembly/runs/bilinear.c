@@ -1,3 +1,7 @@
+/* A bilinear cell's matrix is linear in the coefficients at its four Gauss points, with factors
+ * that are the same in every root. So the factors are tabulated once, and the matrices of a
+ * whole run are a few products of that table with rows of coefficients, which vectorise across
+ * the cells. */
 #include "assembly/runs/bilinear.h"
 
 #include <string.h>
@@ -11,7 +15,7 @@ static const int pairs[COUPLINGS][2] = {{0, 1}, {3, 2}, {0, 3}, {1, 2}, {0, 2}, 
 enum { SCALAR, XX, YY, XY, MASS };
 
 /* The largest ratio of beta's eigenvalues, in units of the cell's sides, that a nine-point row may
- * have. Multigrid smooths constant stencils with as many steps as they need, and stored rows with
+ * have. Multigrid smooths constant stencils with as many sweeps as they need, and stored rows with
  * one. */
 static const double MOST_ANISOTROPY_IF_CONSTANT = 450, MOST_ANISOTROPY_IF_STORED = 2.3;
 
@@ -49,8 +53,9 @@ TJ_VECTORISED static void add_term(const double table[ENTRIES][4], int entries,
                                 table[e][2] * weighted[2][k] + table[e][3] * weighted[3][k];
 }
 
-TJ_VECTORISED static void grade(const tj_mesh *mesh, double most_anisotropy,
-                                const tj_betas *restrict beta, tj_bilinear_cells *restrict out)
+TJ_VECTORISED static void find_magnitudes(const tj_mesh *mesh, double most_anisotropy,
+                                          const tj_betas *restrict beta,
+                                          tj_bilinear_cells *restrict out)
 {
     const int n = out->cells;
     const double aspect = mesh->hy / mesh->hx;
@@ -61,7 +66,7 @@ TJ_VECTORISED static void grade(const tj_mesh *mesh, double most_anisotropy,
         uint64_t bits = 0;
         memcpy(&bits, &sum, sizeof bits);
         bool isotropic = (xx + yy) * (xx + yy) <= bound * (xx * yy - xy * xy);
-        out->grade[k] = (int16_t)(isotropic ? (int)(bits >> 52) : TJ_ANISOTROPIC);
+        out->magnitude[k] = (int16_t)(isotropic ? (int)(bits >> 52) : TJ_ANISOTROPIC);
     }
 }
 
@@ -85,10 +90,10 @@ tj_status tj_bilinear_integrate(const tj_assembly *assembly, const tj_bilinear_t
         add_term(table->factor[YY], COUPLINGS, batch.weight, c.beta.yy, out);
         add_term(table->factor[XY], COUPLINGS, batch.weight, c.beta.xy, out);
     }
-    grade(space->grid->mesh,
-          tj_form_varies(form, cells.material) ? MOST_ANISOTROPY_IF_STORED
-                                               : MOST_ANISOTROPY_IF_CONSTANT,
-          &c.beta, out);
+    find_magnitudes(space->grid->mesh,
+                    tj_form_varies(form, cells.material) ? MOST_ANISOTROPY_IF_STORED
+                                                         : MOST_ANISOTROPY_IF_CONSTANT,
+                    &c.beta, out);
     out->has_mass = c.has_mass;
     if (c.has_mass)
         add_term(table->factor[MASS], ENTRIES, batch.weight, c.mass, out);

@@ -20,7 +20,7 @@ typedef struct {
     int cells;
     bool has_mass;
     double entry[TJ_CELL_ENTRIES][TJ_RUN_CELLS];
-    int16_t grade[TJ_RUN_CELLS]; /* the binary exponent of beta, or TJ_ANISOTROPIC */
+    int16_t magnitude[TJ_RUN_CELLS]; /* the binary exponent of beta, or TJ_ANISOTROPIC */
 } tj_bilinear_cells;
 
 /* Takes the first TJ_RUN_CELLS of `cells`. */

@@ -104,8 +104,12 @@ TJ_VECTORISED static tj_status sample_row(const loader *l, int row, double *cent
     return TJ_OK;
 }
 
-/* Each cell's mean and slopes come from its centre and its four neighbours'. A cell that lacks one
- * of them adds nothing, and its entry of `means` is not finite. */
+/* The integrals of a smooth f against a cell's four functions, from f at its centre C and at its
+ * neighbours' centres N, S, E and W. By Taylor's formula each is a quarter of the area times
+ *
+ *     (20 C + N + S + E + W) / 24 +- (E - W) / 12 +- (N - S) / 12.
+ *
+ * A cell that lacks one of those values adds nothing, and its entry of `means` is not finite. */
 TJ_VECTORISED static void spread_centres(double *const centres[3], int from, int count, double area,
                                          double *restrict b, int32_t up, double *restrict means)
 {

@@ -1,3 +1,10 @@
+/* The nine-point rows of the matrix.
+ *
+ * In each row of cells, the runs and the plain elements are merged into stretches of one
+ * material. If a material's coefficients are constant, one stencil serves all its nodes.
+ * Otherwise its cells are integrated into the matrix's planes, which hold each coupling by node.
+ * Last, each node gets its slot, which says where its row is kept: it has a nine-point row only
+ * if its four cells are plain, of one material, and alike enough for multigrid on the grid. */
 #include "assembly/runs/plain.h"
 
 #include <string.h>
@@ -5,9 +12,12 @@
 #include "assembly/runs/bilinear.h"
 #include "base/machine.h"
 
-/* Point smoothing and bilinear interpolation fail where beta is anisotropic, or where the grades of
- * neighbours differ by more than this, so those nodes go to the band. */
-enum { MOST_GRADE_STEP = 2 };
+/* Point smoothing and bilinear interpolation fail where beta is anisotropic, or where the
+ * magnitudes of neighbours differ by more than this, so those nodes go to the band. */
+enum { MOST_MAGNITUDE_CHANGE = 2 };
+
+/* About what a solve with stored rows needs, for refusing a problem in time. */
+static const double BYTES_A_NODE = 110;
 
 typedef struct {
     const tj_assembly *assembly;
@@ -17,7 +27,7 @@ typedef struct {
     TJ_LIST(tj_cell_run) stretches; /* of plain cells */
     int32_t *stretch_start;         /* by local row */
     bool *suits_stencil;            /* by material */
-    int16_t *grades;                /* by cell, where coefficients vary */
+    int16_t *magnitudes;            /* by cell, where coefficients vary */
 } plain;
 
 static bool add_stretch(plain *p, int row, tj_cell_run next)
@@ -56,7 +66,7 @@ static tj_status make_stencil(plain *p, int row, tj_cell_run cells, tj_error *er
     cells.to = cells.from + 1;
     TJ_TRY(tj_bilinear_integrate(p->assembly, &p->table, row, cells, &one, error));
     p->matrix->stencils[cells.material] = tj_bilinear_stencil(&one);
-    p->suits_stencil[cells.material] = one.grade[0] != TJ_ANISOTROPIC;
+    p->suits_stencil[cells.material] = one.magnitude[0] != TJ_ANISOTROPIC;
     return TJ_OK;
 }
 
@@ -64,10 +74,10 @@ static tj_status allocate_planes(plain *p, int material, tj_error *error)
 {
     const tj_space *space = p->assembly->space;
     int planes = tj_form_has_mass(&p->assembly->form, material) ? TJ_PLANES : TJ_EXCESS;
-    if (!p->grades) {
-        TJ_TRY(
-            tj_check_memory(110.0 * space->node_count, "a solve with varying coefficients", error));
-        TJ_NEED(p->grades = TJ_ARRAY(&p->pool, int16_t, space->node_count), error);
+    if (!p->magnitudes) {
+        TJ_TRY(tj_check_memory(BYTES_A_NODE * space->node_count,
+                               "a solve with varying coefficients", error));
+        TJ_NEED(p->magnitudes = TJ_ARRAY(&p->pool, int16_t, space->node_count), error);
     }
     for (int k = 0; k < planes; k++)
         if (!p->matrix->planes[k])
@@ -115,24 +125,24 @@ static tj_status store_rows(void *context, int from, int to, int thread, tj_erro
                 int32_t node = row * p->matrix->columns + cells.from;
                 TJ_TRY(tj_bilinear_integrate(p->assembly, &p->table, row, cells, &out, error));
                 tj_bilinear_scatter(&out, p->matrix, node);
-                memcpy(&p->grades[node], out.grade, out.cells * sizeof *out.grade);
+                memcpy(&p->magnitudes[node], out.magnitude, out.cells * sizeof *out.magnitude);
             }
         }
     return TJ_OK;
 }
 
-TJ_VECTORISED static void slot_stored(const int16_t *restrict grades, int32_t up, int32_t from,
+TJ_VECTORISED static void slot_stored(const int16_t *restrict magnitudes, int32_t up, int32_t from,
                                       int32_t to, int32_t *restrict slot)
 {
     for (int32_t n = from; n < to; n++) {
-        const int around[3] = {grades[n - 1], grades[n - up], grades[n - up - 1]};
-        int least = grades[n], most = grades[n];
+        const int around[3] = {magnitudes[n - 1], magnitudes[n - up], magnitudes[n - up - 1]};
+        int least = magnitudes[n], most = magnitudes[n];
         for (int k = 0; k < 3; k++) {
             least = around[k] < least ? around[k] : least;
             most = around[k] > most ? around[k] : most;
         }
-        slot[n] = least != TJ_ANISOTROPIC && most - least <= MOST_GRADE_STEP ? TJ_SLOT_STORED
-                                                                             : TJ_SLOT_WANTED;
+        slot[n] = least != TJ_ANISOTROPIC && most - least <= MOST_MAGNITUDE_CHANGE ? TJ_SLOT_STORED
+                                                                                   : TJ_SLOT_WANTED;
     }
 }
 
@@ -157,7 +167,7 @@ static void slot_row(const plain *p, int row)
         int32_t from = first + (below.from > above.from ? below.from : above.from) + 1;
         int32_t to = first + (below.to < above.to ? below.to : above.to);
         if (below.material == above.material && tj_form_varies(&p->assembly->form, below.material))
-            slot_stored(p->grades, up, from, to, slot);
+            slot_stored(p->magnitudes, up, from, to, slot);
         else if (below.material == above.material && p->suits_stencil[below.material])
             for (int32_t n = from; n < to; n++)
                 slot[n] = TJ_SLOT_STENCIL - below.material;
@@ -179,7 +189,7 @@ static tj_status assemble(plain *p, const tj_task *task)
 {
     const tj_space *space = p->assembly->space;
     TJ_TRY(prepare(p, task->error));
-    if (p->grades)
+    if (p->magnitudes)
         TJ_TRY(tj_for_strips(space, task, "assembly", p->assembly->form.model->thread_safe,
                              store_rows, p));
     return tj_for_strips(space, task, "assembly", true, slot_rows, p);

@@ -27,31 +27,9 @@ static void visit(const tj_solution *solution, const tj_facet *facet, int h, dou
     tj_sample_half(solution, &facet->half[h], along, &s->sample);
     s->normal = tj_right_normal(tangent);
     s->speed = tj_magnitude(tangent);
-    s->points = (tj_points){.count = 1,
-                            .x = &s->sample.at.x,
-                            .y = &s->sample.at.y,
-                            .nx = &s->normal.x,
-                            .ny = &s->normal.y,
-                            .t = solution->t,
-                            .u = &s->sample.u,
-                            .ux = &s->sample.dx,
-                            .uy = &s->sample.dy};
-}
-
-tj_status tj_flux_at(const tj_solution *solution, tj_point at, const tj_probe *probe,
-                     tj_point *flux, tj_error *error)
-{
-    const tj_points points = {.count = 1,
-                              .x = &at.x,
-                              .y = &at.y,
-                              .t = solution->t,
-                              .u = &probe->u,
-                              .ux = &probe->dx,
-                              .uy = &probe->dy};
-    tj_betas beta;
-    TJ_TRY(tj_model_beta(solution->model, probe->material, &points, &beta, error));
-    *flux = tj_beta_times(&beta, 0, (tj_point){-probe->dx, -probe->dy});
-    return TJ_OK;
+    s->points = tj_points_of_sample(solution, &s->sample);
+    s->points.nx = &s->normal.x;
+    s->points.ny = &s->normal.y;
 }
 
 /* What one half knows. */

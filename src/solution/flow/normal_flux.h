@@ -9,8 +9,4 @@
 tj_status tj_normal_flux(const tj_solution *solution, const tj_inflow *inflows, int32_t facet,
                          int h, double along, double *flux, tj_error *error);
 
-/* -beta grad u at one point of a material. */
-tj_status tj_flux_at(const tj_solution *solution, tj_point at, const tj_probe *probe,
-                     tj_point *flux, tj_error *error);
-
 #endif

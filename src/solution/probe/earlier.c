@@ -4,12 +4,13 @@
  * that the material had.
  *
  * That is right while the distance is small beside the length that heat spreads over in the same
- * time, which holds for any steps that are short enough. Farther out it would be unstable, so it
- * fades into the value that the point really had. Where u jumps, or there was a hole, the nearest
- * value of the material stands for that. */
+ * time, which holds for any time steps that are short enough. Farther out it would be unstable, so
+ * it fades into the value that the point really had. Where u jumps, or there was a hole, the
+ * nearest value of the material stands for that. */
 #include "solution/probe/earlier.h"
 
 #include "solution/nodes.h"
+#include "solution/probe/locate.h"
 #include "space/ranks.h"
 
 /* Across an interface, a material is sought within this share of the box. */
@@ -20,8 +21,7 @@ static tj_status find_trust(const tj_earlier *earlier, const tj_sample *near, do
                             double *trust, tj_error *error)
 {
     const tj_model *model = earlier->solution->model;
-    const tj_points point = {1,        &near->at.x, &near->at.y, .t = earlier->solution->t,
-                             &near->u, &near->dx,   &near->dy};
+    const tj_points point = tj_points_of_sample(earlier->solution, near);
     tj_betas beta;
     double capacity = 0;
     TJ_TRY(tj_model_beta(model, near->material, &point, &beta, error));
@@ -121,10 +121,7 @@ tj_status tj_earlier_carry(const tj_earlier *earlier, const tj_space *space, dou
     const tj_node_loop loop = {space, earlier->solution->t, true, carry_nodes,
                                &(carrier){earlier, space->grid, values}};
     tj_halo_forget(space, values);
-    TJ_TRY(tj_agree(
-        task, tj_for_nodes(&loop, task, "interpolation", earlier->solution->model->thread_safe)));
-    TJ_TRY(tj_halo_fetch(space, values, task));
-    for (size_t k = 0; k < space->modes.count; k++)
-        values[space->modes.items[k].dof] = values[space->modes.items[k].centre];
-    return TJ_OK;
+    return tj_complete_nodes(
+        space, tj_for_nodes(&loop, task, "interpolation", earlier->solution->model->thread_safe),
+        values, task);
 }

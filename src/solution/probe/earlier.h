@@ -17,10 +17,4 @@ tj_status tj_earlier_sample(const void *earlier, int material, const tj_points *
 tj_status tj_earlier_carry(const tj_earlier *earlier, const tj_space *space, double *values,
                            const tj_task *task);
 
-/* probe.c: the solution at the point of a material that is nearest to `point`. If `material` is
- * TJ_ANY, any but a hole will do. Nothing is found beyond `reach` roots, where zero asks for the
- * point itself. */
-tj_sample tj_sample_nearest(const tj_solution *solution, tj_point point, int material,
-                            double reach);
-
 #endif

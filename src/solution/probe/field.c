@@ -1,103 +1,67 @@
 /* A solution as a field of another problem. */
 #include "solution/solution.h"
 
-typedef enum { VALUE, DX, DY } component;
+typedef struct {
+    tj_solution *solution;
+    int material;
+    tj_probed member;
+    bool extended; /* it reaches into holes and fails beyond them, where a probe gives NaN */
+} prober;
 
-static tj_status evaluate(const tj_solution *solution, component which, const tj_points *points,
-                          double *values, tj_error *error)
+static tj_status evaluate(void *user, const tj_points *points, double *values, tj_error *error)
 {
+    const prober *p = user;
     for (size_t k = 0; k < points->count; k++) {
-        tj_probe probe;
-        TJ_TRY(tj_solution_extend(solution, (tj_point){points->x[k], points->y[k]}, TJ_ANY, &probe,
-                                  error));
-        values[k] = which == VALUE ? probe.u : which == DX ? probe.dx : probe.dy;
+        const tj_point at = {points->x[k], points->y[k]};
+        if (p->extended) {
+            tj_probe probe;
+            TJ_TRY(tj_solution_extend(p->solution, at, &probe, error));
+            values[k] = (double[]){probe.u, probe.dx, probe.dy}[p->member];
+        } else {
+            values[k] = tj_solution_probed(p->solution, at, p->material, p->member);
+        }
     }
     return TJ_OK;
 }
 
-static tj_status evaluate_value(void *user, const tj_points *points, double *values,
-                                tj_error *error)
-{
-    return evaluate(user, VALUE, points, values, error);
-}
-
-static tj_status evaluate_dx(void *user, const tj_points *points, double *values, tj_error *error)
-{
-    return evaluate(user, DX, points, values, error);
-}
-
-static tj_status evaluate_dy(void *user, const tj_points *points, double *values, tj_error *error)
-{
-    return evaluate(user, DY, points, values, error);
-}
-
 static void release(void *user)
 {
-    tj_solution_release(user);
+    tj_solution_release(((prober *)user)->solution);
+    tj_delete(user);
 }
 
-static tj_status wrap(tj_solution *solution, tj_callback callback, tj_field **field,
-                      tj_error *error)
+static tj_status wrap(prober given, tj_field *const slopes[2], tj_field **field, tj_error *error)
 {
-    callback.user = tj_solution_retain(solution);
-    callback.release = release;
-    callback.thread_safe = callback.steady = true;
+    prober *own = tj_new(sizeof *own);
+    TJ_NEED(own, error);
+    *own = given;
+    tj_solution_retain(own->solution);
+    const tj_callback callback = {
+        evaluate,       .release = release, .user = own,    .thread_safe = true,
+        .steady = true, .dx = slopes[0],    .dy = slopes[1]};
     return tj_field_from_callback(&callback, field, error);
+}
+
+/* The field of u has those of the gradient as its derivatives. */
+static tj_status make_field(prober given, tj_field **field, tj_error *error)
+{
+    tj_field *slopes[2] = {NULL, NULL};
+    tj_status status = TJ_OK;
+    for (int k = 0; k < 2 && given.member == TJ_PROBED_U && status == TJ_OK; k++)
+        status = wrap((prober){given.solution, given.material, TJ_PROBED_DX + k, given.extended},
+                      (tj_field *[2]){NULL}, &slopes[k], error);
+    if (status == TJ_OK)
+        status = wrap(given, slopes, field, error);
+    tj_field_release(slopes[0]);
+    tj_field_release(slopes[1]);
+    return status;
 }
 
 tj_status tj_solution_field(tj_solution *solution, tj_field **field, tj_error *error)
 {
     TJ_CLEAR(field, error);
     TJ_GIVEN(solution, error);
-    tj_callback value = {.evaluate = evaluate_value};
-    tj_status status = wrap(solution, (tj_callback){.evaluate = evaluate_dx}, &value.dx, error);
-    if (status == TJ_OK)
-        status = wrap(solution, (tj_callback){.evaluate = evaluate_dy}, &value.dy, error);
-    if (status == TJ_OK)
-        status = wrap(solution, value, field, error);
-    tj_field_release(value.dx);
-    tj_field_release(value.dy);
-    return status;
-}
-
-typedef struct {
-    tj_solution *solution;
-    int material;
-    tj_probed member;
-} prober;
-
-static tj_status evaluate_probe(void *user, const tj_points *points, double *values,
-                                tj_error *error)
-{
-    (void)error;
-    const prober *p = user;
-    for (size_t k = 0; k < points->count; k++)
-        values[k] = tj_solution_probed(p->solution, (tj_point){points->x[k], points->y[k]},
-                                       p->material, p->member);
-    return TJ_OK;
-}
-
-static void release_prober(void *user)
-{
-    tj_solution_release(((prober *)user)->solution);
-    tj_delete(user);
-}
-
-static tj_status wrap_prober(prober given, tj_field *dx, tj_field *dy, tj_field **field,
-                             tj_error *error)
-{
-    prober *own = tj_new(sizeof *own);
-    TJ_NEED(own, error);
-    *own = given;
-    tj_solution_retain(own->solution);
-    return tj_field_from_callback(&(tj_callback){.evaluate = evaluate_probe,
-                                                 .release = release_prober,
-                                                 .user = own,
-                                                 .thread_safe = true,
-                                                 .steady = true,
-                                                 .dx = dx,
-                                                 .dy = dy},
-                                  field, error);
+    return make_field((prober){solution, TJ_ANY, TJ_PROBED_U, true}, field, error);
 }
 
 tj_status tj_solution_probe_field(tj_solution *solution, int material, tj_probed member,
@@ -105,19 +69,8 @@ tj_status tj_solution_probe_field(tj_solution *solution, int material, tj_probed
 {
     TJ_CLEAR(field, error);
     TJ_GIVEN(solution, error);
-    const tj_problem *problem = solution->space->interface->problem;
     if ((unsigned)member > TJ_PROBED_DY)
         return tj_fail(error, TJ_ERROR_INPUT, "%d is no member of a probe", (int)member);
-    TJ_TRY(tj_check_solved(problem, material, error));
-    tj_field *slopes[2] = {NULL, NULL};
-    tj_status status = TJ_OK;
-    for (int k = 0; k < 2 && member == TJ_PROBED_U && status == TJ_OK; k++)
-        status = wrap_prober((prober){solution, material, TJ_PROBED_DX + k}, NULL, NULL, &slopes[k],
-                             error);
-    if (status == TJ_OK)
-        status =
-            wrap_prober((prober){solution, material, member}, slopes[0], slopes[1], field, error);
-    tj_field_release(slopes[0]);
-    tj_field_release(slopes[1]);
-    return status;
+    TJ_TRY(tj_check_solved(solution->space->interface->problem, material, error));
+    return make_field((prober){solution, material, member, false}, field, error);
 }

@@ -1,9 +1,13 @@
+/* From the cells' sums to a warning. The error is taken as the largest of three shares: of the
+ * energy with beta, of that without, and of the load. If it is not negligible, the worst cell is
+ * examined for a singular corner, beside which the cells show only a part of the true error. */
 #include "solver/check/check.h"
 
 #include "base/communicator.h"
 #include "solution/flat.h"
 #include "space/corners.h"
 
+/* The relative error above which the user is warned. */
 static const double NOTICEABLE = 0.02;
 
 /* Below this figure, not even the strongest singularity would make it noticeable. */
@@ -118,9 +122,9 @@ static tj_status warn(const tj_solution *solution, double error, const finding *
         [TJ_CAUSE_CURVE] = "a curve is too tight for its cells, or too near to another",
         [TJ_CAUSE_SAMPLES] = "a function that can only be sampled changes within a cell"};
     char amount[48], cause[96];
-    /* The figure saturates where nothing is resolved. */
-    tj_format(amount, sizeof amount, error < 0.3 ? "about %.0f%%" : "%.0f%% or far more",
-              100 * fmin(error, 0.3));
+    const double saturated = 0.3; /* the figure rises no further where nothing is resolved */
+    tj_format(amount, sizeof amount, error < saturated ? "about %.0f%%" : "%.0f%% or far more",
+              100 * fmin(error, saturated));
     tj_format(cause, sizeof cause, "a corner makes u go as r^%.2g", worst->exponent);
     return tj_warn(
         task,

@@ -1,15 +1,27 @@
-/* How far to go along a step of Newton's method.
+/* How far to go along an update of Newton's method.
  *
- * The work that the residual does along the step is the slope of an energy, if the Jacobian is
- * symmetric. Its zero is then the best place to stop, however sharp the laws are. Otherwise the
- * length is halved until the merit falls. */
+ * The work, -R . update, is minus the slope of an energy along the update, if the Jacobian is
+ * symmetric. Its zero is then the best place to stop, however sharp the laws are. So the whole
+ * update is tried first. If much of the first work is left there, the length is doubled. If the
+ * work has changed sign, its zero is sought. Where there is no energy, the length is then halved
+ * until the merit falls. */
 #include "base/communicator.h"
 #include "linear/vector.h"
 #include "solver/newton/newton.h"
 
-enum { MOST_TRIALS = 40 };
+enum { MOST_TRIES = 40, MOST_DOUBLINGS = 3 };
 
-static const double SHORTEST = 1e-4;
+/* An update that leaves this share of the merit is converging, and is taken whole. */
+static const double CONVERGING = 0.2;
+
+/* Shares of the first work. With more left than UNDERSHOT the length is doubled, for as long as
+ * more than SPENT is. Beyond OVERSHOT on the other side, the zero is sought until the work is
+ * within NEAR_ZERO: the next round gains more than a finer search would. */
+static const double UNDERSHOT = 0.25, SPENT = 0.02, OVERSHOT = 0.5, NEAR_ZERO = 0.3;
+
+/* Armijo's rule: the merit must fall by this share for each unit of length. An update that must be
+ * shorter than SHORTEST leads nowhere. */
+static const double LEAST_FALL = 0.01, SHORTEST = 1e-4;
 
 typedef struct {
     tj_iteration *it;
@@ -21,7 +33,7 @@ typedef struct {
 static double find_work(const tj_iteration *it)
 {
     const tj_newton *newton = it->newton;
-    double work = tj_dot(newton->nearby.size, newton->step, newton->r, it->task->threads).sum;
+    double work = tj_dot(newton->nearby.size, newton->update, newton->r, it->task->threads).sum;
     tj_reduce(it->task->communicator, TJ_SUM, &work, 1);
     return work;
 }
@@ -31,7 +43,7 @@ static void move(const tj_iteration *it, double length)
     const tj_newton *newton = it->newton;
     tj_combine(newton->nearby.size, 1, newton->base, 0, it->solution->values, it->task->threads);
     if (length != 0)
-        tj_combine(newton->nearby.size, length, newton->step, 1, it->solution->values,
+        tj_combine(newton->nearby.size, length, newton->update, 1, it->solution->values,
                    it->task->threads);
 }
 
@@ -55,10 +67,11 @@ static tj_status try_length(search *s, double length, bool with_merit)
 /* By false position, kept well inside the bracket since the work may be far from linear. */
 static tj_status find_zero(search *s)
 {
+    const double inset = 0.1;
     double low = 0, high = s->length, at_low = s->first_work, at_high = s->work;
-    for (int k = 0; k < MOST_TRIALS && !(fabs(s->work) <= 0.3 * s->first_work); k++) {
+    for (int k = 0; k < MOST_TRIES && !(fabs(s->work) <= NEAR_ZERO * s->first_work); k++) {
         const double share = k % 3 == 2 || isinf(at_high) ? 0.5 : at_low / (at_low - at_high);
-        TJ_TRY(try_length(s, low + (high - low) * fmin(0.9, fmax(0.1, share)), false));
+        TJ_TRY(try_length(s, low + (high - low) * tj_clamp(share, inset, 1 - inset), false));
         *(s->work > 0 ? &low : &high) = s->length;
         *(s->work > 0 ? &at_low : &at_high) = s->work;
         if (isinf(at_high) && low > 0)
@@ -67,10 +80,10 @@ static tj_status find_zero(search *s)
     return isinf(s->work) ? TJ_OK : tj_find_merit(s->it);
 }
 
-/* From far above the solution of a power law, each step goes only a fixed share of the way. */
+/* From far above the solution of a power law, each update goes only a fixed share of the way. */
 static tj_status lengthen(search *s)
 {
-    for (int k = 0; k < 3 && s->work > 0.02 * s->first_work; k++) {
+    for (int k = 0; k < MOST_DOUBLINGS && s->work > SPENT * s->first_work; k++) {
         const double length = s->length, merit = s->it->merit;
         TJ_TRY(try_length(s, 2 * length, true));
         if (!(s->work > 0 && s->it->merit < merit))
@@ -97,15 +110,15 @@ static tj_status choose(search *s)
     tj_iteration *it = s->it;
     const bool descends = s->first_work > 0;
     TJ_TRY(try_length(s, 1, true));
-    if (it->merit <= 0.2 * s->first_merit)
+    if (it->merit <= CONVERGING * s->first_merit)
         return TJ_OK;
-    if (descends && s->work > 0.25 * s->first_work && it->merit < s->first_merit)
+    if (descends && s->work > UNDERSHOT * s->first_work && it->merit < s->first_merit)
         return lengthen(s);
-    if (descends && s->work < -0.5 * s->first_work)
+    if (descends && s->work < -OVERSHOT * s->first_work)
         TJ_TRY(find_zero(s));
-    if (descends && s->work >= -0.5 * s->first_work && isfinite(it->merit) && has_energy(it))
+    if (descends && s->work >= -OVERSHOT * s->first_work && isfinite(it->merit) && has_energy(it))
         return TJ_OK;
-    while (!(it->merit < (1 - 0.01 * s->length) * s->first_merit) && s->length >= SHORTEST)
+    while (!(it->merit < (1 - LEAST_FALL * s->length) * s->first_merit) && s->length >= SHORTEST)
         TJ_TRY(try_length(s, s->length / 2, true));
     if (!(it->merit < s->first_merit))
         move(it, s->length = 0);

@@ -39,7 +39,7 @@ static tj_status read_guess(tj_solver *solver, tj_field *field, tj_model **model
 
 static bool allocate(tj_newton *newton, const tj_space *space, int threads)
 {
-    double **vectors[] = {&newton->r, &newton->z, &newton->step, &newton->base, &newton->saved};
+    double **vectors[] = {&newton->r, &newton->z, &newton->update, &newton->base, &newton->saved};
     for (size_t k = 0; k < sizeof vectors / sizeof *vectors; k++) {
         *vectors[k] = tj_spread_vector(&newton->pool, space->dof_count, threads);
         if (!*vectors[k])
@@ -89,7 +89,8 @@ void tj_measure_iterate(tj_iteration *it)
     const tj_interval u = tj_nodal_range(it->solution);
     it->size = fmax(fabs(u.lo), fabs(u.hi));
     /* Where u hardly varies, only its size says what is small. */
-    it->state.scale = it->size > 0 ? fmax(u.hi - u.lo, 1e-4 * it->size) : 1;
+    const double least_range = 1e-4;
+    it->state.scale = it->size > 0 ? fmax(u.hi - u.lo, least_range * it->size) : 1;
 }
 
 tj_status tj_linearise(tj_iteration *it)
