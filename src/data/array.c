@@ -17,9 +17,6 @@
  * into the cells of a grid that matches the array. */
 static const double ON_SIDE = 1e-9;
 
-/* A result is not said to rest on held values for an excess below this share of the box. */
-static const double NEGLIGIBLE_EXCESS = 1e-6;
-
 /* Slopes are bounded cell by cell in a window of at most so many, and else by the values' range. */
 enum { MOST_CELLS_VISITED = 16 };
 
@@ -245,8 +242,6 @@ static tj_status mark(const array *a, const char *path, const tj_array_options *
               "%s is used beyond its box, x = { %.14g, %.14g } and y = { %.14g, %.14g }, and holds "
               "its nearest value there; widen the box, or allow that with beyond = \"hold\"",
               name, box.x0, box.x1, box.y0, box.y1);
-    box = tj_box_widen(box, NEGLIGIBLE_EXCESS * (box.x1 - box.x0),
-                       NEGLIGIBLE_EXCESS * (box.y1 - box.y0));
     return tj_field_mark_data(field, a->numbers.pool.bytes, box,
                               options->beyond == TJ_BEYOND_WARN ? warning : NULL, error);
 }

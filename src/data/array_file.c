@@ -14,14 +14,6 @@ typedef struct {
     tj_numbers numbers;
 } reader;
 
-static size_t first_filled(const tj_csv *csv)
-{
-    size_t first = 0;
-    while (tj_chars_length(csv->cells.items[first]) == 0)
-        first++;
-    return first;
-}
-
 /* Passes over titles and headers, up to the first row of numbers alone. */
 static tj_status find_data(tj_csv *csv, tj_csv_place *start, tj_error *error)
 {
@@ -31,20 +23,17 @@ static tj_status find_data(tj_csv *csv, tj_csv_place *start, tj_error *error)
         TJ_TRY(tj_csv_next(csv, error));
         if (csv->cells.count == 0 && mixed_width == 0)
             return tj_fail(error, TJ_ERROR_INPUT, "it has no row of numbers");
-        size_t data = 0, words = 0;
-        for (size_t k = 0; k < csv->cells.count; k++)
-            if (tj_chars_length(csv->cells.items[k]) > 0)
-                ++*(tj_is_datum(csv->cells.items[k]) ? &data : &words);
+        const tj_csv_census cells = tj_csv_count(csv, SIZE_MAX);
         if (csv->cells.count > 0 && csv->comment)
             continue;
-        if (words == 0) {
+        if (cells.words == 0) {
             /* A mixed row as wide as the data is data with a fault, which reading it will name. */
             *start = mixed_width >= csv->cells.count ? mixed : csv->start;
             return TJ_OK;
         }
-        if (data == 0 || mixed_width != csv->cells.count)
+        if (cells.data == 0 || mixed_width != csv->cells.count)
             mixed = csv->start;
-        mixed_width = data ? csv->cells.count : 0;
+        mixed_width = cells.data ? csv->cells.count : 0;
     }
 }
 
@@ -56,7 +45,7 @@ static tj_status read_csv(reader *r, tj_error *error)
     TJ_TRY(find_data(csv, &layout.start, error));
     csv->next = layout.start;
     TJ_TRY(tj_csv_next(csv, error));
-    size_t first = first_filled(csv), count = csv->cells.count - first;
+    size_t first = tj_csv_first_filled(csv), count = csv->cells.count - first;
     size_t *columns = TJ_ARRAY(&csv->pool, size_t, count);
     TJ_NEED(columns, error);
     for (size_t k = 0; k < count; k++)

@@ -1,3 +1,6 @@
+/* A CSV file does not say what its separator is. So its first rows are read with each candidate,
+ * and the one that finds two numbers in the most rows wins. Cells point into the file's text,
+ * and nothing is copied. */
 #include "data/csv.h"
 
 #include "data/notation.h"
@@ -110,6 +113,23 @@ tj_chars tj_csv_cell(const tj_csv *csv, size_t column)
     return column < csv->cells.count ? csv->cells.items[column] : (tj_chars){nothing, nothing};
 }
 
+size_t tj_csv_first_filled(const tj_csv *csv)
+{
+    size_t first = 0;
+    while (tj_chars_length(csv->cells.items[first]) == 0)
+        first++;
+    return first;
+}
+
+tj_csv_census tj_csv_count(const tj_csv *csv, size_t most)
+{
+    tj_csv_census cells = {0};
+    for (size_t k = 0; k < csv->cells.count && k < most; k++)
+        if (tj_chars_length(csv->cells.items[k]) > 0)
+            ++*(tj_is_datum(csv->cells.items[k]) ? &cells.data : &cells.words);
+    return cells;
+}
+
 /* How well a separator fits: the rows in which it finds two numbers, and the other cells there. */
 typedef struct {
     int rows, words;
@@ -120,12 +140,9 @@ static tj_status try_separator(tj_csv *csv, fit *found, tj_error *error)
     const char *start = csv->next.rest.at;
     for (int row = 0; row < SAMPLED_ROWS && csv->next.rest.at - start < SAMPLED_BYTES; row++) {
         TJ_TRY(tj_csv_next(csv, error));
-        int data = 0, words = 0;
-        for (size_t k = 0; k < csv->cells.count && k < SAMPLED_CELLS && !csv->comment; k++)
-            if (tj_chars_length(csv->cells.items[k]) > 0)
-                ++*(tj_is_datum(csv->cells.items[k]) ? &data : &words);
-        if (data >= 2)
-            *found = (fit){found->rows + 1, found->words + words};
+        const tj_csv_census cells = tj_csv_count(csv, csv->comment ? 0 : SAMPLED_CELLS);
+        if (cells.data >= 2)
+            *found = (fit){found->rows + 1, found->words + cells.words};
     }
     return TJ_OK;
 }

@@ -34,4 +34,14 @@ tj_status tj_csv_next(tj_csv *csv, tj_error *error);
 /* A cell by its number from 0; empty beyond the row's end. */
 tj_chars tj_csv_cell(const tj_csv *csv, size_t column);
 
+/* The first cell of the row that is not empty. */
+size_t tj_csv_first_filled(const tj_csv *csv);
+
+typedef struct {
+    int data, words; /* numbers or dates; and other cells that are not empty */
+} tj_csv_census;
+
+/* Among the first `most` cells of the row. */
+tj_csv_census tj_csv_count(const tj_csv *csv, size_t most);
+
 #endif

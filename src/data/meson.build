@@ -19,6 +19,7 @@ engine_sources += files(
   'file.c',
   'notation.c',
   'npy.c',
+  'piecewise.c',
   'series.c',
   'series_file.c',
   'sheet.c',

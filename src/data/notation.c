@@ -1,3 +1,5 @@
+/* Each reader takes a whole cell, in one given notation, or fails. It never guesses: sheet.c
+ * tries the notations that might apply, and compares what they give. */
 #include "data/notation.h"
 
 #include <math.h>
@@ -21,14 +23,14 @@ static bool take_any(tj_chars *text, const char *set)
 typedef struct {
     char text[LONGEST_NUMBER + 1];
     size_t length;
-} plain_number;
+} c_numeral;
 
-static size_t copy_digits(tj_chars *text, plain_number *plain)
+static size_t copy_digits(tj_chars *text, c_numeral *numeral)
 {
-    size_t before = plain->length;
+    size_t before = numeral->length;
     while (at_digit(text))
-        plain->text[plain->length++] = *text->at++;
-    return plain->length - before;
+        numeral->text[numeral->length++] = *text->at++;
+    return numeral->length - before;
 }
 
 /* Besides the other of point and comma: a space, its two unbreakable kinds, or an apostrophe. */
@@ -38,14 +40,14 @@ static bool take_group_mark(tj_chars *text, char decimal)
            tj_chars_take(text, "\xE2\x80\xAF") || tj_chars_take(text, "\xE2\x80\x99");
 }
 
-static bool copy_exponent(tj_chars *text, plain_number *plain)
+static bool copy_exponent(tj_chars *text, c_numeral *numeral)
 {
     if (!take_any(text, "eEdD")) /* Fortran writes D */
         return true;
-    plain->text[plain->length++] = 'e';
+    numeral->text[numeral->length++] = 'e';
     if (take_any(text, "+-"))
-        plain->text[plain->length++] = text->at[-1];
-    return copy_digits(text, plain) > 0;
+        numeral->text[numeral->length++] = text->at[-1];
+    return copy_digits(text, numeral) > 0;
 }
 
 bool tj_read_number(tj_chars text, tj_notation *notation, double *value)
@@ -53,26 +55,26 @@ bool tj_read_number(tj_chars text, tj_notation *notation, double *value)
     if (tj_chars_length(text) > LONGEST_NUMBER)
         return false;
     tj_chars whole = text;
-    plain_number plain;
-    plain.length = 0;
+    c_numeral numeral;
+    numeral.length = 0;
     if (tj_chars_take(&text, "-") || tj_chars_take(&text, "\xE2\x88\x92"))
-        plain.text[plain.length++] = '-';
+        numeral.text[numeral.length++] = '-';
     else
         tj_chars_take(&text, "+");
-    size_t digits = copy_digits(&text, &plain);
-    bool may_group = digits >= 1 && digits <= 3 && plain.text[plain.length - digits] != '0';
+    size_t digits = copy_digits(&text, &numeral);
+    bool may_group = digits >= 1 && digits <= 3 && numeral.text[numeral.length - digits] != '0';
     bool grouped = false;
     for (; may_group && take_group_mark(&text, notation->decimal); grouped = true)
-        if (copy_digits(&text, &plain) != 3)
+        if (copy_digits(&text, &numeral) != 3)
             return false;
     if (take_any(&text, notation->decimal == '.' ? "." : ",")) {
-        plain.text[plain.length++] = '.';
-        digits += copy_digits(&text, &plain);
+        numeral.text[numeral.length++] = '.';
+        digits += copy_digits(&text, &numeral);
     }
-    if (digits == 0 || (!grouped && !copy_exponent(&text, &plain)) || text.at != text.end)
+    if (digits == 0 || (!grouped && !copy_exponent(&text, &numeral)) || text.at != text.end)
         return false;
-    plain.text[plain.length] = '\0';
-    *value = tj_parse_number(plain.text, NULL);
+    numeral.text[numeral.length] = '\0';
+    *value = tj_parse_number(numeral.text, NULL);
     notation->met_point = notation->met_point || memchr(whole.at, '.', tj_chars_length(whole));
     notation->met_comma = notation->met_comma || memchr(whole.at, ',', tj_chars_length(whole));
     return isfinite(*value);

@@ -25,9 +25,7 @@ static bool starts_like_number(tj_chars cell)
 /* The columns that are named nowhere are the first two that the row fills. */
 static void default_columns(reader *r)
 {
-    size_t first = 0;
-    while (tj_chars_length(r->csv.cells.items[first]) == 0)
-        first++;
+    const size_t first = tj_csv_first_filled(&r->csv);
     size_t second = first + 1;
     while (r->header_width == 0 && second < r->csv.cells.count &&
            tj_chars_length(r->csv.cells.items[second]) == 0)

@@ -5,8 +5,9 @@
 #include "base/memory.h"
 #include "field/field.h"
 
-/* Marks a callback field, not yet shared, as one that holds so many bytes of data. Outside `box` it
- * is due the warning, unless that is NULL. On failure the field is released. */
+/* Marks a callback field, not yet shared, as one that holds so many bytes of data. More than a
+ * little outside `box` it is due the warning, unless that is NULL. On failure the field is
+ * released. */
 tj_status tj_field_mark_data(tj_field **field, size_t bytes, tj_box box, const char *warning,
                              tj_error *error);
 

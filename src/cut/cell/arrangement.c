@@ -1,3 +1,6 @@
+/* Ends that nearly coincide become one vertex. Then, in rounds, a sweep from left to right finds
+ * where a link crosses another or passes a vertex, and splits it there. It ends with a round
+ * that finds nothing. */
 #include "cut/cell/arrangement.h"
 
 #include <stdlib.h>
@@ -84,7 +87,7 @@ static bool split(tj_arrangement *g, tj_pool *pool, const tj_arrangement_link *l
     const tj_point *at = g->vertices.items;
     return vertex == link->from || vertex == link->to ||
            TJ_PUSH(pool, g->splits,
-                   (tj_link_split){(int32_t)(link - g->links.items), vertex,
+                   (tj_edge_split){(int32_t)(link - g->links.items), vertex,
                                    tj_foot(at[vertex], at[link->from], at[link->to])});
 }
 
@@ -136,24 +139,16 @@ static bool find_splits(tj_arrangement *g, tj_pool *pool)
     return true;
 }
 
-static int along_links(const void *first, const void *second)
-{
-    const tj_link_split *a = first, *b = second;
-    return a->link != b->link ? a->link - b->link
-           : a->t != b->t     ? tj_order(a->t, b->t)
-                              : a->vertex - b->vertex;
-}
-
 static bool apply_splits(tj_arrangement *g, tj_pool *pool)
 {
-    const tj_link_split *splits = g->splits.items;
-    qsort(g->splits.items, g->splits.count, sizeof *splits, along_links);
+    const tj_edge_split *splits = g->splits.items;
+    tj_sort_splits(g->splits.items, g->splits.count);
     if (!TJ_RESERVE(pool, g->links, g->links.count + g->splits.count))
         return false;
     for (size_t k = 0; k < g->splits.count;) {
-        int32_t index = splits[k].link;
+        int32_t index = splits[k].edge;
         tj_arrangement_link rest = g->links.items[index];
-        for (; k < g->splits.count && splits[k].link == index; k++) {
+        for (; k < g->splits.count && splits[k].edge == index; k++) {
             g->links.items[g->links.count++] =
                 make_link(g, rest.from, splits[k].vertex, rest.source);
             rest.from = splits[k].vertex;

@@ -4,6 +4,7 @@
 
 #include "mesh/square.h"
 #include "shape/lookup.h"
+#include "shape/splits.h"
 
 typedef struct {
     int32_t from, to;
@@ -11,11 +12,6 @@ typedef struct {
                        with the least is kept. */
     double left;    /* its least x */
 } tj_arrangement_link;
-
-typedef struct {
-    int32_t link, vertex;
-    double t;
-} tj_link_split;
 
 /* In the end vertices are 2 `tolerance` apart, and `tolerance` from links that they do not end.
  * Some may end no link. The first four are the corners, and the border is among the links. */
@@ -26,7 +22,7 @@ typedef struct {
     size_t first_crossing;  /* the vertices from here on were not given */
     tj_lookup bins;         /* the newest vertex in each small square */
     TJ_LIST(int32_t) older; /* by vertex: the one before it in its bin */
-    TJ_LIST(tj_link_split) splits;
+    TJ_LIST(tj_edge_split) splits;
 } tj_arrangement;
 
 /* These return false if memory ran out. */

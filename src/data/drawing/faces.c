@@ -1,9 +1,9 @@
 /* Finding faces.
  *
  * With the edges at each vertex in order, turning as far left as possible at each one leads round a
- * loop. Of the loops of one connected part, all but one are outlines of faces. That one has the
- * least signed area, and is a hole in whichever face the part lies in. A ray from the part's
- * leftmost point finds that face, if the parts are taken from left to right. */
+ * loop. Of the loops of one connected component, all but one are outlines of faces. That one has
+ * the least signed area, and is a hole in whichever face the component lies in. A ray from the
+ * component's leftmost point finds that face, if the components are taken from left to right. */
 #include "data/drawing/faces.h"
 
 #include <float.h>
@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     tj_point leftmost;
     int32_t outer_loop;
-} part;
+} component;
 
 typedef struct {
     tj_network *network;
@@ -35,7 +35,7 @@ typedef struct {
     tj_error *error;
     int32_t *next, *loop_of; /* by half-edge */
     TJ_LIST(loop) loops;
-    TJ_LIST(part) parts;
+    TJ_LIST(component) components;
     TJ_LIST(keyed) order;
 } tracer;
 
@@ -136,7 +136,7 @@ static bool link_halves(tracer *t)
     return true;
 }
 
-/* Loops, and connected parts */
+/* Loops, and connected components */
 
 static bool trace_loops(tracer *t)
 {
@@ -169,10 +169,10 @@ static void extend_left(tj_point *leftmost, const tj_conic *conic)
 
 /* Goes from loop to loop across edges. Euler's formula then tells whether the edges were ordered as
  * they could be in a plane. */
-static tj_status trace_part(tracer *t, int32_t first_loop, int32_t *queue, bool *vertex_seen)
+static tj_status trace_component(tracer *t, int32_t first_loop, int32_t *queue, bool *vertex_seen)
 {
     loop *loops = t->loops.items;
-    part found = {{INFINITY, 0}, first_loop};
+    component found = {{INFINITY, 0}, first_loop};
     int32_t count = 0, vertices = 0, halves = 0;
     loops[queue[count++] = first_loop].seen = true;
     for (int32_t k = 0; k < count; k++) {
@@ -196,7 +196,7 @@ static tj_status trace_part(tracer *t, int32_t first_loop, int32_t *queue, bool 
         if (queue[k] != found.outer_loop)
             TJ_NEED(TJ_PUSH(&t->pool, t->order, (keyed){-loops[queue[k]].area, queue[k]}),
                     t->error);
-    TJ_NEED(TJ_PUSH(&t->pool, t->parts, found), t->error);
+    TJ_NEED(TJ_PUSH(&t->pool, t->components, found), t->error);
     return TJ_OK;
 }
 
@@ -242,17 +242,17 @@ int32_t tj_face_at(const tj_network *network, const tj_faces *faces, tj_point po
     return hit < 0 ? TJ_NO_FACE : faces->of_half[hit];
 }
 
-static bool nest_parts(tracer *t)
+static bool nest_components(tracer *t)
 {
-    if (!TJ_RESERVE(&t->pool, t->order, t->parts.count))
+    if (!TJ_RESERVE(&t->pool, t->order, t->components.count))
         return false;
-    t->order.count = t->parts.count;
-    for (size_t k = 0; k < t->parts.count; k++)
-        t->order.items[k] = (keyed){t->parts.items[k].leftmost.x, (int32_t)k};
+    t->order.count = t->components.count;
+    for (size_t k = 0; k < t->components.count; k++)
+        t->order.items[k] = (keyed){t->components.items[k].leftmost.x, (int32_t)k};
     sort_order(t);
     for (size_t k = 0; k < t->order.count; k++) {
-        part own = t->parts.items[t->order.items[k].index];
-        /* Clear of the part's own edges, but short of any other's. */
+        component own = t->components.items[t->order.items[k].index];
+        /* Clear of the component's own edges, but short of any other's. */
         int32_t hit = first_hit(t->network, tj_along(own.leftmost, RAY, t->network->heal / 4));
         if (hit >= 0)
             t->loops.items[own.outer_loop].face = t->loops.items[t->loop_of[hit]].face;
@@ -291,12 +291,12 @@ static tj_status find_faces(tracer *t, tj_faces *faces)
     t->order.count = 0;
     for (size_t k = 0; k < t->loops.count; k++)
         if (!t->loops.items[k].seen)
-            TJ_TRY(trace_part(t, (int32_t)k, queue, vertex_seen));
+            TJ_TRY(trace_component(t, (int32_t)k, queue, vertex_seen));
     sort_order(t);
     faces->count = (int32_t)t->order.count;
     for (int32_t face = 0; face < faces->count; face++)
         t->loops.items[t->order.items[face].index].face = face;
-    TJ_NEED(nest_parts(t), t->error);
+    TJ_NEED(nest_components(t), t->error);
     for (size_t half = 0; half < half_count; half++)
         faces->of_half[half] = t->loops.items[t->loop_of[half]].face;
     TJ_NEED(list_edges(t->network, faces), t->error);

@@ -10,16 +10,12 @@
 
 #include "data/drawing/curves.h"
 #include "shape/lookup.h"
+#include "shape/splits.h"
 
 enum { MOST_ROUNDS = 64, EDGES_PER_REPORT = 64, BIN_WIDTH = 16 /* times `heal` */ };
 
 /* Long slanted lines side by side, as in hatching, have boxes that all meet. */
 enum { MOST_PAIRS = 20000000 };
-
-typedef struct {
-    int32_t edge, vertex;
-    double t;
-} split;
 
 typedef struct {
     int32_t older; /* in its bin */
@@ -32,7 +28,7 @@ typedef struct {
     tj_pool pool;
     tj_lookup bins;
     TJ_LIST(vertex_state) states;
-    TJ_LIST(split) splits;
+    TJ_LIST(tj_edge_split) splits;
     size_t pairs;
 } joiner;
 
@@ -191,8 +187,8 @@ static bool add_split(joiner *j, const tj_network_edge *edge, int32_t vertex)
     const tj_network *n = j->network;
     return vertex == edge->ends[0] || vertex == edge->ends[1] ||
            TJ_PUSH(&j->pool, j->splits,
-                   (split){(int32_t)(edge - n->edges.items), vertex,
-                           tj_conic_foot(&edge->conic, n->vertices.items[vertex])});
+                   (tj_edge_split){(int32_t)(edge - n->edges.items), vertex,
+                                   tj_conic_foot(&edge->conic, n->vertices.items[vertex])});
 }
 
 /* A free end is brought to the edge that it nearly meets, so that this need not bend. If it can, it
@@ -295,15 +291,7 @@ static tj_status find_splits(joiner *j)
     return TJ_OK;
 }
 
-static int along_edges(const void *first, const void *second)
-{
-    const split *a = first, *b = second;
-    return a->edge != b->edge ? a->edge - b->edge
-           : a->t != b->t     ? tj_order(a->t, b->t)
-                              : a->vertex - b->vertex;
-}
-
-static tj_network_edge piece_of(const tj_network_edge *whole, split from, split to)
+static tj_network_edge piece_of(const tj_network_edge *whole, tj_edge_split from, tj_edge_split to)
 {
     tj_conic part = tj_conic_between(&whole->conic, from.t, to.t);
     const double too_short = 1e-6; /* of an arc, to keep any of its shape */
@@ -315,17 +303,17 @@ static tj_network_edge piece_of(const tj_network_edge *whole, split from, split 
 static tj_status apply_splits(joiner *j)
 {
     tj_network *n = j->network;
-    const split *next = j->splits.items, *end = next + j->splits.count;
-    qsort(j->splits.items, j->splits.count, sizeof *next, along_edges);
+    const tj_edge_split *next = j->splits.items, *end = next + j->splits.count;
+    tj_sort_splits(j->splits.items, j->splits.count);
     while (next < end) {
         int32_t index = next->edge;
         tj_network_edge whole = n->edges.items[index];
-        split from = {index, whole.ends[0], 0};
+        tj_edge_split from = {index, whole.ends[0], 0};
         for (; next < end && next->edge == index; from = *next++)
             TJ_NEED(next->vertex == from.vertex ||
                         TJ_PUSH(&n->pool, n->edges, piece_of(&whole, from, *next)),
                     j->task->error);
-        n->edges.items[index] = piece_of(&whole, from, (split){index, whole.ends[1], 1});
+        n->edges.items[index] = piece_of(&whole, from, (tj_edge_split){index, whole.ends[1], 1});
         TJ_TRY(tj_check_edge_count(n->edges.count, j->task->error));
     }
     return TJ_OK;

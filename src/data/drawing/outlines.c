@@ -2,8 +2,8 @@
  *
  * The even-odd rule needs an even number of edges at every vertex. Lines that were drawn twice make
  * that ambiguous: a copy left by mistake should count once, but the common side of two outlines
- * should count twice, and so not at all. Each connected part is read in the first of these ways
- * that makes all its vertices even. */
+ * should count twice, and so not at all. Each connected component is read in the first of these
+ * ways that makes all its vertices even. */
 #include "data/drawing/faces.h"
 
 bool tj_choose_layer(const tj_network *network, int32_t layer, tj_pool *pool, bool *chosen,
@@ -50,7 +50,7 @@ static void drop_tail(chooser *c, int32_t vertex)
     }
 }
 
-static tj_status choose_in_part(chooser *c, int32_t start, tj_error *error)
+static tj_status choose_in_component(chooser *c, int32_t start, tj_error *error)
 {
     int32_t count = 0, branch = -1, uneven = -1;
     c->degrees[c->queue[count++] = start] = 0;
@@ -92,6 +92,6 @@ tj_status tj_choose_outlines(const tj_network *network, const bool *odd, tj_pool
         drop_tail(&c, v);
     for (int32_t v = 0; v < count; v++)
         if (c.degrees[v] > 0)
-            TJ_TRY(choose_in_part(&c, v, error));
+            TJ_TRY(choose_in_component(&c, v, error));
     return TJ_OK;
 }
