@@ -66,10 +66,7 @@ static tj_series_options read_series_options(tj_lua_value table)
     options.between =
         tj_lua_choice(tj_lua_get(&table, "between"), TJ_WORDS("linear", "steps", "smooth"));
     options.beyond = read_beyond(tj_lua_get(&table, "beyond"), TJ_WORDS("hold", "extend"));
-    tj_lua_value period = tj_lua_get(&table, "period");
-    options.period = tj_lua_number_or(period, 0);
-    if (tj_lua_given(period) && options.period <= 0)
-        tj_lua_expected(period, "a positive number");
+    options.period = tj_lua_positive_or_zero(tj_lua_get(&table, "period"));
     read_columns(tj_lua_get(&table, "columns"), &options);
     options.origin = push_origin(table.L);
     options.monitor = tj_lua_monitor(tj_lua_get_context(table.L));

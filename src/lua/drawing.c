@@ -1,16 +1,9 @@
 /* CAD drawings as a source of shapes. */
 #include "lua/bindings.h"
 #include "lua/context.h"
+#include "lua/result.h"
 
 static const tj_lua_kind kind;
-
-static double read_positive(tj_lua_value value)
-{
-    double number = tj_lua_number_or(value, 0);
-    if (tj_lua_given(value) && number <= 0)
-        tj_lua_expected(value, "a positive number");
-    return number;
-}
 
 /* Leaves the list on the stack, with a table that keeps its strings alive. */
 static void read_layers(tj_lua_value list, tj_drawing_options *options)
@@ -35,8 +28,8 @@ int tj_lua_drawing(lua_State *L)
     if (tj_lua_given(table))
         tj_lua_record(table, TJ_WORDS("scale", "heal", "layers", "encoding"), NULL, 0);
     tj_drawing_options options = {.monitor = tj_lua_monitor(tj_lua_get_context(L))};
-    options.scale = read_positive(tj_lua_get(&table, "scale"));
-    options.heal = read_positive(tj_lua_get(&table, "heal"));
+    options.scale = tj_lua_positive_or_zero(tj_lua_get(&table, "scale"));
+    options.heal = tj_lua_positive_or_zero(tj_lua_get(&table, "heal"));
     tj_lua_value encoding = tj_lua_get(&table, "encoding"), layers = tj_lua_get(&table, "layers");
     if (tj_lua_given(encoding))
         options.encoding = tj_lua_string(encoding);
@@ -105,23 +98,12 @@ static int layers(lua_State *L)
     }
 }
 
-static void set_span(lua_State *L, const char *key, double from, double to)
-{
-    lua_createtable(L, 2, 0);
-    for (int k = 1; k <= 2; k++) {
-        lua_pushnumber(L, k == 1 ? from : to);
-        lua_rawseti(L, -2, k);
-    }
-    lua_setfield(L, -2, key);
-}
-
 static int box(lua_State *L)
 {
     tj_lua_method(L, &kind, 1);
     tj_box all = tj_drawing_box(tj_lua_self(L, &kind));
     lua_createtable(L, 0, 2);
-    set_span(L, "x", all.x0, all.x1);
-    set_span(L, "y", all.y0, all.y1);
+    tj_lua_set_box(L, all);
     return 1;
 }
 

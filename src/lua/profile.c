@@ -11,7 +11,7 @@ static const char type[] = "tjsim.profile";
 
 enum { USUAL_COUNT = 201 };
 
-static tj_profile_row read_row(tj_lua_value table)
+static void read_row(tj_lua_value table, void *result)
 {
     tj_profile_row row = {.s = tj_lua_number(tj_lua_get(&table, "s"))};
     row.x = tj_lua_number(tj_lua_get(&table, "x"));
@@ -20,30 +20,13 @@ static tj_profile_row read_row(tj_lua_value table)
     row.ux = tj_lua_number_or(tj_lua_get(&table, "ux"), NAN);
     row.uy = tj_lua_number_or(tj_lua_get(&table, "uy"), NAN);
     row.flux = tj_lua_number_or(tj_lua_get(&table, "flux"), NAN);
-    return row;
-}
-
-/* The rows as they are now, for the script may have dropped or changed some. */
-static const tj_profile_row *read_rows(lua_State *L, int arguments, size_t *count)
-{
-    if (!lua_istable(L, 1))
-        tj_lua_fail(L, "this method needs a table of rows; call it with a colon");
-    tj_lua_arguments(L, arguments);
-    tj_lua_value list = tj_lua_argument(L, 1, "rows");
-    tj_lua_store store = tj_lua_new_store(L);
-    *count = lua_rawlen(L, 1);
-    tj_profile_row *rows = tj_lua_store_array(&store, *count, sizeof *rows);
-    for (size_t k = 0; k < *count; k++) {
-        rows[k] = read_row(tj_lua_item(&list, (lua_Integer)k + 1));
-        lua_settop(L, store.keep);
-    }
-    return rows;
+    *(tj_profile_row *)result = row;
 }
 
 static int write_rows(lua_State *L)
 {
     size_t count;
-    const tj_profile_row *rows = read_rows(L, 2, &count);
+    const tj_profile_row *rows = tj_lua_own_rows(L, 2, sizeof *rows, read_row, &count);
     const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_lua_call call;
     tj_lua_enter(L, NULL, &call);
@@ -55,7 +38,7 @@ static int write_rows(lua_State *L)
 static int plot(lua_State *L)
 {
     size_t count;
-    const tj_profile_row *rows = read_rows(L, 3, &count);
+    const tj_profile_row *rows = tj_lua_own_rows(L, 3, sizeof *rows, read_row, &count);
     const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_plot_options options = tj_lua_plot_options(tj_lua_argument(L, 3, NULL),
                                                   TJ_WORDS("field", "label", "range", "unit"));

@@ -71,3 +71,19 @@ void tj_lua_check_parameters(tj_lua_value function, bool with_normal)
         return;
     }
 }
+
+void tj_lua_check_point_function(tj_lua_value function, const char *example, const char *role,
+                                 const char *members)
+{
+    lua_State *L = function.L;
+    if (function.type != LUA_TFUNCTION)
+        tj_lua_expected(
+            function, lua_pushfstring(L, "a function of a point, such as function(p) return %s end",
+                                      example));
+    lua_Debug about;
+    lua_pushvalue(L, function.index);
+    lua_getinfo(L, ">u", &about);
+    if (about.nparams > 1)
+        tj_lua_reject(function, "takes %d arguments, but %s takes one point p, with %s",
+                      about.nparams, role, members);
+}

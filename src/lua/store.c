@@ -143,16 +143,7 @@ tj_field *tj_lua_expression(tj_lua_value value)
     tj_lua_store store = tj_lua_new_store(L);
     if (tj_lua_is_kind(value, &tj_lua_field_kind))
         return hold(&store, value, &tj_lua_field_kind);
-    if (value.type != LUA_TFUNCTION)
-        tj_lua_expected(value, "a function of a point, such as function(p) return p.u ^ 2 end");
-    lua_Debug about;
-    lua_pushvalue(L, value.index);
-    lua_getinfo(L, ">u", &about);
-    if (about.nparams > 1)
-        tj_lua_reject(value,
-                      "takes %d arguments, but an expression takes one point p, with p.x, "
-                      "p.y, p.u and so on",
-                      about.nparams);
+    tj_lua_check_point_function(value, "p.u ^ 2", "an expression", "p.x, p.y, p.u and so on");
     tj_lua_object *made = new_temporary(&store, &tj_lua_field_kind);
     tj_error error;
     tj_lua_demand(L, tj_lua_point_field(L, value.index, true, &made->field, &error), &error);
@@ -171,4 +162,21 @@ tj_shape *tj_lua_store_shape(const tj_lua_store *store, tj_lua_value value)
     tj_error error;
     tj_lua_demand(store->L, tj_shape_level_set(level_set, &made->shape, &error), &error);
     return made->shape;
+}
+
+const void *tj_lua_own_rows(lua_State *L, int arguments, size_t size,
+                            void (*read)(tj_lua_value table, void *row), size_t *count)
+{
+    if (!lua_istable(L, 1))
+        tj_lua_fail(L, "this method needs a table of rows; call it with a colon");
+    tj_lua_arguments(L, arguments);
+    tj_lua_value list = tj_lua_argument(L, 1, "rows");
+    tj_lua_store store = tj_lua_new_store(L);
+    *count = lua_rawlen(L, 1);
+    char *rows = tj_lua_store_array(&store, *count, size);
+    for (size_t k = 0; k < *count; k++) {
+        read(tj_lua_item(&list, (lua_Integer)k + 1), rows + k * size);
+        lua_settop(L, store.keep);
+    }
+    return rows;
 }

@@ -39,6 +39,11 @@ void tj_lua_store_gradient(const tj_lua_store *store, tj_lua_value value, tj_fie
  * the field alive. */
 tj_field *tj_lua_expression(tj_lua_value value);
 
+/* For a method of a list of rows that takes so many `arguments`: the rows as they are now, since
+ * the script may have dropped or changed some. `read` fills one row of `size` bytes. */
+const void *tj_lua_own_rows(lua_State *L, int arguments, size_t size,
+                            void (*read)(tj_lua_value table, void *row), size_t *count);
+
 /* A shape or a level set, which must be given. */
 tj_shape *tj_lua_store_shape(const tj_lua_store *store, tj_lua_value value);
 

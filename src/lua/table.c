@@ -17,7 +17,7 @@ static tj_errors read_errors(const tj_lua_value *table)
     return errors;
 }
 
-static tj_table_row read_row(tj_lua_value table)
+static void read_row(tj_lua_value table, void *result)
 {
     tj_table_row row = {.n = (int)tj_lua_count(tj_lua_get(&table, "n"), INT_MAX)};
     row.nx = (int)tj_lua_count(tj_lua_get(&table, "nx"), INT_MAX);
@@ -25,24 +25,7 @@ static tj_table_row read_row(tj_lua_value table)
     row.errors = read_errors(&table);
     tj_lua_value order = tj_lua_get(&table, "order");
     row.order = read_errors(&order);
-    return row;
-}
-
-/* The rows as they are now, for the script may have dropped or changed some. */
-static const tj_table_row *read_rows(lua_State *L, int arguments, size_t *count)
-{
-    if (!lua_istable(L, 1))
-        tj_lua_fail(L, "this method needs a table of rows; call it with a colon");
-    tj_lua_arguments(L, arguments);
-    tj_lua_value list = tj_lua_argument(L, 1, "rows");
-    tj_lua_store store = tj_lua_new_store(L);
-    *count = lua_rawlen(L, 1);
-    tj_table_row *rows = tj_lua_store_array(&store, *count, sizeof *rows);
-    for (size_t k = 0; k < *count; k++) {
-        rows[k] = read_row(tj_lua_item(&list, (lua_Integer)k + 1));
-        lua_settop(L, store.keep);
-    }
-    return rows;
+    *(tj_table_row *)result = row;
 }
 
 static void append_norm(tj_lua_text *line, double error, double order)
@@ -57,7 +40,7 @@ static void append_norm(tj_lua_text *line, double error, double order)
 static int describe(lua_State *L)
 {
     size_t count;
-    const tj_table_row *rows = read_rows(L, 1, &count);
+    const tj_table_row *rows = tj_lua_own_rows(L, 1, sizeof *rows, read_row, &count);
     luaL_Buffer buffer;
     luaL_buffinit(L, &buffer);
     luaL_addstring(&buffer, "     N         max  order          L2  order          H1  order");
@@ -76,7 +59,7 @@ static int describe(lua_State *L)
 static int write_rows(lua_State *L)
 {
     size_t count;
-    const tj_table_row *rows = read_rows(L, 2, &count);
+    const tj_table_row *rows = tj_lua_own_rows(L, 2, sizeof *rows, read_row, &count);
     const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_lua_call call;
     tj_lua_enter(L, NULL, &call);
@@ -87,7 +70,7 @@ static int write_rows(lua_State *L)
 static int plot(lua_State *L)
 {
     size_t count;
-    const tj_table_row *rows = read_rows(L, 3, &count);
+    const tj_table_row *rows = tj_lua_own_rows(L, 3, sizeof *rows, read_row, &count);
     const char *path = tj_lua_path(tj_lua_argument(L, 2, "path"));
     tj_plot_options options = tj_lua_plot_options(tj_lua_argument(L, 3, NULL), NULL);
     tj_lua_call call;

@@ -296,3 +296,11 @@ tj_box tj_lua_box(const tj_lua_value *table)
     lua_pop(table->L, 2);
     return box;
 }
+
+double tj_lua_positive_or_zero(tj_lua_value value)
+{
+    double number = tj_lua_number_or(value, 0);
+    if (tj_lua_given(value) && number <= 0)
+        tj_lua_expected(value, "a positive number");
+    return number;
+}

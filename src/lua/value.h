@@ -54,6 +54,7 @@ int tj_lua_list(tj_lua_value value, const char *what);
 /* Numbers are finite. A count is a whole number from 1 to `most`. */
 double tj_lua_number(tj_lua_value value);
 double tj_lua_number_or(tj_lua_value value, double otherwise);
+double tj_lua_positive_or_zero(tj_lua_value value); /* zero only if it is absent */
 int64_t tj_lua_count(tj_lua_value value, int64_t most);
 const char *tj_lua_string(tj_lua_value value);
 const char *tj_lua_path(tj_lua_value value); /* a string, if the host allows files */
