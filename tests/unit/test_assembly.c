@@ -1,7 +1,9 @@
 /* The fast paths against the general one. A space without runs takes every cell through batches,
- * and numbers its dofs alike, so its matrix and its load must be the same. */
+ * and numbers its dofs alike, so its matrix, its load, its residual and its Jacobian must be the
+ * same. */
 #include "assembly/load.h"
 #include "assembly/matrix.h"
+#include "assembly/nonlinear/residual.h"
 #include "cuts.h"
 
 /* The matrix times a fixed rough vector, and the load. */
@@ -180,12 +182,90 @@ static void the_load_of_a_fine_grid_matches(void **state)
     }
 }
 
+/* At a fixed iterate: -R, the Jacobian times a rough vector, and that product by differences. */
+typedef struct {
+    int32_t size;
+    double *residual, *product, *differences;
+} newton_sample;
+
+static newton_sample newton_sample_of(tj_interface *interface, double inertia, bool without_runs)
+{
+    const double shift = 1e-7;
+    const tj_options options = {.threads = 1};
+    tj_task task = tj_task_make(&options, NULL, NULL, &made.error);
+    tj_space *space = NULL;
+    SUCCEED(tj_space_new_for(interface, &options, (tj_space_request){.without_runs = without_runs},
+                             &space, &made.error));
+    CHECK((space->runs.count == 0) == without_runs);
+    const int32_t size = space->unknown_count;
+    const double *change = rough_vector(size);
+    double *u = rough_vector(size), *moved = rough_vector(size);
+    const tj_law_state iterate = {u, .homotopy = 1, .scale = 1};
+    const tj_history history = {.past_count = inertia > 0, .pasts = {{1, change}}};
+    tj_form form = {.inertia = inertia, .state = &iterate};
+    tj_assembly *assembly = NULL;
+    tj_residual residual = {0};
+    SUCCEED(tj_model_new(interface->problem, (tj_reading){.through = TJ_GROUP_ALL}, &task,
+                         &form.model));
+    SUCCEED(tj_assembly_new(space, form, &options, &task, &assembly));
+    newton_sample sample = {size, rough_vector(size), rough_vector(size), moved};
+    SUCCEED(tj_residual_find(&residual, &(tj_residual_request){assembly, form, &history, true},
+                             sample.residual, &task));
+    tj_jacobian_apply(&residual, assembly, change, sample.product, 1);
+    for (int32_t k = 0; k < size; k++)
+        u[k] += shift * change[k];
+    SUCCEED(tj_residual_find(&residual, &(tj_residual_request){assembly, form, &history, false},
+                             moved, &task));
+    for (int32_t k = 0; k < size; k++)
+        sample.differences[k] = (sample.residual[k] - moved[k]) / shift;
+    tj_pool_clear(&residual.pool);
+    tj_assembly_release(assembly);
+    tj_model_release(form.model);
+    tj_space_release(space);
+    return sample;
+}
+
+static void the_residual_and_the_jacobian_match_and_one_is_the_slope_of_the_other(void **state)
+{
+    for (int mix = 0; mix < PERIODIC; mix++) {
+        tj_material *m = NULL;
+        tj_problem_spec spec = composite(&m, mix & VARYING ? "x * exp(u)" : "1");
+        const tj_condition side = {
+            .kind = TJ_TRANSFER, .data = formula("y"), .transfer = formula("9 + u^2")};
+        const tj_contact contact = {1, 2, .resistance = formula("0.1 + u^2"),
+                                    .source = formula("nx * u")};
+        spec.sides[TJ_RIGHT] = (tj_outline){&side, 1};
+        spec.contacts = &contact;
+        spec.contact_count = 1;
+        spec.axisymmetric = mix & AXISYMMETRIC;
+        m[2].beta = formula("2 + sin(u) + ux^2 / 1000");
+        if (mix & TENSOR) {
+            m[2].xx = m[2].beta;
+            m[2].yy = formula("1 + u^2");
+            m[2].xy = formula("0.1 * sin(uy / 30)");
+            m[2].beta = NULL;
+        }
+        m[2].reaction = mix & REACTION ? formula("300 * u^2") : NULL;
+        tj_interface *interface = NULL;
+        SUCCEED(try_cut(&spec, (tj_options){.n = {.x = 23, .y = 21}}, &interface));
+        const double inertia = mix & TIME_STEP ? 500 : 0;
+        const newton_sample fast = newton_sample_of(interface, inertia, false),
+                            general = newton_sample_of(interface, inertia, true);
+        CHECK(fast.size == general.size);
+        NEAR(difference(fast.residual, general.residual, fast.size), 0, 1e-13);
+        NEAR(difference(fast.product, general.product, fast.size), 0, 1e-13);
+        NEAR(difference(fast.product, fast.differences, fast.size), 0, 1e-5);
+        release_all(state);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         GEOMETRY_TEST(the_matrix_and_the_load_match_for_every_mix_of_features),
         GEOMETRY_TEST(they_match_on_stretched_cells_and_around_refined_ones),
         GEOMETRY_TEST(the_load_of_a_fine_grid_matches),
+        GEOMETRY_TEST(the_residual_and_the_jacobian_match_and_one_is_the_slope_of_the_other),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
