@@ -4,6 +4,7 @@
 
 #include "assembly/assembly.h"
 #include "assembly/nonlinear/iterate.h"
+#include "base/assert.h"
 
 static bool has_load(const tj_interface *interface, const tj_facet *facet)
 {
@@ -36,6 +37,7 @@ bool tj_plan_facet_block(const tj_space *space, const tj_facet *facet, tj_pool *
     for (int h = 0; h < tj_facet_halves(facet); h++) {
         tj_half_functions functions;
         tj_half_functions_get(space, &facet->half[h], &functions);
+        TJ_ASSERT(functions.total == functions.count || !has_entries(space->interface, facet));
         memcpy(dofs + count, functions.dof, functions.count * sizeof *dofs);
         count += (size_t)functions.count;
     }

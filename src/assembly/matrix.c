@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "assembly/runs/plain.h"
+#include "base/assert.h"
 #include "base/machine.h"
 #include "linear/row_builder.h"
 
@@ -154,6 +155,7 @@ static bool make_row(const void *context, int32_t k, tj_row_builder *rows)
     row_sum row = {entries->column.items + entries->column.count, 0,
                    entries->value.items + entries->value.count, places, 32 - bits};
     gather_row(b, k, &row);
+    TJ_ASSERT((size_t)row.count <= most);
     entries->value.count = entries->column.count += row.count;
     if (places != usual)
         tj_free(&rows->scratch, places);

@@ -1,3 +1,4 @@
+/* A field as one number, its mean over some fixed points, by which ranks compare their fields. */
 #include <math.h>
 
 #include "field/object.h"

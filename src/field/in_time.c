@@ -58,7 +58,7 @@ static tj_status hold_callback(tj_field *field, double t, tj_field **fixed, tj_e
     return status;
 }
 
-/* `nodes` receives the node of each step of the tape. Unless t is NaN, it replaces the time. */
+/* `nodes` receives the node of each instruction. Unless t is NaN, it replaces the time. */
 static tj_status copy_tape(tj_graph *graph, const tj_tape *tape, double t, tj_node *nodes,
                            tj_error *error)
 {
@@ -110,7 +110,7 @@ static bool is_of_time(const tj_operation *operation)
     return (operation->flags & HAS_T) && !(operation->flags & HAS_POINT);
 }
 
-/* Whether it depends on t in a way that its operands' parts do not tell, as sin(x + t) does. */
+/* Whether it depends on t in a way that its operands do not tell, as sin(x + t) does. */
 static bool mixes(const tj_tape *tape, const tj_operation *operation)
 {
     const tj_opcode code = operation->code;
@@ -124,16 +124,16 @@ static bool mixes(const tj_tape *tape, const tj_operation *operation)
 
 static tj_status visit_node(const visitor *v, tj_node node, tj_error *error)
 {
-    tj_field *part = NULL, *rate = NULL;
+    tj_field *subformula = NULL, *rate = NULL;
     tj_node derivative = tj_graph_derivative(v->graph, node, TJ_T);
     if (derivative == NODE_NO_DERIVATIVE)
         derivative = tj_graph_constant(v->graph, 0); /* it then shows no kinks */
-    tj_status status = tj_field_from_graph(v->graph, node, NULL, &part, error);
+    tj_status status = tj_field_from_graph(v->graph, node, NULL, &subformula, error);
     if (status == TJ_OK)
         status = tj_field_from_graph(v->graph, derivative, NULL, &rate, error);
     if (status == TJ_OK)
-        status = v->visit(v->context, part, rate, error);
-    tj_field_release(part);
+        status = v->visit(v->context, subformula, rate, error);
+    tj_field_release(subformula);
     tj_field_release(rate);
     return status;
 }

@@ -1,6 +1,6 @@
 /* Rewriting a level set so that its kinks (abs, min, max and select) are its outermost operations,
- * where split.c can turn them into unions and intersections. These rules hold for real numbers, and
- * need not preserve rounding. */
+ * where decompose.c can turn them into unions and intersections. These rules hold for real numbers,
+ * and need not preserve rounding. */
 #ifndef TJ_FIELD_REWRITE_H
 #define TJ_FIELD_REWRITE_H
 

@@ -1,3 +1,6 @@
+/* A formula can step only where a comparison or a floor in it changes, or where a series or an
+ * array passes to its next piece. So each such operation of its graph gives a level set: a - b
+ * for a < b, and sin(pi a) for floor(a). Those that change sign in the box are kept, each once. */
 #include "field/steps.h"
 
 #include "field/object.h"
@@ -64,6 +67,7 @@ static bool is_same_curve(const tj_box *box, const tj_field *a, const tj_field *
 {
     static const tj_point SPOTS[] = {
         {0.318, 0.577}, {0.707, 0.159}, {0.866, 0.918}, {0.093, 0.414}};
+    const double rounding = 1e-12;
     double first[2] = {0};
     for (size_t k = 0; k < sizeof SPOTS / sizeof *SPOTS; k++) {
         tj_point at = {box->x0 + SPOTS[k].x * (box->x1 - box->x0),
@@ -71,7 +75,7 @@ static bool is_same_curve(const tj_box *box, const tj_field *a, const tj_field *
         double u = NAN, v = NAN;
         tj_field_value(a, at, k ? &u : &first[0], NULL);
         tj_field_value(b, at, k ? &v : &first[1], NULL);
-        if (k > 0 && !(fabs(u * first[1] - v * first[0]) <= 1e-12 * fabs(u * first[1])))
+        if (k > 0 && !(fabs(u * first[1] - v * first[0]) <= rounding * fabs(u * first[1])))
             return false;
     }
     return true;
@@ -87,7 +91,7 @@ static void add_curve(tj_steps *steps, tj_field *curve)
         steps->curves[steps->count++] = tj_field_retain(curve);
 }
 
-/* Each smooth part of the level set is a curve of its own. */
+/* Each smooth stretch of the level set is a curve of its own. */
 static tj_status add_level_set(tj_steps *steps, tj_graph *graph, tj_node node, tj_error *error)
 {
     tj_field *whole = NULL;

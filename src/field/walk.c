@@ -1,3 +1,5 @@
+/* A depth-first walk of a graph, which lists each node once and after its operands. It keeps its
+ * own stack, since a long sum is a very deep graph. */
 #include "field/graph.h"
 
 static int32_t *entry(const tj_walk *walk, tj_node node)

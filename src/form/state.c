@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/assert.h"
 #include "base/machine.h"
 
 /* Where u is flat, a law's step is still spread over this share of u's range. */
@@ -27,6 +28,7 @@ void tj_state_complete(const tj_form *form, const tj_points *points, tj_state_po
     const tj_law_state *iterate = form->state;
     const tj_box *box = &form->model->problem->spec.box;
     const double *nominal = iterate->nominal, homotopy = iterate->homotopy;
+    TJ_ASSERT(homotopy >= 0 && homotopy <= 1);
     const tj_jets *seen = homotopy == 1 ? &state->own : &state->seen;
     for (size_t k = 0; homotopy != 1 && k < points->count; k++) {
         state->seen.u[k] = nominal[0] + homotopy * (state->own.u[k] - nominal[0]);

@@ -41,7 +41,8 @@ static tj_status check_range(char name, double from, double to, tj_error *error)
         return tj_fail(error, TJ_ERROR_INPUT,
                        "'%c' is {%g, %g}; it must run from a lesser finite number to a greater",
                        name, from, to);
-    if (to - from < 1e-100 || to - from > 1e100)
+    const double extreme = 1e100; /* so that the cube of a length is still a number */
+    if (to - from < 1 / extreme || to - from > extreme)
         return tj_fail(error, TJ_ERROR_LIMIT,
                        "'%c' spans %g; choose units in which that lies between 1e-100 and 1e100",
                        name, to - from);

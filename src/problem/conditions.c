@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/assert.h"
 #include "problem/model.h"
 
 /* A law was checked where the equations read it. On an outline it may well vanish, as u does. */
@@ -21,6 +22,7 @@ tj_status tj_model_beta(const tj_model *model, int material, const tj_points *po
                         tj_betas *beta, tj_error *error)
 {
     const tj_material_data *data = &model->materials[material];
+    TJ_ASSERT(points->count <= TJ_BATCH && !tj_is_hole(model->problem, material));
     TJ_TRY(evaluate_diagonal(&data->xx, points, beta->xx, error));
     TJ_TRY(tj_datum_evaluate(&data->xy, points, beta->xy, error));
     if (!data->tensor) {

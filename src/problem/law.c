@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/assert.h"
 #include "base/machine.h"
 #include "field/graph.h"
 #include "field/substitute.h"
@@ -127,6 +128,7 @@ tj_status tj_law_evaluate(const tj_datum *datum, const tj_law_points *at, bool s
 {
     static const double sharp[TJ_BATCH];
     const tj_law *law = datum->law;
+    TJ_ASSERT(at->points.count <= TJ_BATCH && (!law || at->points.u));
     memset(result->used, 0, sizeof result->used);
     if (!law)
         return tj_datum_evaluate(datum, &at->points, result->value, error);

@@ -60,14 +60,16 @@ static tj_status offset_polygon(tj_shape *shape, double distance, tj_shape **mad
 /* The size of the gradient at one zero, which Newton's method finds; or NaN. */
 static double slope_at_zero(const tj_field *field, const tj_box *box)
 {
-    enum { MOST_STEPS = 60 };
-    tj_point at = tj_between((tj_point){box->x0, box->y0}, (tj_point){box->x1, box->y1}, 0.577);
-    for (int k = 0; k < MOST_STEPS && tj_field_is_of_position(field); k++) {
+    enum { MOST_ITERATIONS = 60 };
+    const double start = 0.577;  /* along the diagonal, where no symmetry is likely to flatten it */
+    const double arrived = 1e-9; /* of the box */
+    tj_point at = tj_between((tj_point){box->x0, box->y0}, (tj_point){box->x1, box->y1}, start);
+    for (int k = 0; k < MOST_ITERATIONS && tj_field_is_of_position(field); k++) {
         double jet[3];
         if (tj_field_slope(field, at, jet, NULL) != TJ_OK)
             break;
         const double slope = hypot(jet[1], jet[2]);
-        if (fabs(jet[0]) <= 1e-9 * slope * (box->x1 - box->x0))
+        if (fabs(jet[0]) <= arrived * slope * (box->x1 - box->x0))
             return slope;
         at = tj_along(at, (tj_point){jet[1], jet[2]}, -jet[0] / (slope * slope));
     }

@@ -254,8 +254,7 @@ tj_status tj_solution_ranges(const tj_solution *solution, const tj_range **range
     return TJ_OK;
 }
 
-/* The dofs of corners' modes come last, and are no values of u. Far in the halo, a value that was
- * not fetched is not finite. */
+/* The dofs of corners' modes come last, and are no values of u.  */
 tj_interval tj_widen_to_nodes(tj_interval range, const tj_space *space, const double *values)
 {
     for (int32_t dof = 0; dof < space->unknown_count - (int32_t)space->modes.count; dof++)

@@ -1,5 +1,6 @@
 #include "solution/solution.h"
 
+#include "base/assert.h"
 #include "linear/vector.h"
 
 static tj_status fill(tj_solution *solution, tj_error *error)
@@ -94,6 +95,7 @@ void tj_solution_residual(const tj_solution *solution, int32_t block,
 {
     const tj_block *own = &solution->assembly->blocks[block];
     double more[TJ_BLOCK_SIZE];
+    TJ_ASSERT(block >= 0 && block < solution->assembly->block_count);
     tj_block_multiply(own, solution->values, residual);
     for (int i = 0; block < solution->assembly->first_edge && i < own->count; i++)
         residual[i] -= solution->loads[own->first_row + i];

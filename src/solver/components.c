@@ -8,6 +8,7 @@
 
 #include <stdlib.h>
 
+#include "base/assert.h"
 #include "space/ranks.h"
 
 typedef struct {
@@ -135,6 +136,8 @@ static void attach_springs(const finder *f, double *weakest)
         double size = 0;
         for (int64_t c = band->start[k]; c < band->start[k + 1]; c++)
             size += fabs(band->value[c]);
+        TJ_ASSERT(f->tags[root] != own_tag(f, root) ||
+                  f->matrix->slot[root] >= 0); /* in the band */
         if (size > 0 && f->tags[root] == own_tag(f, root))
             weakest[f->matrix->slot[root]] = fmin(weakest[f->matrix->slot[root]], size);
     }

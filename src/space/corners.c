@@ -1,3 +1,7 @@
+/* Each end of each facet is a leg. Sorted by position and then by angle, the legs of one vertex
+ * stand together, anticlockwise. Two legs that make one smooth line are no corner. Otherwise the
+ * turn is divided into wedges at each leg across which u is not continuous, and
+ * element/singular.c finds each wedge's exponents from the angles and the betas of its sectors. */
 #include "space/corners.h"
 
 #include <stdlib.h>

@@ -1,3 +1,7 @@
+/* A fixed dof gets the mean of its pins' values. A tied dof gets an offset from its master: the
+ * sum of the jumps and periodic drops along the ties that lead to it. The ties are in an order
+ * in which one pass adds those up. A link that closes a loop sets nothing, and is only checked
+ * against the offsets. */
 #include "space/known.h"
 
 #include <math.h>

@@ -1,3 +1,9 @@
+/* No dof has a global number. Ranks know a dof by its position, which has the same bits on all
+ * of them, and by its kind. Each rank lists the dofs near the ends of its strip. All gather and
+ * sort the same list, in which equal neighbours are shared, and the lowest rank owns each.
+ *
+ * A value that must come from another rank is set to minus infinity, so the greatest over the
+ * ranks is the true one. */
 #include "space/ranks.h"
 
 #include <math.h>

@@ -31,7 +31,7 @@ static bool gave_up(tj_status status)
 /* After a failure the iterate is the saved one again. Otherwise it is saved. */
 static tj_status attempt(tj_iteration *it, double tolerance, int most_iterations)
 {
-    tj_status status = tj_iterate(it, tolerance, most_iterations);
+    tj_status status = tj_newton_iterate(it, tolerance, most_iterations);
     if (status == TJ_OK)
         tj_newton_copy(it, it->solution->values, it->newton->saved);
     else

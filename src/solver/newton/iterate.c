@@ -86,7 +86,7 @@ static double reduction_for(const tj_iteration *it, double tolerance)
                 fmax(linear ? 0 : error, SHARE_OF_TOLERANCE * tolerance / error));
 }
 
-tj_status tj_iterate(tj_iteration *it, double tolerance, int most_iterations)
+tj_status tj_newton_iterate(tj_iteration *it, double tolerance, int most_iterations)
 {
     const double imbalance =
         tolerance * (it->form.inertia != 0 ? TRANSIENT_IMBALANCE : STEADY_IMBALANCE);

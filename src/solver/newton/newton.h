@@ -78,7 +78,7 @@ void tj_make_uniform(const tj_iteration *iteration, double u);
 /* iterate.c */
 
 /* Fails with TJ_ERROR_SOLVE or TJ_ERROR_FIELD if the iteration leads nowhere. */
-tj_status tj_iterate(tj_iteration *iteration, double tolerance, int most_iterations);
+tj_status tj_newton_iterate(tj_iteration *iteration, double tolerance, int most_iterations);
 
 /* One rough update with no line search, for equations that are linear. */
 tj_status tj_take_linear_update(tj_iteration *iteration);
