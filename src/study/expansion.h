@@ -12,8 +12,8 @@ typedef struct {
 
     tj_pool pool;
     int64_t made;
-    double *values, *history;       /* by dof */
-    double *flows[TJ_MOST_WEIGHTS]; /* what each weight adds to the inflows; NULL at first */
+    double *values, *history;            /* by dof */
+    double *flows[TJ_MOST_TERM_WEIGHTS]; /* what each weight adds to the inflows; NULL at first */
 } tj_expander;
 
 /* The solution at the end of a step. The caller releases it even after a failure. */

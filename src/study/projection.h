@@ -32,9 +32,9 @@ static inline int tj_term_count(const tj_projection *projection)
 }
 
 /* A state: the weights of the terms, which are 1, w and a, and after those dw/dt. */
-enum { TJ_MOST_WEIGHTS = TJ_MOST_TERMS + TJ_MOST_INPUTS };
+enum { TJ_MOST_TERM_WEIGHTS = TJ_MOST_TERMS + TJ_MOST_INPUTS };
 typedef struct {
-    double of[TJ_MOST_WEIGHTS];
+    double of[TJ_MOST_TERM_WEIGHTS];
 } tj_projected;
 
 /* The sum in the equation of a_i. */
