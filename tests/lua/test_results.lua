@@ -322,6 +322,14 @@ check.case("a line source parts the fluxes of the two sides", function()
   check.near(u:along { 2, 1 }[50].flux, -3, 1e-7)
 end)
 
+check.case("the flux along an interface, in a box that has no outline at all", function()
+  local u = tj.problem { x = unit, y = unit, periodic = "xy", materials = {
+    { region = function(_, y) return (y - 0.27) * (y - 0.77) end, beta = 4, source = 1 }, { beta = 1, source = -1 },
+  } }:solve { n = 10, order = 2 }
+  check.near(u:flow(1, 2), 0.5, 1e-9)
+  check.near(u:along { 1, 2 }[50].flux, 0.25, 1e-9)
+end)
+
 check.case("a profile along a straight line", function()
   local problem, within = rod(10)
   local rows = problem:solve { n = 8, order = 4 }:along({ from = { 0, -0.25 }, to = { 0, 1.25 } }, { count = 7 })
