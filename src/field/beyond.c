@@ -12,8 +12,8 @@ tj_status tj_field_mark_data(tj_field **field, size_t bytes, tj_box box, const c
 {
     tj_field *data = *field;
     data->data_bytes = bytes;
-    const double negligible =
-        1e-6; /* of the box: an excess that rounding or a typed bound explains */
+    /* Rounding, or a bound typed with few digits, explains an excess of this share of the box. */
+    const double negligible = 1e-6;
     const double dx = negligible * (box.x1 - box.x0), dy = negligible * (box.y1 - box.y0);
     data->data_box = (tj_box){box.x0 - dx, box.x1 + dx, box.y0 - dy, box.y1 + dy};
     data->beyond = warning ? tj_pack_string(&data->pool, warning) : NULL;

@@ -17,8 +17,8 @@ static const double LEAST_LATENT_WIDTH = 1e-7;
  * point. */
 static const double MOST_RISE = 1e3;
 
-/* A tensor whose xy^2 is within this share of xx yy is too near to singular to precondition with.
- */
+/* A tensor whose xy^2 is within this share of xx yy is too near to singular to precondition
+ * with. */
 static const double NEARLY_SINGULAR = 1e-6;
 
 TJ_VECTORISED static void add_to_row(double *restrict row, double factor,

@@ -12,8 +12,8 @@
 
 #include "base/root.h"
 
-/* The polar form of the curve: a point of it for t0 = t1, or else the control point of that part.
- */
+/* The polar form of the curve: a point of it for t0 = t1, or else the control point of that
+ * part. */
 static tj_point blossom(const tj_conic *conic, double t0, double t1, double *weight)
 {
     double of_control = conic->weight * (t0 * (1 - t1) + t1 * (1 - t0)), of_b = t0 * t1;

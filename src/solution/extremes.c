@@ -253,8 +253,8 @@ static tj_status search_item(const searcher *s, int32_t item, tj_range *range, t
 static tj_status approach(const searcher *s, site vertex, tj_range *range, tj_error *error)
 {
     static const double SHARES[] = {1e-5, 1e-8, 1e-11, 1};
-    const double least_change =
-        1e-3; /* of the value in the patch's middle; a smooth one changes by 1e-5 */
+    /* As a share of the value in the patch's middle. A smooth one changes by about 1e-5. */
+    const double least_change = 1e-3;
     const double rounding_of_u =
         1e-6;     /* of u over a cell, as it shows in a gradient so near to the vertex */
     site_batch t; /* too large to clear */

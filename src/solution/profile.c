@@ -155,8 +155,8 @@ static void join_stretches(walker *w)
         walk_from(w, &w->stretches[k]);
 }
 
-/* A row that a rank does not fill is minus infinity, so that the greatest over the ranks is right.
- */
+/* A row that a rank does not fill is minus infinity, so that the greatest over the ranks is
+ * right. */
 static void clear_rows(tj_profile_row *rows, size_t count)
 {
     const double none = -INFINITY;

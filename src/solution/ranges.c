@@ -16,8 +16,8 @@ static const double SLOPE_STRIDE = 1e-4;
 /* A gain below this share of u is only rounding, and does not count. */
 static const double ROUNDING = 1e-14;
 
-/* Between its nodes, a polynomial that resolves u leaves their range by less than this share of it.
- */
+/* Between its nodes, a polynomial that resolves u leaves their range by less than this share of
+ * it. */
 static const double OVERSHOOT = 0.5;
 
 void tj_range_add(tj_range *range, double value, tj_point at)

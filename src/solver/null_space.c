@@ -24,8 +24,8 @@ static words describe(const tj_components *components, const tj_problem *problem
 
 /* Chords and quadrature leave balanced sources off by O(h^2), and steps in a source by O(h). So
  * with n cells across, a net source below about 10 / n^2 of the gross passes in silence, and one
- * above 1 / n is refused. The other bounds keep that sensible on very coarse and very fine grids.
- */
+ * above 1 / n is refused. The other bounds keep that sensible on very coarse and very fine
+ * grids. */
 static const double QUADRATURE_ERROR = 10, LEAST_REMARKED = 1e-6, MOST_UNREMARKED = 0.05,
                     MOST_ACCEPTED = 0.1;
 

@@ -35,8 +35,8 @@ static bool rounding_shows(const tj_solution *solution, const tj_task *task)
     }
     tj_reduce(task->communicator, TJ_SUM, sums, 2);
     double tolerance = solution->options.tolerance;
-    /* Flows need be no better than the solve's tolerance, down to the finest that is worth a solve.
-     */
+    /* Flows need be no better than the solve's tolerance, down to the finest that is worth a
+     * solve. */
     const double usual = 1e-7, finest = 1e-9;
     return DBL_EPSILON * sums[1] > (tolerance ? fmax(tolerance, finest) : usual) * sums[0];
 }

@@ -64,8 +64,8 @@ typedef struct {
     int32_t up, nodes;
 } product;
 
-/* A coupling that would reach beyond the side of the grid is zero, so no row needs ends of its own.
- */
+/* A coupling that would reach beyond the side of the grid is zero, so no row needs ends of its
+ * own. */
 TJ_VECTORISED static tj_pass_sums multiply(const void *context, int32_t from, int32_t to,
                                            int thread)
 {

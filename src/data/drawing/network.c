@@ -208,8 +208,8 @@ static void bring_end(joiner *j, const tj_conic *edge, const tj_network_edge *ow
     j->states.items[own->ends[end]].uses = 0;
 }
 
-/* Both pieces must be shorter than the whole, or two short edges could split each other for ever.
- */
+/* Both pieces must be shorter than the whole, or two short edges could split each other for
+ * ever. */
 static bool split_at_end(joiner *j, const tj_network_edge *edge, const tj_network_edge *other,
                          int end)
 {

@@ -101,8 +101,8 @@ static tj_status run_trace(reading *r, tj_error *error)
     if (!tracer->decisions)
         return tj_fail_memory(error);
     tj_status status = tj_lua_function_call(tracer->function, trace_and_sample, r, error);
-    /* No error may be raised here. Before 5.4.3, Lua allocates even to store nil under a new key.
-     */
+    /* No error may be raised here. Before 5.4.3, Lua allocates even to store nil under a new
+     * key. */
     if (r->registered) {
         lua_pushnil(tracer->main);
         lua_rawsetp(tracer->main, LUA_REGISTRYINDEX, tracer->thread);

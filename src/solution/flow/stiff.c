@@ -41,8 +41,8 @@ static tj_status find_transfer(const tj_flow_finder *f, const tj_facet_batch *ba
     return tj_facet_tangent(&form, f->space, batch, transfer, error);
 }
 
-/* The least conductance across a cell is used, so that turning a problem does not change its flows.
- */
+/* The least conductance across a cell is used, so that turning a problem does not change its
+ * flows. */
 static tj_status find_biot_numbers(void *context, const tj_facet_batch *batch, tj_error *error)
 {
     const tj_flow_finder *f = context;

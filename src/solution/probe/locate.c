@@ -103,8 +103,8 @@ static bool is_well_inside(const tj_triangle_map *map, tj_point unit, double mar
  * beside it. */
 static bool find_inside(const tj_query *q, tj_hit *found)
 {
-    const double margin =
-        100 * tj_query_tolerance(q) / q->scale; /* in cells; far more than touching */
+    /* In cells, and far more than the distance at which pieces touch a point. */
+    const double margin = 100 * tj_query_tolerance(q) / q->scale;
     const tj_interface *interface = q->solution->space->interface;
     const tj_cut *cut = tj_interface_cut(interface, q->leaf);
     const tj_point unit = tj_grid_unit(q->grid, q->leaf, q->at);

@@ -23,8 +23,8 @@ static const double SINGULAR_FACTOR = 0.8;
 /* A corner with a larger exponent is not named as the cause. */
 static const double WORTH_NAMING = 0.99;
 
-/* u is flat on each side of a wall if its gradient accounts for less than this share of its range.
- */
+/* u is flat on each side of a wall if its gradient accounts for less than this share of its
+ * range. */
 static const double FLAT_BUT_FOR_JUMPS = 1e-6;
 
 static _Thread_local tj_check_figures *listener;

@@ -126,8 +126,8 @@ static tj_status add_triangle(tj_checker *checker, const tj_patch *patch, int32_
     const tj_solution *solution = checker->solution;
     const tj_triangle *triangle = &patch->cut->triangles[t];
     const triangle_slope own = slope_in(solution, patch, t);
-    const double outward =
-        0.7; /* beta is read well inside, since it may step or vanish on an edge */
+    /* beta is read well inside, since it may step or vanish on an edge. */
+    const double outward = 0.7;
     tj_point units[3];
     for (int k = 0; k < 3; k++)
         units[k] = tj_between(own.middle, patch->cut->vertices[triangle->vertex[k]], outward);

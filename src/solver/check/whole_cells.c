@@ -66,8 +66,8 @@ TJ_VECTORISED static squares sum_squares(const double *below, const double *abov
 }
 
 /* A layer along the grid's lines has no twist. A constant reaction shows it, as in
- * tj_check_imbalance.
- */
+ *
+ * tj_check_imbalance. */
 static void add_reacting_cells(tj_checker *checker, tj_check_site site, int32_t first, int count)
 {
     const tj_solution *solution = checker->solution;

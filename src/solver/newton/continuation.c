@@ -59,8 +59,8 @@ static tj_status narrow_steps(tj_iteration *it)
 }
 
 /* `reached` is the homotopy at the saved iterate. The stride grows after a success and shrinks
- * after a failure. If it gets very short, the solutions have likely come to an end, as at a fold.
- */
+ * after a failure. If it gets very short, the solutions have likely come to an end, as at a
+ * fold. */
 static tj_status bring_in_laws(tj_iteration *it, double *reached)
 {
     const double growth = 1.5, shrinkage = 0.4, shortest = 1e-3;

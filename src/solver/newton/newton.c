@@ -62,8 +62,8 @@ static tj_status choose_nominal(tj_iteration *it)
     const double middle = given.lo <= given.hi ? (given.lo + given.hi) / 2 : 0;
     const double scale = it->state.scale = given.lo < given.hi ? given.hi - given.lo : 1;
     const double slope = scale / fmax(box->x1 - box->x0, box->y1 - box->y0);
-    const double room =
-        300; /* a temperature in kelvins, at which radiation and most laws are sound */
+    /* A temperature in kelvins, at which radiation and most laws are sound. */
+    const double room = 300;
     const double states[][2] = {{middle, 0},
                                 {middle, slope},
                                 {middle + scale / 2, slope},
