@@ -158,8 +158,10 @@ static tj_status try_mesh(adapter *a, tj_trial *trial, bool *too_large)
     if (*too_large)
         return TJ_OK;
     trial->reviewed = true;
-    tj_comparison comparison = {
-        a->goal, {trial}, TJ_ARRAY(&a->pool, tj_indicator, trial->space->grid->cell_count)};
+    tj_comparison comparison = {a->goal,
+                                {trial},
+                                TJ_ARRAY(&a->pool, tj_indicator, trial->space->grid->cell_count),
+                                .earlier = result->trial.solution};
     double estimate = 0;
     TJ_NEED_ALL(comparison.indicators, &a->task);
     TJ_TRY(estimate_error(a, &comparison, false, &estimate));

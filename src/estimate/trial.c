@@ -1,5 +1,7 @@
 #include "estimate/trial.h"
 
+#include "base/communicator.h"
+
 void tj_trial_set(tj_trial *trial, tj_solution *solution)
 {
     tj_solution_release(trial->solution);
@@ -44,17 +46,33 @@ tj_status tj_compare(tj_comparison *comparison, tj_error *error)
     return TJ_OK;
 }
 
-static tj_status solve(const tj_goal *goal, tj_trial *trial, tj_error *error)
+static tj_status solve_with(const tj_goal *goal, tj_trial *trial, const tj_options *options,
+                            tj_error *error)
 {
-    if (trial->solution)
-        return TJ_OK;
     tj_solver *solver = NULL;
     tj_request request = {.model = goal->model, .t = goal->time, .routine = !trial->reviewed};
     TJ_TRY(tj_solver_new_for(trial->space, (tj_form){.model = goal->model, .t = goal->time},
-                             &trial->options, &solver, error));
+                             options, &solver, error));
     tj_status status = goal->solve ? goal->solve(goal->user, solver, &trial->solution, error)
                                    : tj_solver_solve_for(solver, &request, &trial->solution, error);
     tj_solver_release(solver);
+    return status;
+}
+
+/* With laws, a solution that is close by saves most of Newton's steps. If they fail from there, the
+ * trial starts as any solve does. Other ranks' strips of that solution cannot be read. */
+static tj_status solve(const tj_goal *goal, tj_trial *trial, tj_solution *close_by, tj_error *error)
+{
+    tj_options options = trial->options;
+    if (trial->solution)
+        return TJ_OK;
+    if (!close_by || !goal->problem->has_laws || tj_communicator_size(options.communicator) > 1)
+        return solve_with(goal, trial, &options, error);
+    TJ_TRY(tj_solution_field(close_by, &options.guess, error));
+    const tj_status status = solve_with(goal, trial, &options, error);
+    tj_field_release(options.guess);
+    if (status == TJ_ERROR_SOLVE || status == TJ_ERROR_FIELD)
+        return solve_with(goal, trial, &trial->options, error);
     return status;
 }
 
@@ -63,7 +81,7 @@ tj_status tj_compare_trials(tj_comparison *comparison, tj_error *error)
     const tj_goal *goal = comparison->goal;
     if (goal->run)
         return goal->run(goal->user, comparison, error);
-    TJ_TRY(solve(goal, comparison->trials[0], error));
-    TJ_TRY(solve(goal, comparison->trials[1], error));
+    TJ_TRY(solve(goal, comparison->trials[0], comparison->earlier, error));
+    TJ_TRY(solve(goal, comparison->trials[1], comparison->trials[0]->solution, error));
     return tj_compare(comparison, error);
 }

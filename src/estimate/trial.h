@@ -27,6 +27,7 @@ typedef struct {
     tj_indicator *indicators; /* by cell of the first trial, or NULL */
     double energy;            /* their sum */
     double difference;        /* the largest between the measures */
+    tj_solution *earlier;     /* on the mesh of the round before, or NULL */
 } tj_comparison;
 
 /* Collective. Adds the differences between the trials' latest solutions. */

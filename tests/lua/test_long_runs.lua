@@ -40,7 +40,9 @@ local function agrees(spec, options, flows)
     for k, value in ipairs(row) do sizes[k] = math.max(sizes[k] or 0, math.abs(value)) end
   end)
   local u = run({}, function(t, row)
-    for k, value in ipairs(row) do check.near(value, seen[t][k], 1e-3 * sizes[k], ("result %d at t = %g"):format(k, t)) end
+    for k, value in ipairs(row) do
+      check.near(value, seen[t][k], 1e-3 * sizes[k], ("result %d at t = %g"):format(k, t))
+    end
   end)
   physics.is_quiet(u)
   return u
@@ -98,7 +100,8 @@ check.case("a wave enters deep ground as the closed form says, to the accuracy a
   local function wave(_, y, t) return 280 + exp(k * y) * cos(2 * pi * t + k * y) end
   local ground = tj.problem { x = { 0, 100 }, y = { -100, 0 }, initial = function(x, y) return wave(x, y, 0) end,
     materials = { { beta = 1 } }, boundary = { top = { value = function(x, _, t) return wave(x, 0, t) end } } }
-  physics.is_quiet(ground:evolve { time = { 0, 300 }, at = times(10.3, 300, 20.1), accuracy = 1e-4, each = function(t, u)
+  local at = times(10.3, 300, 20.1)
+  physics.is_quiet(ground:evolve { time = { 0, 300 }, at = at, accuracy = 1e-4, each = function(t, u)
     check.near(u(50, -0.4), wave(50, -0.4, t), 2e-4)
     check.near(u:flow "top" / 100, k * (cos(2 * pi * t) - sin(2 * pi * t)), 2e-4 * k)
   end })
@@ -139,7 +142,8 @@ check.case("what `each` changes counts at once", function()
   local gain = 1
   local block = physics.problem { initial = 0,
     materials = { { beta = 1, source = function(_, _, t) return gain * (1 + sin(pi * t)) end } } }
-  local u = block:evolve { n = 2, time = { 0, 200 }, at = times(2, 200, 2), each = function(t) gain = t < 80 and 1 or 3 end }
+  local u = block:evolve { n = 2, time = { 0, 200 }, at = times(2, 200, 2),
+    each = function(t) gain = t < 80 and 1 or 3 end }
   check.near(u:mean(), 80 + 3 * 120, 1e-2)
 end)
 
