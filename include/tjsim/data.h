@@ -9,7 +9,8 @@ TJ_BEGIN_DECLS
 
 enum { TJ_MAX_SERIES_ROWS = 1 << 24, TJ_MAX_ARRAY_VALUES = 1 << 28 };
 
-typedef enum { TJ_DATES_AUTO, TJ_DATES_DMY, TJ_DATES_MDY, TJ_DATES_YMD } tj_dates;
+/* A serial date is a number of days, as a spreadsheet saves a date that has no format. */
+typedef enum { TJ_DATES_AUTO, TJ_DATES_DMY, TJ_DATES_MDY, TJ_DATES_YMD, TJ_DATES_SERIAL } tj_dates;
 
 /* How a CSV file is written. The first three, if left zero, are found from the file, unless that is
  * ambiguous. */

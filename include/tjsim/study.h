@@ -11,7 +11,10 @@ typedef struct {
     size_t count;
     bool interpolant; /* measure the interpolant instead of the solution */
     tj_rule rule;
-    char reserved[72];
+    /* As for tj_solution_errors_in. `material` counts only with `one_material`. */
+    int material;
+    bool one_material, cut;
+    char reserved[66];
 } tj_convergence_spec;
 
 /* Fills one row for each grid. Grids that are given as one number keep the cell shape of the

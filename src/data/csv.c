@@ -173,7 +173,7 @@ static tj_status check_format(const tj_csv_format *format, tj_error *error)
                        "'separator' must be a comma, a semicolon, a bar, a tab or a space");
     if (format->decimal && format->decimal != '.' && format->decimal != ',')
         return tj_fail(error, TJ_ERROR_INPUT, "'decimal' must be a point or a comma");
-    if ((unsigned)format->dates > TJ_DATES_YMD)
+    if ((unsigned)format->dates > TJ_DATES_SERIAL)
         return tj_fail(error, TJ_ERROR_INPUT, "'dates' has an unknown value");
     return TJ_OK;
 }

@@ -1,9 +1,11 @@
 /* Finding a series in a CSV file: its header, its two columns, and the row where they begin. */
+#include <math.h>
 #include <strings.h>
 
 #include "data/notation.h"
 #include "data/series.h"
 #include "data/sheet.h"
+#include "field/level_set.h"
 
 typedef struct {
     tj_csv csv;
@@ -141,6 +143,45 @@ static void warn_of_more_columns(const reader *r)
         monitor->warn(monitor->user, warning);
 }
 
+static const double SECONDS_IN_A_DAY = 86400;
+
+static tj_interval range_of_arguments(const reader *r)
+{
+    tj_interval range = {INFINITY, -INFINITY};
+    for (size_t k = 0; k < r->sheet.values.count; k += 2) {
+        range.lo = fmin(range.lo, r->sheet.values.items[k]);
+        range.hi = fmax(range.hi, r->sheet.values.items[k]);
+    }
+    return range;
+}
+
+/* Days are saved with few decimals, so times are rounded to the millisecond. Whole hours then come
+ * out exact if the file has ten decimals, and a day's rows fit a period of one day. */
+static void convert_serial_dates(reader *r)
+{
+    const double earliest = range_of_arguments(r).lo;
+    double *values = r->sheet.values.items;
+    for (size_t k = 0; k < r->sheet.values.count; k += 2)
+        values[k] = round((values[k] - earliest) * SECONDS_IN_A_DAY * 1e3) / 1e3;
+}
+
+/* A solve that reads a series far from its rows warns of that, unless the series has a period. */
+static void warn_of_serial_dates(const reader *r)
+{
+    const tj_interval days = range_of_arguments(r), from_1950_to_2100 = {18264, 73051};
+    const tj_monitor *monitor = &r->options->monitor;
+    char warning[TJ_MESSAGE_SIZE];
+    if (!monitor->warn || days.lo < from_1950_to_2100.lo || days.hi > from_1950_to_2100.hi ||
+        r->options->period <= 1000 * (days.hi - days.lo))
+        return;
+    tj_format(
+        warning, sizeof warning,
+        "the table '%.400s' runs from %.9g to %.9g, which is little of its 'period'; if those "
+        "are a spreadsheet's numbers for days, give dates = \"serial\"",
+        r->path, days.lo, days.hi);
+    monitor->warn(monitor->user, warning);
+}
+
 static tj_status read_series(reader *r, tj_field **field, tj_error *error)
 {
     const tj_series_options *options = r->options;
@@ -161,19 +202,25 @@ static tj_status read_series(reader *r, tj_field **field, tj_error *error)
                               .columns = r->columns,
                               .count = 2,
                               .widest = SIZE_MAX,
-                              .dated = true,
+                              .dated = options->format.dates != TJ_DATES_SERIAL,
                               .most_rows = TJ_MAX_SERIES_ROWS};
     /* A comma within a number would shift the columns, which only their count can show. */
     if (r->csv.separator == ',')
         layout.widest = r->header_width > r->columns[1] && r->header_width > r->columns[0]
                             ? r->header_width
                             : width;
-    TJ_TRY(tj_read_sheet(&r->csv, &layout, &options->format, &r->sheet, error));
+    tj_csv_format format = options->format;
+    format.dates = layout.dated ? format.dates : TJ_DATES_AUTO;
+    TJ_TRY(tj_read_sheet(&r->csv, &layout, &format, &r->sheet, error));
+    if (!layout.dated)
+        convert_serial_dates(r);
     tj_series_rows rows = {r->sheet.values.items, r->sheet.lines.count, r->sheet.lines.items,
                            r->path};
     TJ_TRY(tj_make_series(rows, options, field, error));
     if (!chosen && width > r->columns[1] + 1)
         warn_of_more_columns(r);
+    if (layout.dated)
+        warn_of_serial_dates(r);
     return TJ_OK;
 }
 

@@ -18,7 +18,7 @@ static tj_csv_format read_format(const tj_lua_value *table)
     if (tj_lua_given(decimal))
         format.decimal = ".,"[tj_lua_choice(decimal, TJ_WORDS(".", ","))];
     if (tj_lua_given(dates))
-        format.dates = TJ_DATES_DMY + tj_lua_choice(dates, TJ_WORDS("dmy", "mdy", "ymd"));
+        format.dates = TJ_DATES_DMY + tj_lua_choice(dates, TJ_WORDS("dmy", "mdy", "ymd", "serial"));
     if (tj_lua_given(encoding))
         format.encoding = tj_lua_string(encoding);
     return format;

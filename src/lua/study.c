@@ -5,6 +5,7 @@
 #include "lua/bindings.h"
 #include "lua/call.h"
 #include "lua/options.h"
+#include "lua/place.h"
 #include "lua/result.h"
 
 static const tj_lua_kind *const kind = &tj_lua_problem_kind;
@@ -17,7 +18,7 @@ int tj_lua_convergence(lua_State *L)
     tj_lua_method(L, kind, 2);
     tj_lua_value table = tj_lua_argument(L, 2, NULL);
     tj_options options = tj_lua_options(table, (TJ_LUA_SOLVE & ~TJ_LUA_N) | TJ_LUA_GRIDS,
-                                        TJ_WORDS("of", "rule", "keep"), 1);
+                                        TJ_WORDS("of", "rule", "material", "over", "keep"), 1);
     tj_lua_store store = tj_lua_new_store(L);
     tj_convergence_spec spec = {.rule = tj_lua_rule(tj_lua_get(&table, "rule"))};
     spec.interpolant = tj_lua_choice(tj_lua_get(&table, "of"), TJ_WORDS("solution", "interpolant"));
@@ -28,6 +29,10 @@ int tj_lua_convergence(lua_State *L)
         spec.grids = usual_grids;
         spec.count = sizeof usual_grids / sizeof *usual_grids;
     }
+    spec.cut = tj_lua_choice(tj_lua_get(&table, "over"), TJ_WORDS("all", "cut"));
+    const tj_lua_value material = tj_lua_get(&table, "material");
+    spec.material = tj_lua_material_or_any(material, tj_lua_self(L, kind));
+    spec.one_material = spec.material != TJ_ANY;
     bool keep = tj_lua_boolean(tj_lua_get(&table, "keep"));
     tj_table_row *rows = tj_lua_store_array(&store, spec.count, sizeof *rows);
     tj_lua_object *last = tj_lua_new(L, &tj_lua_solution_kind, 1);

@@ -79,7 +79,9 @@ tj_status tj_convergence(tj_problem *problem, const tj_convergence_spec *spec,
                                       : mesh->nx > mesh->ny ? mesh->nx
                                                             : mesh->ny,
                                  .order = {NAN, NAN, NAN}};
-        tj_status status = tj_solution_errors(solution, spec->rule, &rows[k].errors, error);
+        tj_status status = tj_solution_errors_in(solution, spec->rule,
+                                                 spec->one_material ? spec->material : TJ_ANY,
+                                                 spec->cut, &rows[k].errors, error);
         if (status == TJ_OK && finest && k + 1 == spec->count)
             *finest = tj_solution_retain(solution);
         tj_solution_release(solution);

@@ -111,6 +111,18 @@ check.case("an ambiguous file names the line and the option", function()
   check.equal(read(dates, { dates = "dmy" })(29 * 43200), 0.5)
 end)
 
+check.case("dates that were saved as numbers of days", function()
+  local text = "Date;Air\n45474,25;10\n45474,5;16\n45475;4\n"
+  check.equal(read(text)(45474.5), 16)
+  local air = read(text, { dates = "serial", period = 86400 })
+  check.equal(air(3 * 3600), 13)
+  check.equal(air(86400 + 18 * 3600), 4)
+  check.fails(function() read("t,k\n2024-07-01,0\n2024-07-02,1\n", { dates = "serial" }) end, "line 2", "2024-07-01")
+  local path = check.write(folder .. "/days.csv", text)
+  local _, _, warned = check.run("-e " .. check.quote(("tj.series(%q, { period = 86400 })"):format(path)))
+  check.holds(warned, 'dates = "serial"')
+end)
+
 check.case("bad rows and options are named", function()
   for text, words in pairs {
     ["t,k\n0,1\n1,\n2,3\n"] = "line 3 has no value in column 2",

@@ -139,6 +139,8 @@
 ---@field detail tjsim.detail[]|tjsim.detail|nil
 ---@field of "solution"|"interpolant"|nil
 ---@field rule tjsim.rule?
+---@field material tjsim.material_key?
+---@field over "all"|"cut"|nil
 ---@field keep boolean? return the last solution too
 
 ---@class (exact) tjsim.refine_options: tjsim.plain_options
@@ -300,7 +302,7 @@ function Drawing:unit() end
 ---@field between "linear"|"steps"|"smooth"|nil
 ---@field beyond "hold"|"extend"|nil
 ---@field period number?
----@field dates "dmy"|"mdy"|"ymd"|nil
+---@field dates "dmy"|"mdy"|"ymd"|"serial"|nil
 
 ---@class (exact) tjsim.array_options: tjsim.csv_options
 ---@field x number[] { from, to }
