@@ -97,7 +97,7 @@ static tj_status report(evolution *e, bool *stop)
     TJ_TRY(tj_overshoot_measure(&e->overshoot, &e->pace));
     if (u->t != e->pace.t)
         return TJ_OK;
-    const bool reported = is_reported(e), shown = reported && (spec->each || spec->write);
+    const bool reported = is_reported(e), shown = reported && tj_is_watched(spec);
     if (spec->dt > 0 || shown || tj_pace_has_ended(&e->pace))
         TJ_TRY(tj_overshoot_judge(&e->overshoot, &e->pace,
                                   e->pace.at_stop || tj_pace_has_ended(&e->pace)));
@@ -161,7 +161,7 @@ tj_status tj_evolve(tj_problem *problem, const tj_evolve_spec *spec, const tj_op
     const tj_options given = tj_options_or_defaults(options);
     evolution e = {.options = &given, .reported = -INFINITY};
     e.pace = (tj_pace){&e.stepper, given.accuracy > 0 ? given.accuracy : USUAL_ACCURACY,
-                       spec->at_count == 0 && (spec->each || spec->write)};
+                       spec->at_count == 0 && tj_is_watched(spec)};
     tj_stepper_init(&e.stepper, problem, spec, &given, error);
     tj_status status = run(&e);
     if (status == TJ_OK)

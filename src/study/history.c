@@ -1,6 +1,7 @@
 #include "study/history.h"
 
 #include "base/assert.h"
+#include "base/communicator.h"
 #include "linear/vector.h"
 
 void tj_state_sum_add_one(tj_state_sum *terms, double weight, tj_solution *state)
@@ -27,6 +28,14 @@ void tj_state_sum_clear(tj_state_sum *terms)
     *terms = (tj_state_sum){0};
 }
 
+/* After outlines have moved, patches read the earlier states themselves. Values at the nodes then
+ * serve only runs, and the first guess of an iteration. A factorised matrix has neither. */
+static bool needs_values(const tj_stage_data *data)
+{
+    return data->space->order == 1 || tj_needs_newton(data->space->interface, true) ||
+           tj_communicator_size(data->space->grid->mesh->communicator) > 1;
+}
+
 /* Finds a state's place in `data`, and first brings it onto the space if need be. */
 static tj_status find_state(tj_stage_data *data, const tj_solution *state, int *place,
                             const tj_task *task)
@@ -43,7 +52,8 @@ static tj_status find_state(tj_stage_data *data, const tj_solution *state, int *
     double *values = TJ_ARRAY(&data->pool, double, data->space->dof_count);
     TJ_NEED_ALL(values, task);
     data->values[*place] = values;
-    return tj_earlier_carry(earlier, data->space, values, task);
+    data->lacks_values = !needs_values(data);
+    return data->lacks_values ? TJ_OK : tj_earlier_carry(earlier, data->space, values, task);
 }
 
 /* The sum by dof, without the state `left_out`. */
@@ -80,5 +90,8 @@ tj_status tj_stage_data_fill(tj_stage_data *data, const tj_state_sum *history,
     }
     if (!tj_needs_newton(data->space->interface, true))
         TJ_TRY(add_up(data, history, data->interpolant, &own->values, task));
-    return add_up(data, guess, NULL, &data->request.guess, task);
+    TJ_TRY(add_up(data, guess, NULL, &data->request.guess, task));
+    if (data->lacks_values)
+        data->request.guess = NULL;
+    return TJ_OK;
 }

@@ -33,6 +33,7 @@ typedef struct {
     int count;
     tj_earlier earlier[TJ_MOST_SUMMED];
     const double *values[TJ_MOST_SUMMED]; /* of those, on the space */
+    bool lacks_values;                    /* some of those were left at zero */
 } tj_stage_data;
 
 /* Collective. Completes the request, which then points into `data`. The caller clears the pool. */

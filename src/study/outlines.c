@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/communicator.h"
+#include "field/graph.h"
 #include "field/in_time.h"
 #include "mesh/mesh.h"
 #include "problem/datum.h"
@@ -31,14 +32,11 @@ static tj_status evaluate(tj_field *field, const tj_points *points, double *valu
     return TJ_OK;
 }
 
-/* A step of the FNV-1a hash, on a whole number at once. The shift brings the sign and exponent
- * down, since a product carries only upwards. */
 static uint64_t mix(uint64_t digest, double value)
 {
     uint64_t bits = 0;
     memcpy(&bits, &value, sizeof bits);
-    digest = (digest ^ bits) * UINT64_C(0x100000001b3);
-    return digest ^ digest >> 32;
+    return tj_hash(digest, bits);
 }
 
 static tj_status find_digest(const tj_outlines *outlines, tj_field *field, tj_box view,

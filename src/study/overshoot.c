@@ -24,7 +24,7 @@ static tj_interval range_of(const reader *r, const tj_datum *datum)
 
 static void take_values(const reader *r, tj_interval values)
 {
-    *r->bounds = (tj_interval){fmin(r->bounds->lo, values.lo), fmax(r->bounds->hi, values.hi)};
+    *r->bounds = tj_joined(*r->bounds, values);
 }
 
 static void take_inflow(const reader *r, tj_interval inflow)

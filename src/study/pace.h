@@ -38,6 +38,12 @@ typedef struct {
     int sweeps;          /* of the last projection, and the least for the next */
 } tj_pace;
 
+/* Whether the user gets any result but the last. */
+static inline bool tj_is_watched(const tj_evolve_spec *spec)
+{
+    return spec->each || spec->write;
+}
+
 /* Refuses times that make no sense, or too many steps. */
 tj_status tj_check_times(const tj_evolve_spec *spec, tj_error *error);
 

@@ -3,7 +3,7 @@
  * A stage of length h has the matrix A(h) = K + M / h. The space is made by multiplying each
  * input's lift by A(h)^-1 M again and again, for a ladder of lengths h that covers the times of
  * interest. Each sweep over the ladder divides the error by about four, whatever the mesh. So the
- * sweeps end when one has hardly changed the responses to a sudden step in each input.
+ * sweeps end when one has hardly changed the responses to a jump in each input.
  *
  * The basis is orthonormal in the product that A gives for the middle of the ladder. That holds
  * even where the capacity is zero, and loses no more digits in the slow rates than in the fast

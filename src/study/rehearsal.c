@@ -1,8 +1,8 @@
 /* The mesh is found by whole runs that the user does not see. Runs at different orders take the
  * same steps and are compared at some of them, and the one mesh is refined for all times together.
  *
- * Their errors in time are alike, so automatic steps may be coarse. For each mesh they are chosen
- * once, by a cheap run at order 1, and the other runs take them as fixed ones. */
+ * Their errors in time are alike, so automatic steps may be coarse. They are chosen
+ * by a cheap run at order 1, and the other runs take them as fixed ones. */
 #include "study/rehearsal.h"
 
 #include "base/communicator.h"
@@ -23,10 +23,12 @@ typedef struct {
 typedef struct {
     tj_problem *problem;
     const tj_evolve_spec *spec;
+    bool shared; /* among several ranks */
     tj_task task;
 
     tj_pool pool;
     TJ_LIST(planned_step) plan; /* of automatic steps */
+    bool planned;               /* it will serve for all later meshes */
 
     int sweeps; /* projections get as many as the earlier ones, so that their errors are alike */
 
@@ -123,6 +125,8 @@ static tj_status compare_state(rehearsal *r, tj_pace *pace, planned_step step)
     if (!step.compared)
         return TJ_OK;
     TJ_TRY(tj_pace_show(pace));
+    if (!tj_is_watched(r->spec))
+        comparison->difference = 0; /* Earlier times only show where to refine. */
     tj_solution *own = r->states.items[r->compared++];
     tj_trial_set(comparison->trials[0], tj_solution_retain(own));
     tj_trial_set(comparison->trials[1], tj_solution_retain(pace->stepper->u));
@@ -160,6 +164,8 @@ static tj_status play(rehearsal *r, tj_interface *interface, const tj_options *o
     tj_stepper stepper;
     tj_pace pace = {&stepper, observe == record_step ? ACCURACY_IN_TIME : options->accuracy,
                     .warned = true, .sweeps = r->sweeps};
+    if (r->shared) /* The reference is one rank's, but must take the same steps as the others. */
+        pace.patience = INT32_MAX;
     tj_stepper_init(&stepper, r->problem, r->spec, options, r->task.error);
     stepper.reviewed = true;
     tj_status status = tj_agree(&r->task, tj_stepper_start(&stepper, interface));
@@ -171,13 +177,22 @@ static tj_status play(rehearsal *r, tj_interface *interface, const tj_options *o
     return status;
 }
 
-/* Reduced steps depend on the data alone, so they suit every mesh. */
-static bool plan_follows_data(const rehearsal *r)
+/* A finer mesh may show that shorter steps are needed, but reduced ones depend on the data alone.
+ * Keeping a plan also keeps the times that are compared, and so the places that are refined for
+ * them.
+ */
+static tj_status make_plan(rehearsal *r, const tj_trial *trial)
 {
+    const double little_growth = 1.25, before = (double)r->plan.count;
+    tj_options cheap = trial->options;
+    cheap.order = 1;
+    cheap.cells = TJ_CELLS_FITTED;
+    TJ_TRY(play(r, trial->space->interface, &cheap, record_step));
     size_t reduced = 0;
     for (size_t k = 0; k < r->plan.count; k++)
         reduced += r->plan.items[k].shortest > 0;
-    return 2 * reduced > r->plan.count;
+    r->planned = 2 * reduced > r->plan.count || (double)r->plan.count <= little_growth * before;
+    return TJ_OK;
 }
 
 static tj_status run(void *user, tj_comparison *comparison, tj_error *error)
@@ -186,12 +201,9 @@ static tj_status run(void *user, tj_comparison *comparison, tj_error *error)
     const tj_trial *own = comparison->trials[0], *other = comparison->trials[1];
     r->task = tj_task_make(&own->options, own->options.communicator, NULL, error);
     if (r->space != own->space) {
-        tj_options cheap = own->options;
-        cheap.order = 1;
-        cheap.cells = TJ_CELLS_FITTED;
         forget_mesh(r);
-        if (r->spec->dt == 0 && !plan_follows_data(r))
-            TJ_TRY(play(r, own->space->interface, &cheap, record_step));
+        if (r->spec->dt == 0 && !r->planned)
+            TJ_TRY(make_plan(r, own));
         TJ_TRY(play(r, own->space->interface, &own->options, keep_state));
         r->space = tj_space_retain(own->space);
     }
@@ -234,7 +246,7 @@ static tj_status find_time_of_data(const rehearsal *r, double accuracy, double *
 tj_status tj_rehearse(tj_problem *problem, const tj_evolve_spec *spec, const tj_options *options,
                       tj_adapted *adapted, const tj_task *task)
 {
-    rehearsal r = {problem, spec};
+    rehearsal r = {problem, spec, tj_communicator_size(task->communicator) > 1};
     double time_of_data = INFINITY;
     TJ_TRY(find_time_of_data(&r, options->accuracy, &time_of_data, task));
     const tj_goal goal = {.problem = problem,

@@ -40,13 +40,18 @@ static double sum_over_box(const tj_signal *signal, double t)
     return sum;
 }
 
+tj_interval tj_signal_bounds(const tj_signal *signal, double from, double to, tj_interval *slope)
+{
+    tj_variable_ranges ranges = tj_ranges_at(&signal->box, from);
+    ranges.of[TJ_T].hi = to;
+    return tj_field_bounds_by(signal->field, &ranges, TJ_T, slope);
+}
+
 /* The largest size that the bounds allow the field anywhere in the box, between two times. */
 static double envelope(const tj_signal *signal, double from, double to)
 {
-    tj_variable_ranges ranges = tj_ranges_at(&signal->box, from);
     tj_interval slope;
-    ranges.of[TJ_T].hi = to;
-    const tj_interval range = tj_field_bounds_by(signal->field, &ranges, TJ_T, &slope);
+    const tj_interval range = tj_signal_bounds(signal, from, to, &slope);
     return fmax(-range.lo, range.hi);
 }
 
@@ -84,10 +89,8 @@ static bool may_hide(const tj_signal *signal, double a, double b, tj_interval se
     const double explained = 2 * (seen.hi - seen.lo) + NEGLIGIBLE * signal->size;
     if (signal->by_bounds)
         return envelope(signal, a, b) - seen.lo > explained;
-    tj_variable_ranges ranges = tj_ranges_at(&signal->box, a);
     tj_interval slope;
-    ranges.of[TJ_T].hi = b;
-    const tj_interval value = tj_field_bounds_by(signal->field, &ranges, TJ_T, &slope);
+    const tj_interval value = tj_signal_bounds(signal, a, b, &slope);
     const double room = fmin(value.hi - value.lo, fmax(-slope.lo, slope.hi) * (b - a));
     return isfinite(room) && slope.lo < 0 && slope.hi > 0 && room > explained;
 }
@@ -114,11 +117,9 @@ static void add_panel(survey *s, double a, double b)
 static tj_interval slope_between(const tj_signal *signal, double from, double to)
 {
     const double instant = tj_instant(to, to - from);
-    tj_variable_ranges ranges = tj_ranges_at(&signal->box, from + instant);
     tj_interval slope = {-INFINITY, INFINITY};
-    ranges.of[TJ_T].hi = to - instant;
     if (signal->rate && to - from > 2 * instant)
-        tj_field_bounds_by(signal->field, &ranges, TJ_T, &slope);
+        tj_signal_bounds(signal, from + instant, to - instant, &slope);
     return slope;
 }
 

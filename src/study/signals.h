@@ -61,6 +61,9 @@ double tj_signal_formula(const tj_signal *signal, double t);
 /* A signal need not be defined where it is not used. Its value is then zero. */
 double tj_signal_at(const tj_signal *signal, double t);
 
+/* Bounds on its values and on its slope, between two times. */
+tj_interval tj_signal_bounds(const tj_signal *signal, double from, double to, tj_interval *slope);
+
 double tj_signal_mean(const tj_signal *signal, double from, double to);
 
 /* Times at which it is about least and greatest. */

@@ -49,6 +49,10 @@ void tj_stepper_restart(tj_stepper *stepper, tj_solution *u)
 {
     tj_solution_release(stepper->u);
     stepper->u = u;
+    if (stepper->interpolant) {
+        tj_solution_release(stepper->interpolant);
+        stepper->interpolant = tj_solution_retain(u);
+    }
     tj_state_sum_clear(&stepper->state);
     tj_state_sum_clear(&stepper->rate);
     tj_state_sum_add_one(&stepper->state, 1, u);
@@ -217,7 +221,7 @@ static tj_status start_steady(tj_stepper *stepper, tj_solution **u)
     return tj_explain(stepper->task.error, status, "the steady initial state");
 }
 
-/* The first step reads the initial field itself, so that no heat is lost where it has a step. But
+/* The first step reads the initial field itself, so that no heat is lost where it jumps. But
  * one field for all materials need not hold where a hole or a jump in u has moved away. */
 static bool reads_initial_field(const tj_stepper *stepper)
 {
@@ -300,10 +304,6 @@ static tj_status give_nonlinear_flows(tj_stepper *stepper)
     TJ_TRY(tj_solver_solve_for(stepper->solvers[0], &request, &with_flows, stepper->task.error));
     with_flows->options.monitor = stepper->options.monitor;
     tj_stepper_restart(stepper, with_flows);
-    if (stepper->interpolant) {
-        tj_solution_release(stepper->interpolant);
-        stepper->interpolant = tj_solution_retain(with_flows);
-    }
     return TJ_OK;
 }
 
@@ -325,10 +325,6 @@ static tj_status move_to_fitted_cells(tj_stepper *stepper, tj_solution **moved)
     TJ_TRY(tj_agree(task, tj_solution_new(stepper->space, stepper->model, &stepper->options,
                                           stepper->u->t, moved, task->error)));
     TJ_TRY(tj_solution_transfer(*moved, stepper->u, task));
-    if (stepper->interpolant) {
-        tj_solution_release(stepper->interpolant);
-        stepper->interpolant = tj_solution_retain(*moved);
-    }
     tj_stepper_restart(stepper, tj_solution_retain(*moved));
     return TJ_OK;
 }

@@ -62,7 +62,8 @@ void tj_stepper_clear(tj_stepper *stepper);
 /* Whether shorter steps may get past this failure. */
 bool tj_stepper_may_recover(const tj_stepper *stepper, tj_status status);
 
-/* Takes over the reference, and forgets all earlier states. */
+/* Takes over the reference, and forgets all earlier states. Before the first step has ended, it
+ * also replaces the interpolant. */
 void tj_stepper_restart(tj_stepper *stepper, tj_solution *u);
 
 /* All these are collective. */

@@ -39,10 +39,8 @@ typedef struct {
 
 static double search_bounds(search *s, double a, double b)
 {
-    tj_variable_ranges ranges = tj_ranges_at(&s->signal.box, a);
     tj_interval slope;
-    ranges.of[TJ_T].hi = b;
-    tj_field_bounds_by(s->signal.field, &ranges, TJ_T, &slope);
+    tj_signal_bounds(&s->signal, a, b, &slope);
     if (isfinite(slope.hi - slope.lo) || --s->bounds_left < 0)
         return INFINITY;
     if (is_shortest(a, b) || b - a <= s->resolution)
