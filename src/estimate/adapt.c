@@ -8,6 +8,7 @@
 #include "estimate/adapt.h"
 
 #include "estimate/marking.h"
+#include "problem/law.h"
 
 enum { LADDER = 3, MOST_ROUNDS = 100 };
 
@@ -85,6 +86,18 @@ static double safety_factor(int order, double ratio)
     return fmax(LEAST_SAFETY, 1.5 * (order - 0.5) / fmax(power, slowest_power));
 }
 
+/* No cell follows the line where a law of beta steps. The error there goes only as 1 / (p + 1), so
+ * it is about p times the difference between two orders, however fast the energy elsewhere falls.
+ */
+static bool beta_has_steps(const tj_model *model)
+{
+    for (size_t k = 0; k < model->entries.count; k++)
+        if (model->entries.items[k].group == TJ_GROUP_BETA &&
+            tj_law_has_steps(model->entries.items[k].datum->law))
+            return true;
+    return false;
+}
+
 static tj_status make_trial(const adapter *a, tj_interface *interface, int order, tj_trial *trial)
 {
     trial->options = a->options;
@@ -134,6 +147,8 @@ static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, 
         a->safety = safety_factor(order, ratio);
         if (first->difference > SLOWER * ratio * second.difference)
             a->safety = fmax(a->safety, SAFETY_IF_SLOWER);
+        if (beta_has_steps(first->trials[0]->solution->model))
+            a->safety = fmax(a->safety, order + 1);
         /* Order 1 has no modes, so any gain over it is real. */
         if (order > LADDER || !first->trials[0]->space->enriched)
             ratio = fmax(ratio, LEAST_RATIO);

@@ -9,8 +9,9 @@
 tj_node tj_graph_with_solution(tj_graph *graph, tj_field *field, const tj_node solution[3]);
 
 /* The field with each step in u spread smoothly over u - width to u + width. It is the field's own
- * node if there is none. */
-tj_node tj_graph_blurred(tj_graph *graph, tj_field *field, tj_node width);
+ * node if there is none. With `geometric`, the logarithm is spread where both sides are positive.
+ */
+tj_node tj_graph_blurred(tj_graph *graph, tj_field *field, tj_node width, bool geometric);
 
 /* Rises smoothly from 0 to 1 as `a` runs from -1 to 1. */
 tj_node tj_graph_smooth_step(tj_graph *graph, tj_node a);

@@ -22,10 +22,10 @@ struct tj_law {
     bool has_steps;
 };
 
-static tj_status compile(tj_law *law, tj_graph *graph, tj_field *field,
+static tj_status compile(tj_law *law, tj_graph *graph, tj_field *field, bool is_beta,
                          tj_field *fields[1 + VARIABLES], tj_error *error)
 {
-    tj_node value = tj_graph_blurred(graph, field, tj_graph_variable(graph, WIDTH));
+    tj_node value = tj_graph_blurred(graph, field, tj_graph_variable(graph, WIDTH), is_beta);
     law->has_steps = value != tj_graph_field(graph, field);
     TJ_TRY(tj_field_from_graph(graph, value, tj_field_origin(field), &law->value, error));
     int count = 0;
@@ -41,13 +41,13 @@ static tj_status compile(tj_law *law, tj_graph *graph, tj_field *field,
     return tj_bundle_new(fields, count, &law->whole, error);
 }
 
-tj_status tj_law_new(tj_field *field, tj_law **law, tj_error *error)
+tj_status tj_law_new(tj_field *field, bool is_beta, tj_law **law, tj_error *error)
 {
     tj_graph *graph = NULL;
     tj_field *fields[1 + VARIABLES] = {0};
     TJ_NEED(*law = tj_new(sizeof **law), error);
     TJ_TRY(tj_graph_new(&graph, error));
-    tj_status status = compile(*law, graph, field, fields, error);
+    tj_status status = compile(*law, graph, field, is_beta, fields, error);
     for (int k = 0; k <= VARIABLES; k++)
         tj_field_release(fields[k]);
     tj_graph_release(graph);

@@ -25,7 +25,11 @@ typedef struct {
     double value[TJ_BATCH], by[TJ_ARGUMENTS][TJ_BATCH];
 } tj_sloped;
 
-tj_status tj_law_new(tj_field *field, tj_law **law, tj_error *error);
+/* A step in a law is spread over a few quadrature points, which is a wider range of u on the side
+ * where u is steeper. For a scalar beta that is the poorer conductor, so a plain mean would conduct
+ * too well, by an error that all orders share. With `is_beta` the mean is geometric, which nearly
+ * removes it. */
+tj_status tj_law_new(tj_field *field, bool is_beta, tj_law **law, tj_error *error);
 void tj_law_release(tj_law *law);
 
 /* Whether it needs the widths. `law` may be NULL. */

@@ -1,6 +1,8 @@
 /* Reading a problem's fields. */
 #include "problem/model.h"
 
+#include <string.h>
+
 #include <math.h>
 
 #include "problem/law.h"
@@ -32,7 +34,7 @@ tj_status tj_model_define(tj_model *model, tj_field *field, tj_datum *datum, tj_
         return TJ_OK;
     TJ_NEED(TJ_PUSH(&model->pool, model->laws, NULL), error);
     tj_law **law = &model->laws.items[model->laws.count - 1];
-    TJ_TRY(tj_law_new(field, law, error));
+    TJ_TRY(tj_law_new(field, strcmp(datum->key, "beta") == 0, law, error));
     datum->law = *law;
     return TJ_OK;
 }

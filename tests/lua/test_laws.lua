@@ -205,4 +205,19 @@ check.case("mistakes are named", function()
   check.fails(function() steel():solve { n = 4, scheme = "corrected" } end, "linear problems")
 end)
 
+check.case("adapt is honest where beta steps with u", function()
+  -- A cable off the centre of a round bed. By Kirchhoff's transform, the integral of beta du is as if beta were 1.
+  for _, case in ipairs { { 0.3, 0.4, 50 }, { 0, 0.4, 30 }, { 0.5, 3, 30 } } do
+    local offset, dry, limit = table.unpack(case)
+    local z = (1 + 0.05^2 - offset^2) / 0.1
+    local rise = 100 * math.log(z + math.sqrt(z * z - 1)) / (2 * math.pi)
+    local value, within = tj.problem { x = { -1, 1 }, y = { -1, 1 }, materials = {
+      { region = tj.circle { radius = 0.05, center = { offset, 0 } }, hole = { floating = true, flow = 100 } },
+      { region = tj.circle { radius = 1 }, beta = tj.law(function(p) return p.u < limit and 1 or dry end) },
+      { hole = { value = 15 } },
+    } }:adapt { quantity = function(u) return u:mean(1) end, absolute = 0.5 }
+    check.near(value, limit + (15 + rise - limit) / dry, within)
+  end
+end)
+
 check.done()
