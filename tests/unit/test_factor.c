@@ -164,7 +164,7 @@ static void a_floating_conductor_loses_no_digits(void **state)
     check_all_ways((mesh){8, 7, 3, .inner = 1e30});
 }
 
-/* George (1973) gives 31/4 n^2 log2 n entries for n nodes a side. */
+/* Halving a square of n nodes a side again and again leaves at most 31/4 n^2 log2 n entries. */
 static void a_square_is_filled_as_by_nested_dissection(void **state)
 {
     (void)state;

@@ -62,7 +62,7 @@ static tj_status factorise(const tj_matrix *matrix, bool pivoting, tj_pool *scra
                            const tj_task *task, tj_preconditioner *m)
 {
     tj_subsystem subsystem;
-    const double bytes_per_row = 400; /* to hold and order the matrix */
+    const double bytes_per_row = 400; /* to order the matrix, and for a copy or the least factors */
     double bytes = bytes_per_row * tj_matrix_free_count(matrix);
     TJ_TRY(tj_check_memory(bytes, "the direct solve", task->error));
     if (matrix->supports.start && !pivoting) {

@@ -1,9 +1,9 @@
 /* Smoothing the nine-point rows of a level that has anisotropic stencils.
  *
  * One Jacobi step hardly damps an error that is smooth along the better direction and rough across
- * it. Several steps, whose factors make up a Chebyshev polynomial, damp it as the
- * square of their number. They take one pass over memory: each step keeps a ring of three rows, and
- * follows one row behind the step before. The band's values stay as they are throughout. */
+ * it. Several steps, whose factors make up a Chebyshev polynomial, damp it as the square of their
+ * number. They take one pass over memory: each step keeps a ring of three rows, and follows one row
+ * behind the step before. The band's values stay as they are throughout. */
 #include "linear/grid/jacobi.h"
 
 /* One step suits stencils up to the first ratio of the two directions, and k steps up to k^2 times
@@ -12,7 +12,7 @@
 static const double RATIO_OF_ONE_STEP = 4.5, RATIO_OF_STEPS = 7;
 
 /* The polynomial of k steps is least on the eigenvalues from this share of the largest, over k^2.
- * A lower bound reaches further down, but damps the rest less than this one's 0.53. */
+ * It leaves about half of each of those. A smaller share reaches lower, but leaves more. */
 static const double LEAST_SHARE = 0.4;
 
 /* The largest eigenvalue of a row times its Jacobi factor. */
