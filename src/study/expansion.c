@@ -85,7 +85,8 @@ static tj_status add_up(const tj_expander *e, const tj_projected *state, double 
     TJ_TRY(tj_solution_new(stepper->space, NULL, &stepper->options, t, u, error));
     TJ_TRY(tj_model_spread(stepper->model, stepper->space->volumes, &(*u)->model, error));
     double *flows = tj_new((flow_count(e) + 1) * sizeof(double));
-    TJ_NEED((*u)->flows = flows, error);
+    TJ_NEED(flows, error);
+    (*u)->flows = flows;
     (*u)->assembly = tj_assembly_retain(projection->solver->assembly);
     tj_weighted_sums(stepper->space->dof_count, terms, projection->terms, 1, state->of,
                      &(*u)->values);

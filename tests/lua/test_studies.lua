@@ -328,12 +328,12 @@ check.case("a solver keeps its matrix and rereads its data", function()
 end)
 
 check.case("a convergence table of one material's cut cells", function()
-  local problem = require("physics").example(1, { 10, 1, 100 })
-  local rows = problem:convergence { n = { 16, 32 }, material = "upper", over = "cut" }
-  local alone = problem:solve { n = 32 }:errors { material = "upper", over = "cut" }
+  local example = require("physics").example(1, { 10, 1, 100 })
+  local rows = example:convergence { n = { 16, 32 }, material = "upper", over = "cut" }
+  local alone = example:solve { n = 32 }:errors { material = "upper", over = "cut" }
   check.equal(rows[2].l2, alone.l2)
-  check.at_most(rows[2].l2, problem:convergence { n = { 32 } }[1].l2 / 4)
-  check.fails(function() problem:convergence { n = { 16 }, material = "lid" } end, "lid")
+  check.at_most(rows[2].l2, example:convergence { n = { 32 } }[1].l2 / 4)
+  check.fails(function() example:convergence { n = { 16 }, material = "lid" } end, "lid")
 end)
 
 check.done()
