@@ -268,6 +268,26 @@ static void combine_matrices(const tj_assembly *assembly)
     }
 }
 
+/* A row's diagonal is implied by its couplings, and carries their rounding. Where polynomials
+ * follow a mode closely, that can outweigh its stiffness, and leave the matrix indefinite. So each
+ * mode is held to its centre by this share of its couplings. */
+static const double ROUNDING_OF_MODES = 1e-15;
+
+static void hold_modes(const tj_enriched *enriched, const tj_block *block)
+{
+    for (int c = enriched->count - 1, centre = block->count - 1; c >= 0; c--) {
+        const int first = centre - enriched->corners[c].wedge->mode_count;
+        for (int m = first; m < centre; m++) {
+            double *row = &block->entry[m * block->total], size = 0;
+            for (int k = 0; k < block->count; k++)
+                size += fabs(row[k]);
+            row[centre] -= ROUNDING_OF_MODES * size;
+            block->entry[centre * block->total + m] = row[centre];
+        }
+        centre = first - 1;
+    }
+}
+
 tj_status tj_assemble_patches(const tj_assembly *assembly, tj_cell_stiffness *stiffnesses,
                               const tj_task *task)
 {
@@ -284,5 +304,9 @@ tj_status tj_assemble_patches(const tj_assembly *assembly, tj_cell_stiffness *st
         matrices->filled = true;
         combine_matrices(assembly);
     }
+    tj_enriched *const *enriched = assembly->space->enriched;
+    for (int32_t p = 0; enriched && p < assembly->first_facet; p++)
+        if (enriched[p] && assembly->blocks[p].entry)
+            hold_modes(enriched[p], &assembly->blocks[p]);
     return TJ_OK;
 }

@@ -140,10 +140,13 @@ static bool add_tip(const region *r, tj_box box, int across)
     return add_rays(r, &rule, box, across);
 }
 
-/* With s = e^-depth, ds is s times the change in depth. */
+/* With s = e^-depth, ds is s times the change in depth. On a line even a constant has some weight
+ * in the long panels, and a high contrast magnifies its error, so it gets all the points there are.
+ */
 static bool add_tail(const region *r, tj_box box, int across, double exponent)
 {
-    const tj_line_rule *along = &r->grading->reference->gauss[TAIL_POINTS];
+    const tj_line_rule *along =
+        &r->grading->reference->gauss[r->line ? TJ_MOST_GAUSS : TAIL_POINTS];
     double start = -log(box.x1), width = 2;
     exponent = tj_lesser(exponent, 1); /* on a line, a constant fades no faster than that */
     for (int panel = 0; panel < MOST_TAILS && (panel < 2 || exponent * start < FADED); panel++) {

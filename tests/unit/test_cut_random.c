@@ -11,8 +11,8 @@ static long case_count = 300, first_seed = 1;
 
 /* Each of these showed a fault in a long run. They follow the others, unless there are arguments.
  */
-static const uint64_t HARD_SEEDS[] = {3638,  4489,  8380,  8453,  10016, 10405,
-                                      18211, 50854, 71988, 78330, 78632};
+static const uint64_t HARD_SEEDS[] = {3638,  4489,  8380,  8453,  10016, 10405, 18211, 21935,
+                                      31137, 37014, 38436, 50854, 71988, 78330, 78632};
 static long hard_count = sizeof HARD_SEEDS / sizeof *HARD_SEEDS;
 
 static uint64_t seed_of(long k)
@@ -387,16 +387,22 @@ static tj_options random_refinement(void)
     return options;
 }
 
-/* The same problem, with a line of no thickness before its materials. */
+/* The same problem, with a line of no thickness before its materials. A line may cut off an island
+ * or a hair of material, in which a given flux would not determine u; a transfer does. */
 static tj_interface *cut_with_line(tj_problem_spec spec, tj_options options)
 {
-    static const tj_condition CONDITIONS[2] = {{TJ_VALUE, .exact = true}, {TJ_FLUX, .exact = true}};
+    tj_condition *condition = TJ_ARRAY(&made.pool, tj_condition, 1);
+    CHECK(condition);
     tj_point points[3] = {spot()};
     const size_t count = 2 + (size_t)below(2);
     for (size_t k = 1; k < count; k++)
         points[k] = spot_apart(points[k - 1]);
     tj_material materials[1 + MOST_MATERIALS] = {{.region = SHAPE(line, points, count)}};
-    materials[0].hole = (tj_outline){&CONDITIONS[below(2)], 1};
+    *condition = (tj_condition){TJ_VALUE, .exact = true};
+    if (below(2))
+        *condition =
+            (tj_condition){TJ_TRANSFER, .exact = true, .transfer = formula("%.17g", 1 / size())};
+    materials[0].hole = (tj_outline){condition, 1};
     memcpy(materials + 1, spec.materials, spec.material_count++ * sizeof *materials);
     spec.materials = materials;
     tj_interface *interface = NULL;
