@@ -20,7 +20,8 @@ enum { BEYOND_ORDER = 3 };
  * times as long in the logarithm, until r^exponent has fallen by e^FADED. */
 enum { PANELS = 3, TAIL_POINTS = 8, MOST_TAILS = 20, FADED = 14 };
 
-/* From this exponent on, a thrifty rule has one panel in place of the tail and the inner ones. */
+/* From this exponent on, a thrifty rule has one panel in place of the tail and the inner ones. So
+ * has a full rule for a bounded integrand. */
 static const double MILD = 0.49;
 enum { TIP_POWER = 4 };
 
@@ -180,7 +181,7 @@ static bool add_wedge(const region *r, double t0, double t1, double exponent, in
             return false;
         box.x1 = box.x0;
         box.x0 = 0;
-        if (r->grading->thrifty && !r->line && exponent >= MILD &&
+        if (!r->line && (r->grading->thrifty ? exponent >= MILD : r->grading->bounded) &&
             crowding(r, box).x <= r->longest / 2)
             return add_tip(r, box, points_for(r, ratio));
     }

@@ -36,7 +36,8 @@ typedef struct {
     const tj_singularity *points;
     int count;
     bool thrifty;     /* fewer points will do on a shape, since the error will be estimated */
-    bool only_values; /* of single functions are integrated */
+    bool bounded;     /* the integrand has no gradients, so the innermost stretch holds little */
+    bool only_values; /* it is no more than one function */
 } tj_graded_rule;
 
 /* The least exponent at a vertex; infinity if it is not singular. */

@@ -222,8 +222,11 @@ static tj_status add_graded(filler *f, const tj_patch *patch, tj_purpose purpose
                             const tj_singularity *corners, int count)
 {
     const tj_space *space = f->loop->space;
-    tj_graded_rule grading = {space->reference, .points = corners, .count = count,
+    tj_graded_rule grading = {space->reference,
+                              .points = corners,
+                              .count = count,
                               .thrifty = space->thrifty,
+                              .bounded = !f->loop->gradients && purpose <= TJ_FOR_FORMS,
                               .only_values = !f->loop->gradients && purpose == TJ_FOR_CONSTANTS};
     tj_patch_axes(patch, grading.axes);
     TJ_NEED(tj_grade_rule_on_shape(&grading, patch->basis->shape, &f->pool, &f->spots), f->error);
