@@ -52,7 +52,11 @@ static bool is_listed(const tj_space *space, const tj_cut *cut, int side)
     tj_half_facet across;
     if (!edge)
         return false;
-    if (!find_across(space, cut, edge, &across))
+    if (!space->interface->problem->has_holes && !tj_grid_at_box(space->grid, cut->cell, side))
+        across.cell = tj_grid_across(space->grid, cut->cell, side, 0.5).cell; /* far cheaper */
+    else if (!find_across(space, cut, edge, &across))
+        across.cell = -1;
+    if (across.cell < 0)
         return tj_grid_owns(space->grid, cut->cell) && gauss_dofs(space, cut, edge);
     if (across.cell > cut->cell)
         return tj_grid_owns(space->grid, cut->cell);

@@ -8,6 +8,8 @@
 #include <string.h>
 
 #include "base/communicator.h"
+#include "field/graph.h"
+#include "shape/lookup.h"
 
 /* A tangent is estimated from a chord's bulge, to about this angle. */
 static const double TANGENT_ERROR = 0.02;
@@ -151,11 +153,55 @@ static bool is_cusp(const tj_leg *first, const tj_leg *last)
     return turn < M_PI / 2 && tj_cross(first->direction, last->direction) <= TJ_SAME_DIRECTION;
 }
 
-static tj_status add_wedge(const tj_corner_search *s, tj_corner_wedge wedge, tj_pool *pool,
-                           tj_corner_wedges *wedges, tj_error *error)
+/* Images and arrays of parts have thousands of corners, but few that differ. */
+typedef struct {
+    const tj_corner_search *search;
+    tj_pool *pool;
+    tj_corner_wedges *wedges;
+    tj_lookup alike; /* by a hash of what is given: an earlier wedge */
+} finder;
+
+/* That part of a sector, which is all doubles. */
+enum { GIVEN_BYTES = offsetof(tj_sector, map) };
+
+static uint64_t hash_of(const tj_wedge_modes *modes)
 {
+    uint64_t hash = tj_hash(modes->first, modes->last), words[GIVEN_BYTES / sizeof(uint64_t)];
+    for (int k = 0; k < modes->sector_count; k++) {
+        memcpy(words, &modes->sectors[k], sizeof words);
+        for (size_t w = 0; w < sizeof words / sizeof *words; w++)
+            hash = tj_hash(hash, words[w]);
+    }
+    return hash;
+}
+
+static bool are_alike(const tj_wedge_modes *a, const tj_wedge_modes *b)
+{
+    bool alike = a->first == b->first && a->last == b->last && a->sector_count == b->sector_count;
+    for (int k = 0; alike && k < a->sector_count; k++)
+        alike = memcmp(&a->sectors[k], &b->sectors[k], GIVEN_BYTES) == 0;
+    return alike;
+}
+
+/* False if memory ran out. */
+static bool add_with_modes(finder *f, tj_corner_wedge wedge)
+{
+    const uint64_t hash = hash_of(&wedge.modes);
+    const int32_t earlier = tj_lookup_get(&f->alike, hash, 0);
+    if (earlier != TJ_ABSENT && are_alike(&f->wedges->items[earlier].modes, &wedge.modes)) {
+        wedge.modes = f->wedges->items[earlier].modes;
+        return TJ_PUSH(f->pool, *f->wedges, wedge);
+    }
+    tj_find_modes(&wedge.modes, f->search->wanted);
+    return tj_lookup_set(&f->alike, f->pool, hash, 0, (int32_t)f->wedges->count) &&
+           TJ_PUSH(f->pool, *f->wedges, wedge);
+}
+
+static tj_status add_wedge(finder *f, tj_corner_wedge wedge, tj_error *error)
+{
+    const tj_corner_search *s = f->search;
     tj_wedge_modes *modes = &wedge.modes;
-    TJ_NEED(modes->sectors = tj_pack(pool, NULL, wedge.leg_count * sizeof(tj_sector)), error);
+    TJ_NEED(modes->sectors = tj_pack(f->pool, NULL, wedge.leg_count * sizeof(tj_sector)), error);
     modes->first = kind_of(s, &wedge.legs[wedge.first_leg]);
     for (int k = 0; k < wedge.leg_count && (k == 0 || modes->last == TJ_LEG_JOINED); k++) {
         const tj_leg *first = &wedge.legs[(wedge.first_leg + k) % wedge.leg_count];
@@ -166,16 +212,13 @@ static tj_status add_wedge(const tj_corner_search *s, tj_corner_wedge wedge, tj_
         if (!is_cusp(first, last))
             TJ_TRY(fill_sector(s, first, last, &modes->sectors[modes->sector_count++], error));
     }
-    if (modes->sector_count == 0)
-        return TJ_OK;
-    tj_find_modes(modes, s->wanted);
-    TJ_NEED(TJ_PUSH(pool, *wedges, wedge), error);
+    TJ_NEED(modes->sector_count == 0 || add_with_modes(f, wedge), error);
     return TJ_OK;
 }
 
-static tj_status add_vertex(const tj_corner_search *s, const tj_leg *legs, int count, tj_pool *pool,
-                            tj_corner_wedges *wedges, tj_error *error)
+static tj_status add_vertex(finder *f, const tj_leg *legs, int count, tj_error *error)
 {
+    const tj_corner_search *s = f->search;
     bool closed = true;
     if (count < 2 || (count == 2 && goes_on(s, legs)) || line_goes_on(s, legs, count))
         return TJ_OK;
@@ -183,11 +226,9 @@ static tj_status add_vertex(const tj_corner_search *s, const tj_leg *legs, int c
         if (kind_of(s, &legs[k]) == TJ_LEG_JOINED)
             continue;
         closed = false;
-        TJ_TRY(add_wedge(s, (tj_corner_wedge){legs, count, .first_leg = k}, pool, wedges, error));
+        TJ_TRY(add_wedge(f, (tj_corner_wedge){legs, count, .first_leg = k}, error));
     }
-    return closed
-               ? add_wedge(s, (tj_corner_wedge){legs, count, .first_leg = 0}, pool, wedges, error)
-               : TJ_OK;
+    return closed ? add_wedge(f, (tj_corner_wedge){legs, count, .first_leg = 0}, error) : TJ_OK;
 }
 
 tj_status tj_find_wedges(const tj_corner_search *search, tj_pool *pool, tj_corner_wedges *wedges,
@@ -196,10 +237,11 @@ tj_status tj_find_wedges(const tj_corner_search *search, tj_pool *pool, tj_corne
     tj_leg *legs = TJ_ARRAY(pool, tj_leg, 2 * search->interface->facets.count);
     TJ_NEED(legs, error);
     size_t count = list_legs(search, legs);
+    finder f = {search, pool, wedges};
     for (size_t first = 0, end = 0; first < count; first = end) {
         while (end < count && tj_same_point(legs[end].position, legs[first].position))
             end++;
-        TJ_TRY(add_vertex(search, &legs[first], (int)(end - first), pool, wedges, error));
+        TJ_TRY(add_vertex(&f, &legs[first], (int)(end - first), error));
     }
     return TJ_OK;
 }
