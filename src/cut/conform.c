@@ -63,7 +63,9 @@ static bool match(tj_cutting *cutting, const tj_cut *own, int side, const tj_cut
 {
     int far = tj_opposite(side);
     tj_edges mine = tj_edges_on(own, side);
-    tj_edges theirs = tj_edges_between(other, far, next.shift, next.shift + next.scale);
+    tj_edges theirs = next.scale == 1
+                          ? tj_edges_on(other, far)
+                          : tj_edges_between(other, far, next.shift, next.shift + next.scale);
     double direction = side == TJ_BOTTOM || side == TJ_RIGHT ? 1 : -1;
     double own_play = play(cutting, own) * next.scale, other_play = play(cutting, other);
     bool fits = true;

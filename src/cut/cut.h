@@ -96,7 +96,13 @@ tj_edges tj_edges_between(const tj_cut *cut, int side, double from, double to);
 
 static inline tj_edges tj_edges_on(const tj_cut *cut, int side)
 {
-    return tj_edges_between(cut, side, 0, 1);
+    tj_edges found = {cut->edges, 1};
+    while (tj_edge_side(found.edges) != side)
+        found.edges++;
+    while (found.edges + found.count < cut->edges + cut->border_count &&
+           tj_edge_side(found.edges + found.count) == side)
+        found.count++;
+    return found;
 }
 
 /* The bulge of the stretch between two fractions of a chord, taking its curve for a parabola. */

@@ -225,8 +225,9 @@ static bool survey_facets(surveyor *s)
         int32_t a = half[0].material, b = half[1].material;
         if (b < 0 || a == b || !tj_grid_owns(&interface->grid, half->cell))
             continue;
-        double length = 0;
-        for (int q = 0; q < s->rule.count; q++) {
+        const bool curved = interface->order > 1 && tj_half_is_curved(interface, half);
+        double length = curved ? 0 : tj_magnitude(tj_half_chord(interface, half));
+        for (int q = 0; curved && q < s->rule.count; q++) {
             tj_point tangent;
             tj_half_at(interface, half, s->rule.at[q], &tangent);
             length += s->rule.weight[q] * tj_magnitude(tangent);

@@ -19,7 +19,7 @@ typedef TJ_LIST(tj_cut) finding;
 typedef struct {
     tj_cutter cell;
     tj_regions levels[MOST_HALVINGS];
-    tj_pool kept; /* for the arrays of cuts */
+    tj_pool kept; /* for the arrays of cuts, until they are put in order */
     const tj_interface *interface;
     finding *found;
     tj_cut *below; /* by branch; shared among the workers */
@@ -228,6 +228,33 @@ static bool gather_branches(tj_cutting *cutting, tj_cut *below)
     return true;
 }
 
+/* Cuts are made block by block, but all later passes go row by row. Those take a fifth less time if
+ * the arrays lie in memory in that order. */
+static bool keep_in_order(tj_interface *interface)
+{
+    enum { AHEAD = 8 }; /* cuts; enough to hide the wait for memory */
+    tj_pool *pool = &interface->pool;
+    for (size_t k = 0; k < interface->cuts.count; k++) {
+        tj_cut *cut = &interface->cuts.items[k];
+        if (k + AHEAD < interface->cuts.count) {
+            __builtin_prefetch(cut[AHEAD].vertices);
+            __builtin_prefetch(cut[AHEAD].edges);
+            __builtin_prefetch(cut[AHEAD].materials);
+        }
+        cut->vertices = tj_pack(pool, cut->vertices, cut->vertex_count * sizeof *cut->vertices);
+        cut->edges = tj_pack(pool, cut->edges, cut->edge_count * sizeof *cut->edges);
+        cut->materials = tj_pack(pool, cut->materials, cut->piece_count * sizeof *cut->materials);
+        if (!cut->vertices || !cut->edges || !cut->materials)
+            return false;
+        if (!cut->arcs)
+            continue;
+        cut->arcs = tj_pack(pool, cut->arcs, cut->edge_count * sizeof *cut->arcs);
+        if (!cut->arcs)
+            return false;
+    }
+    return true;
+}
+
 static bool make_labels(tj_interface *interface)
 {
     const tj_grid *grid = &interface->grid;
@@ -263,10 +290,11 @@ tj_status tj_sweep(tj_cutting *cutting)
     }
     tj_status status = tj_parallel(task, "cutting", count,
                                    tj_scene_is_thread_safe(&cutting->materials), sweep_block, &s);
-    if (status == TJ_OK && !(gather(cutting, s.findings, count) && gather_branches(cutting, below)))
+    if (status == TJ_OK && !(gather(cutting, s.findings, count) &&
+                             gather_branches(cutting, below) && keep_in_order(interface)))
         status = tj_no_memory(task->error);
     for (int k = 0; k < task->threads; k++) {
-        tj_pool_adopt(&interface->pool, &s.workers[k].kept);
+        tj_pool_clear(&s.workers[k].kept);
         tj_pool_clear(&s.workers[k].cell.pool);
     }
     return status;

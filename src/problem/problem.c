@@ -118,7 +118,7 @@ static bool number_all_parts(tj_problem *problem)
             done =
                 number_parts(problem, &spec->sides[side], side, TJ_ANY, &problem->side_parts[side]);
     for (int m = 0; done && m < spec->material_count; m++)
-        if (tj_is_hole(problem, m)) {
+        if (spec->materials[m].hole.count > 0) {
             problem->has_holes = true;
             done =
                 number_parts(problem, &spec->materials[m].hole, TJ_ANY, m, &problem->hole_parts[m]);

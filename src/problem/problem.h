@@ -46,7 +46,8 @@ struct tj_problem {
 
 static inline bool tj_is_hole(const tj_problem *problem, int material)
 {
-    return problem->spec.materials[material].hole.count > 0;
+    /* Many materials do not fit the cache, and the first test mostly spares reading one. */
+    return problem->has_holes && problem->spec.materials[material].hole.count > 0;
 }
 
 static inline const tj_condition_traits *tj_part_traits(const tj_problem *problem, size_t part)

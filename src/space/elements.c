@@ -37,6 +37,8 @@ static void mark(const tj_interface *interface, uint8_t *marks)
 static bool in_domain(const tj_interface *interface, int32_t cell)
 {
     const tj_cut *cut = tj_interface_cut(interface, cell);
+    if (cut && !interface->problem->has_holes)
+        return true;
     if (!cut)
         return interface->labels[cell] >= 0 &&
                !tj_is_hole(interface->problem, interface->labels[cell]);

@@ -270,6 +270,11 @@ static tj_status number_slot(numberer *n, const tj_patch *patch, int k, tj_error
 
 static tj_status number_element(numberer *n, const tj_element *element, tj_error *error)
 {
+    if (has_only_whole_nodes(n, element)) {
+        for (int k = 0; k < 4; k++)
+            element->dofs[k] = tj_grid_node(n->space->grid, element->cell, k);
+        return TJ_OK;
+    }
     int patches = element->kind == TJ_CELL_FITTED ? tj_patch_count(n->space, element) : 1;
     for (int p = 0; p < patches; p++) {
         tj_patch patch;

@@ -176,7 +176,7 @@ int32_t tj_corner_dof(const tj_space *space, const tj_element *element, int corn
 
 static inline int32_t tj_space_master(const tj_space *space, int32_t dof)
 {
-    return space->roles[dof] == TJ_ROLE_TIED ? space->masters[dof] : dof;
+    return space->masters && space->roles[dof] == TJ_ROLE_TIED ? space->masters[dof] : dof;
 }
 
 static inline const tj_extra_dof *tj_space_extra(const tj_space *space, int32_t dof)
