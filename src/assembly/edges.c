@@ -1,5 +1,6 @@
 #include "assembly/edges.h"
 
+#include "base/tile.h"
 #include "element/immersed.h"
 
 /* An edge has at most two crossings. */
@@ -7,7 +8,8 @@ enum { MOST_POINTS = 3 * TJ_GAUSS };
 
 /* An edge has the nodal functions of two cells, or of one and four of a fitted neighbour's or six
  * Gauss dofs; and the flux functions of two cells. */
-enum { NODAL_COLUMNS = 10, COLUMNS = NODAL_COLUMNS + 2 * TJ_MOST_CHORDS, CHUNK = 128 };
+enum { COLUMNS = 10 + 2 * TJ_MOST_CHORDS, CHUNK = 128 };
+_Static_assert(COLUMNS % TJ_TILE_COLUMNS == 0, "a block is made in whole tiles");
 
 /* The half that faces an edge on the border. False at the box, whose seams are never immersed. */
 static bool find_across(const tj_space *space, const tj_cut *cut, const tj_edge *edge,
@@ -84,8 +86,7 @@ tj_status tj_list_penalised(const tj_space *space, tj_pool *pool, tj_penalised_l
     return TJ_OK;
 }
 
-/* A number for each function. Until the block is kept, nodal functions fill the columns from the
- * first, and flux functions from NODAL_COLUMNS. */
+/* A number for each function, in the order in which they were met. */
 typedef struct {
     double of[COLUMNS];
 } by_function;
@@ -99,8 +100,9 @@ typedef struct {
 /* The functions along one edge, at its Gauss points. */
 typedef struct {
     const tj_assembly *assembly;
-    int count, flux_count, points;
+    int total, points;
     int32_t dof[COLUMNS];
+    unsigned is_flux; /* a bit for each column */
     double length, weight[MOST_POINTS];
     by_function jump[MOST_POINTS];
     by_function average[MOST_POINTS]; /* of beta d/dn */
@@ -108,24 +110,22 @@ typedef struct {
     tj_penalty_edge told; /* to a `penalty_of`; until then, its middle is times the length */
 } samples;
 
-static int nodal_column(samples *s, int32_t dof)
+static int column_of(samples *s, int32_t dof)
 {
     int k = 0;
-    while (k < s->count && s->dof[k] != dof)
+    while (k < s->total && s->dof[k] != dof)
         k++;
     s->dof[k] = dof;
-    s->count += k == s->count;
+    s->total += k == s->total;
     return k;
 }
 
 static void add_cell(samples *s, immersed_cell *cell, const tj_element *element)
 {
     cell->element = element;
-    for (int k = 0; k < 4; k++)
-        cell->column[k] = nodal_column(s, element->dofs[k]);
-    for (int k = 0; k < element->flux_count; k++) {
-        cell->column[4 + k] = NODAL_COLUMNS + s->flux_count++;
-        s->dof[cell->column[4 + k]] = element->dofs[4 + k];
+    for (int k = 0; k < 4 + element->flux_count; k++) {
+        cell->column[k] = column_of(s, element->dofs[k]);
+        s->is_flux |= (unsigned)(k >= 4) << cell->column[k];
     }
 }
 
@@ -189,7 +189,7 @@ TJ_INLINE tj_status add_immersed(samples *s, immersed_cell *cell, const tj_half_
 static void subtract_fitted(samples *s, const tj_half_facet *half)
 {
     for (int end = 0; end < 2; end++) {
-        int column = nodal_column(s, tj_half_dof(s->assembly->space, half, end));
+        int column = column_of(s, tj_half_dof(s->assembly->space, half, end));
         for (int g = 0; g < TJ_GAUSS; g++)
             s->jump[s->points + g].of[column] -= end ? tj_gauss[g] : 1 - tj_gauss[g];
     }
@@ -214,7 +214,7 @@ TJ_INLINE tj_status add_stretch(samples *s, const tj_cut *cut, const tj_edge *ed
         facing = &s->cells[0];
     } else if (!find_across(space, cut, edge, &other)) {
         for (int g = 0; g < TJ_GAUSS; g++)
-            s->jump[s->points + g].of[nodal_column(s, gauss_dofs(space, cut, edge) + g)] = -1;
+            s->jump[s->points + g].of[column_of(s, gauss_dofs(space, cut, edge) + g)] = -1;
     } else if (tj_space_element(space, other.cell)->kind != TJ_CELL_IMMERSED) {
         subtract_fitted(s, &other);
     } else {
@@ -250,14 +250,14 @@ static int penalised_count(const tj_cut *cut)
     return __builtin_popcount(sides) + (cut->cell_class == TJ_CLASS_JUNCTION ? 3 : 0);
 }
 
-/* An immersed cell's stiffness matrix with one nodal function dropped, as L L^T. */
+/* An immersed cell's stiffness matrix with one nodal function dropped, as L D L^T. */
 typedef struct {
     int function[3];
-    double lower[3][3];
+    double lower[3][3], per_pivot[3];
 } energy;
 
 /* Dropping the stiffest function keeps the rest well conditioned at any contrast. */
-static void factor(const tj_cell_stiffness *stiffness, energy *made)
+TJ_INLINE void factor(const tj_cell_stiffness *stiffness, energy *made)
 {
     const double least_pivot = 1e-15; /* of its diagonal entry, below which it is only rounding */
     int dropped = 0;
@@ -265,36 +265,56 @@ static void factor(const tj_cell_stiffness *stiffness, energy *made)
         dropped = stiffness->entry[k][k] > stiffness->entry[dropped][dropped] ? k : dropped;
     for (int i = 0; i < 3; i++) {
         made->function[i] = i + (i >= dropped);
-        for (int j = 0; j <= i; j++) {
-            double entry = stiffness->entry[made->function[i]][made->function[j]], rest = entry;
-            for (int k = 0; k < j; k++)
-                rest -= made->lower[i][k] * made->lower[j][k];
-            made->lower[i][j] =
-                j < i ? rest / made->lower[j][j] : sqrt(tj_greater(rest, least_pivot * entry));
+        const double *row = stiffness->entry[made->function[i]];
+        double scaled[3], pivot = row[made->function[i]]; /* the first is row i of L D */
+        for (int j = 0; j < i; j++) {
+            scaled[j] = row[made->function[j]] - (j > 0 ? scaled[0] * made->lower[j][0] : 0);
+            made->lower[i][j] = scaled[j] * made->per_pivot[j];
+            pivot -= scaled[j] * made->lower[i][j];
         }
+        made->per_pivot[i] = 1 / tj_greater(pivot, least_pivot * row[made->function[i]]);
     }
+}
+
+/* A block is a sum of products, each of a number for the row's function and one for the column's.
+ */
+enum { MOST_PRODUCTS = 2 * MOST_POINTS + 6 };
+
+typedef struct {
+    int count;
+    by_function row[MOST_PRODUCTS], column[MOST_PRODUCTS];
+} products;
+
+TJ_INLINE void add_product(products *sum, double multiple, const by_function *row,
+                           const by_function *column)
+{
+#pragma omp simd
+    for (int j = 0; j < COLUMNS; j++) {
+        sum->row[sum->count].of[j] = multiple * row->of[j];
+        sum->column[sum->count].of[j] = column->of[j];
+    }
+    sum->count++;
 }
 
 /* The least penalty that a cell-by-cell argument proves stable, with a quarter to spare: for each
  * immersed cell, 1.25 m c([u])^T K^-1 c([v]), where it has m cut edges and legs and c(w) holds the
  * integrals of w against its functions' shares of the average. That is a sum of three squares. */
-TJ_INLINE void find_squares(const samples *s, const immersed_cell *cell,
-                            const tj_cell_stiffness *stiffnesses, by_function squares[3])
+TJ_INLINE void add_squares(const samples *s, const immersed_cell *cell,
+                           const tj_cell_stiffness *stiffnesses, products *sum)
 {
     const tj_space *space = s->assembly->space;
+    const double times =
+        1.25 * penalised_count(tj_interface_cut(space->interface, cell->element->cell));
+    const by_function *earlier = &sum->column[sum->count];
     energy own;
     factor(&stiffnesses[cell->element - space->elements.items], &own);
-    double root =
-        sqrt(1.25 * penalised_count(tj_interface_cut(space->interface, cell->element->cell)));
     for (int a = 0; a < 3; a++) {
-        by_function sum = {0};
-        double inverse = 1 / own.lower[a][a];
+        by_function square = {0};
         for (int p = 0; p < s->points; p++)
-            add_multiple(&sum, root * s->weight[p] * cell->share[p][own.function[a]] * inverse,
-                         &s->jump[p]);
+            add_multiple(&square, s->weight[p] * cell->share[p][own.function[a]], &s->jump[p]);
         for (int b = 0; b < a; b++)
-            add_multiple(&sum, -own.lower[a][b] * inverse, &squares[b]);
-        squares[a] = sum;
+            add_multiple(&square, -own.lower[a][b], &earlier[b]);
+        add_product(sum, times * own.per_pivot[a], &square, &square);
     }
 }
 
@@ -319,34 +339,48 @@ static tj_status fixed_penalty(samples *s, const tj_penalised *edge, double *pen
     return TJ_OK;
 }
 
-TJ_INLINE void fill_block(const samples *s, double sigma, const tj_cell_stiffness *stiffnesses,
-                          int32_t *dofs, double *entries)
+/* The paper's terms: -{beta du/dn}[v] + epsilon {beta dv/dn}[u] + sigma [u][v], where v is the
+ * row's function. */
+TJ_INLINE void list_products(const samples *s, double sigma, const tj_cell_stiffness *stiffnesses,
+                             products *sum)
 {
     const tj_options *options = &s->assembly->options;
-    double epsilon = tj_scheme_epsilon(options->scheme);
-    by_function squares[6];
-    int square_count = 0;
-    for (int c = 0; !options->fixed_penalty && c < 2 && s->cells[c].element; c++, square_count += 3)
-        find_squares(s, &s->cells[c], stiffnesses, &squares[square_count]);
-    const int total = s->count + s->flux_count;
-    for (int j = 0; j < total; j++)
-        dofs[j] = s->dof[j < s->count ? j : NODAL_COLUMNS + j - s->count];
+    sum->count = 0;
+    for (int p = 0; p < s->points; p++) {
+        add_product(sum, -s->weight[p], &s->jump[p], &s->average[p]);
+        add_product(sum, tj_scheme_epsilon(options->scheme) * s->weight[p], &s->average[p],
+                    &s->jump[p]);
+        add_multiple(&sum->row[sum->count - 1], sigma * s->weight[p], &s->jump[p]);
+    }
+    for (int c = 0; !options->fixed_penalty && c < 2 && s->cells[c].element; c++)
+        add_squares(s, &s->cells[c], stiffnesses, sum);
+}
 
-    for (int i = 0; i < s->count; i++) {
-        by_function row = {0};
-        for (int p = 0; p < s->points; p++) {
-            double jump = s->weight[p] * s->jump[p].of[i];
-            double average = s->weight[p] * s->average[p].of[i];
-            add_multiple(&row, epsilon * average + sigma * jump, &s->jump[p]);
-            add_multiple(&row, -jump, &s->average[p]);
+/* The block's nodal functions come before its flux functions. */
+TJ_INLINE void fill_block(const samples *s, const products *sum, int32_t *dofs,
+                          const tj_block *block)
+{
+    const int count = block->count, total = block->total;
+    const bool symmetric = tj_scheme_epsilon(s->assembly->options.scheme) < 0;
+    double tiles[COLUMNS / TJ_TILE_COLUMNS][COLUMNS][TJ_TILE_COLUMNS];
+    for (int j = 0; j < total; j += TJ_TILE_COLUMNS)
+        for (int i = 0; i < total; i += TJ_TILE_ROWS) {
+            tj_clear_tile(&tiles[j / TJ_TILE_COLUMNS][i]);
+            tj_add_to_tile(sum->count, (tj_rows){sum->row->of + i, COLUMNS},
+                           (tj_rows){sum->column->of + j, COLUMNS}, &tiles[j / TJ_TILE_COLUMNS][i]);
         }
-        for (int a = 0; a < square_count; a++)
-            add_multiple(&row, squares[a].of[i], &squares[a]);
-        for (int j = 0; j < total; j++)
-            entries[i * total + j] = row.of[j < s->count ? j : NODAL_COLUMNS + j - s->count];
-        entries[i * total + i] = 0; /* the row's sum, since a constant has no jump */
-        for (int j = 0; epsilon < 0 && j < i; j++)
-            entries[i * total + j] = entries[j * total + i]; /* to the last bit */
+    unsigned order[COLUMNS] = {0};
+    for (int k = 0, nodal = 0, flux = count; k < total; k++)
+        order[s->is_flux >> k & 1 ? flux++ : nodal++] = (unsigned)k;
+    for (int j = 0; j < total; j++)
+        dofs[j] = s->dof[order[j]];
+    for (int i = 0; i < count; i++) {
+        double *row = &block->entry[i * total];
+        for (int j = symmetric ? i : 0; j < total; j++)
+            row[j] = tiles[order[j] / TJ_TILE_COLUMNS][order[i]][order[j] % TJ_TILE_COLUMNS];
+        for (int j = 0; symmetric && j < i; j++)
+            row[j] = block->entry[j * total + i]; /* to the last bit */
+        row[i] = 0;                               /* the row's sum, since a constant has no jump */
     }
 }
 
@@ -354,7 +388,8 @@ typedef struct {
     tj_assembly *assembly;
     const tj_penalised_list *list;
     const tj_cell_stiffness *stiffnesses;
-    tj_pool *pools; /* by thread */
+    tj_pool *pools;           /* by thread */
+    int32_t (*dofs)[COLUMNS]; /* by edge; together, since several passes read only these */
 } job;
 
 TJ_VECTORISED static tj_status make_block(const job *j, size_t k, tj_pool *pool, tj_error *error)
@@ -363,7 +398,8 @@ TJ_VECTORISED static tj_status make_block(const job *j, size_t k, tj_pool *pool,
     const tj_cut *cut = tj_interface_cut(j->assembly->space->interface, edge->element->cell);
     samples s; /* too large to clear */
     s.assembly = j->assembly;
-    s.count = s.flux_count = s.points = 0;
+    s.total = s.points = 0;
+    s.is_flux = 0;
     s.length = 0;
     s.told = (tj_penalty_edge){.beta_min = INFINITY};
     s.cells[1].element = NULL;
@@ -374,13 +410,16 @@ TJ_VECTORISED static tj_status make_block(const job *j, size_t k, tj_pool *pool,
     double sigma = 0;
     if (j->assembly->options.fixed_penalty)
         TJ_TRY(fixed_penalty(&s, edge, &sigma, error));
-    size_t total = (size_t)s.count + s.flux_count;
-    double *entries = tj_pack(pool, NULL, total * (s.count * sizeof(double) + sizeof(int32_t)));
-    TJ_NEED(entries, error);
-    int32_t *dofs = (int32_t *)(entries + total * s.count);
-    fill_block(&s, sigma, j->stiffnesses, dofs, entries);
-    j->assembly->blocks[j->assembly->first_edge + k] = (tj_block){
-        .dof = dofs, .entry = entries, .count = (uint8_t)s.count, .total = (uint8_t)total};
+    products sum; /* too large to clear */
+    list_products(&s, sigma, j->stiffnesses, &sum);
+    tj_block *block = &j->assembly->blocks[j->assembly->first_edge + k];
+    const int count = s.total - __builtin_popcount(s.is_flux);
+    *block = (tj_block){.dof = j->dofs[k],
+                        .entry = tj_pack(pool, NULL, (size_t)count * s.total * sizeof(double)),
+                        .count = (uint8_t)count,
+                        .total = (uint8_t)s.total};
+    TJ_NEED(block->entry, error);
+    fill_block(&s, &sum, j->dofs[k], block);
     return TJ_OK;
 }
 
@@ -395,8 +434,9 @@ static tj_status make_chunk(void *context, size_t chunk, int thread, tj_error *e
 tj_status tj_assemble_edges(tj_assembly *assembly, const tj_penalised_list *list,
                             const tj_cell_stiffness *stiffnesses, const tj_task *task)
 {
-    job j = {assembly, list, stiffnesses, TJ_ARRAY(&assembly->pool, tj_pool, task->threads)};
-    TJ_NEED(j.pools, task->error);
+    job j = {assembly, list, stiffnesses, TJ_ARRAY(&assembly->pool, tj_pool, task->threads),
+             tj_allocate(&assembly->pool, list->count, sizeof *j.dofs)};
+    TJ_NEED(j.pools && j.dofs, task->error);
     tj_status status = tj_parallel(
         task, "edge terms", tj_chunks(list->count, CHUNK),
         assembly->form.model->thread_safe && !assembly->options.penalty_of, make_chunk, &j);

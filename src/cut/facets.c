@@ -43,6 +43,21 @@ static bool add_chord(tj_interface *interface, const tj_cut *cut, const tj_edge 
     return add_facet(interface, (tj_facet){.half = {left, right}, .arc = arc});
 }
 
+/* Whether the next leaf is as large, and has the same materials all along a side. Most have. */
+static bool goes_on_across(const tj_interface *interface, const tj_cut *cut, int side, tj_edges own)
+{
+    const tj_neighbour next = tj_grid_across(&interface->grid, cut->cell, side, 0.5);
+    if (next.cell < 0 || next.scale != 1)
+        return false;
+    const tj_cut other = tj_view_cell(interface, next.cell);
+    const tj_edges facing = tj_edges_on(&other, tj_opposite(side));
+    bool same = own.count == facing.count;
+    for (int32_t k = 0; same && k < own.count; k++)
+        same = cut->materials[own.edges[k].left] ==
+               other.materials[facing.edges[own.count - 1 - k].left];
+    return same;
+}
+
 /* Between two materials, the cell on the left or below lists the facet. */
 static bool add_side(tj_interface *interface, const tj_cut *cut, int side)
 {
@@ -53,6 +68,8 @@ static bool add_side(tj_interface *interface, const tj_cut *cut, int side)
     if (!outside && !lists && !problem->has_holes)
         return true;
     tj_edges edges = tj_edges_on(cut, side);
+    if (!at_box && !problem->has_lines && goes_on_across(interface, cut, side, edges))
+        return true;
     for (const tj_edge *edge = edges.edges; edge < edges.edges + edges.count; edge++) {
         int32_t line = tj_line_along(interface, cut, edge);
         if (line != TJ_ANY) {
