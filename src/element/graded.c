@@ -1,11 +1,16 @@
 #include "element/graded.h"
 
+#include <float.h>
+
 #include "shape/plane.h"
 
 /* A box may be this many times longer than its distance from a singularity. The error of Gauss's
  * rule then falls ninefold with each point, and FULL points give nine digits. */
 static const double LONGEST = 1.5;
 enum { FULL = 10, MOST_HALVINGS = 60 };
+
+/* A box that is this many times too long both ways may be slanted: see is_slanted. */
+enum { SLANTED = 8 };
 
 /* Boxes are not halved once there are so many points. */
 enum { MOST_POINTS = 100000 };
@@ -59,23 +64,30 @@ typedef struct {
     double s[TJ_MOST_GAUSS], beyond[TJ_MOST_GAUSS], weight[TJ_MOST_GAUSS];
 } radial_rule;
 
-/* The points of one ray follow each other, since they share much of their work. */
+/* The points of one ray follow each other, since they share much of their work. `width` is the
+ * ray's weight in t. */
+static bool add_ray(const region *r, const radial_rule *along, double t, double width)
+{
+    width *= r->square ? 1 : r->line ? fabs(r->base.x) : fabs(tj_cross(r->base, r->edge));
+    if (!TJ_RESERVE(r->pool, *r->spots, r->spots->count + (size_t)along->count))
+        return false;
+    for (int m = 0; m < along->count; m++) {
+        const double s = along->s[m], weight = along->weight[m] * width;
+        tj_point offset = offset_of(r, s, t);
+        r->spots->items[r->spots->count++] =
+            (tj_spot){tj_along(r->apex, offset, 1), r->vertex, offset, along->beyond[m],
+                      r->square || r->line ? weight : s * weight};
+    }
+    return true;
+}
+
 static bool add_rays(const region *r, const radial_rule *along, tj_box box, int count)
 {
     const tj_line_rule *across = &r->grading->reference->gauss[r->line ? 1 : count];
-    const double width = (box.y1 - box.y0) * (r->square ? 1
-                                              : r->line ? fabs(r->base.x)
-                                                        : fabs(tj_cross(r->base, r->edge)));
-    if (!TJ_RESERVE(r->pool, *r->spots, r->spots->count + (size_t)(across->count * along->count)))
-        return false;
+    const double width = box.y1 - box.y0;
     for (int k = 0; k < across->count; k++)
-        for (int m = 0; m < along->count; m++) {
-            const double s = along->s[m], weight = along->weight[m] * width * across->weight[k];
-            tj_point offset = offset_of(r, s, box.y0 + (box.y1 - box.y0) * across->at[k]);
-            r->spots->items[r->spots->count++] =
-                (tj_spot){tj_along(r->apex, offset, 1), r->vertex, offset, along->beyond[m],
-                          r->square || r->line ? weight : s * weight};
-        }
+        if (!add_ray(r, along, box.y0 + width * across->at[k], width * across->weight[k]))
+            return false;
     return true;
 }
 
@@ -83,49 +95,108 @@ static bool add_rays(const region *r, const radial_rule *along, tj_box box, int 
 static int points_for(const region *r, double ratio)
 {
     int least = r->least ? r->least : r->grading->reference->bases[0].order + 2;
-    double wanted = ceil((r->full - 1) / log(1 + 4 / (ratio + 1e-9))) + 2;
+    double wanted = ceil((r->full - 1) / log(1 + 4 / tj_greater(ratio, DBL_EPSILON))) + 2;
     return (int)tj_clamp(wanted, least, r->full);
 }
 
-/* The lengths of a box along s and t, over its distance from the nearest other singularity. */
-static tj_point crowding(const region *r, tj_box box)
+/* A box's sizes, over its distance from the nearest other singularity. */
+typedef struct {
+    double along_s, along_t;
+    double thickness; /* across the longer of those */
+} box_ratios;
+
+static box_ratios crowding(const region *r, tj_box box)
 {
-    const tj_point corners[4] = {place_of(r, box.x0, box.y0), place_of(r, box.x1, box.y0),
-                                 place_of(r, box.x1, box.y1), place_of(r, box.x0, box.y1)};
+    const tj_point at[4] = {place_of(r, box.x0, box.y0), place_of(r, box.x1, box.y0),
+                            place_of(r, box.x1, box.y1), place_of(r, box.x0, box.y1)};
     double distance = INFINITY;
     for (int p = 0; p < r->grading->count; p++)
         for (int k = 0; k < 4 && (r->vertex < 0 || r->grading->points[p].vertex != r->vertex); k++)
-            distance = tj_lesser(distance, tj_segment_distance(r->grading->points[p].at, corners[k],
-                                                               corners[(k + 1) % 4]));
-    distance = tj_greater(distance, 1e-300);
-    return (tj_point){
-        tj_greater(tj_distance(corners[0], corners[1]), tj_distance(corners[3], corners[2])) /
-            distance,
-        tj_greater(tj_distance(corners[0], corners[3]), tj_distance(corners[1], corners[2])) /
-            distance};
+            distance = tj_lesser(
+                distance, tj_segment_distance(r->grading->points[p].at, at[k], at[(k + 1) % 4]));
+    const double per_distance = 1 / tj_greater(distance, DBL_MIN);
+    const double along_s = tj_greater(tj_distance(at[0], at[1]), tj_distance(at[3], at[2]));
+    const double along_t = tj_greater(tj_distance(at[0], at[3]), tj_distance(at[1], at[2]));
+    const double area = fabs(tj_cross(tj_minus(at[2], at[0]), tj_minus(at[3], at[1]))) / 2;
+    return (box_ratios){along_s * per_distance, along_t * per_distance,
+                        area / tj_greater(along_s, along_t) * per_distance};
 }
 
-/* `least` is the number of points that the region's own apex calls for. */
-static bool add_box(const region *r, tj_box box, int least, int halvings)
+static radial_rule gauss_along(const region *r, tj_box box, double ratio)
 {
-    tj_point ratio = crowding(r, box);
-    if (tj_greater(ratio.x, ratio.y) > r->longest && halvings < MOST_HALVINGS &&
-        r->spots->count < MOST_POINTS) {
-        tj_box low = box, high = box;
-        if (ratio.x > ratio.y)
-            low.x1 = high.x0 = (box.x0 + box.x1) / 2;
-        else
-            low.y1 = high.y0 = (box.y0 + box.y1) / 2;
-        return add_box(r, low, least, halvings + 1) && add_box(r, high, least, halvings + 1);
-    }
-    int across = points_for(r, ratio.y);
     const tj_line_rule *along =
-        &r->grading->reference->gauss[r->vertex >= 0 ? r->full : points_for(r, ratio.x)];
+        &r->grading->reference->gauss[r->vertex >= 0 ? r->full : points_for(r, ratio)];
     radial_rule rule = {along->count};
     for (int k = 0; k < along->count; k++) {
         rule.s[k] = box.x0 + (box.x1 - box.x0) * along->at[k];
         rule.weight[k] = (box.x1 - box.x0) * along->weight[k];
     }
+    return rule;
+}
+
+static bool may_halve(const region *r, int halvings)
+{
+    return halvings < MOST_HALVINGS && r->spots->count < MOST_POINTS;
+}
+
+/* Grades one ray by itself. It is a box without width. */
+static bool add_graded_ray(const region *r, tj_box ray, double width, int halvings)
+{
+    const double ratio = crowding(r, ray).along_s;
+    if (ratio > r->longest && may_halve(r, halvings)) {
+        tj_box low = ray, high = ray;
+        low.x1 = high.x0 = (ray.x0 + ray.x1) / 2;
+        return add_graded_ray(r, low, width, halvings + 1) &&
+               add_graded_ray(r, high, width, halvings + 1);
+    }
+    const radial_rule rule = gauss_along(r, ray, ratio);
+    return add_ray(r, &rule, ray.y0, width);
+}
+
+/* In a sliver, s and t may both run along its length. The points near a singularity then lie on a
+ * slant, which halving would follow with thousands of boxes. But if the singularity is far from
+ * both ends of the rays, their integrals vary smoothly, and each can be graded by itself. */
+static bool is_slanted(const region *r, box_ratios ratio)
+{
+    return !r->line && tj_lesser(ratio.along_s, ratio.along_t) > SLANTED * r->longest &&
+           ratio.thickness <= r->longest;
+}
+
+static bool has_distant_ends(const region *r, tj_box box)
+{
+    return crowding(r, (tj_box){box.x0, box.x0, box.y0, box.y1}).along_t <= r->longest &&
+           crowding(r, (tj_box){box.x1, box.x1, box.y0, box.y1}).along_t <= r->longest;
+}
+
+static bool add_graded_rays(const region *r, tj_box box)
+{
+    const tj_line_rule *across = &r->grading->reference->gauss[r->full];
+    const double width = box.y1 - box.y0;
+    for (int k = 0; k < across->count; k++) {
+        const double t = box.y0 + width * across->at[k];
+        if (!add_graded_ray(r, (tj_box){box.x0, box.x1, t, t}, width * across->weight[k], 0))
+            return false;
+    }
+    return true;
+}
+
+/* `least` is the number of points that the region's own apex calls for. */
+static bool add_box(const region *r, tj_box box, int least, int halvings)
+{
+    const box_ratios ratio = crowding(r, box);
+    const bool slanted = is_slanted(r, ratio);
+    if (slanted && has_distant_ends(r, box))
+        return add_graded_rays(r, box);
+    if (tj_greater(ratio.along_s, ratio.along_t) > r->longest && may_halve(r, halvings)) {
+        tj_box low = box, high = box;
+        if (ratio.along_s > ratio.along_t && !slanted)
+            low.x1 = high.x0 = (box.x0 + box.x1) / 2;
+        else
+            low.y1 = high.y0 = (box.y0 + box.y1) / 2;
+        return add_box(r, low, least, halvings + 1) && add_box(r, high, least, halvings + 1);
+    }
+    const int across = points_for(r, ratio.along_t);
+    const radial_rule rule = gauss_along(r, box, ratio.along_s);
     return add_rays(r, &rule, box, across > least ? across : least);
 }
 
@@ -182,7 +253,7 @@ static bool add_wedge(const region *r, double t0, double t1, double exponent, in
         box.x1 = box.x0;
         box.x0 = 0;
         if (!r->line && (r->grading->thrifty ? exponent >= MILD : r->grading->bounded) &&
-            crowding(r, box).x <= r->longest / 2)
+            crowding(r, box).along_s <= r->longest / 2)
             return add_tip(r, box, points_for(r, ratio));
     }
     return add_tail(r, box, points_for(r, ratio), exponent);

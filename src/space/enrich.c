@@ -3,8 +3,8 @@
  * No depth of refinement resolves u = r^0.01, but the modes are known, and each takes one unknown.
  * A corner's modes are those of straight legs without end, so its functions are confined to where
  * that is how things are. Its reach is the distance to the nearest vertex of a facet that is not on
- * a leg, or of a patch that a leg's line runs through. Only the vertices within reach have a ramp
- * of 1. */
+ * a leg, or of a patch that a leg's line runs through, or to where a leg stops. Only the vertices
+ * within reach have a ramp of 1. */
 #include <stdlib.h>
 #include <string.h>
 
@@ -46,6 +46,7 @@ typedef struct {
     tj_corner_wedges wedges;
     double *reaches; /* by wedge */
     tj_item *firsts; /* by wedge: the dof of its first mode */
+    uint8_t *tips;   /* by facet: a bit for each end at which a line of no thickness stops */
     TJ_LIST(entry) entries;
     bool failed; /* to allocate */
 
@@ -131,6 +132,10 @@ static void limit_by_facets(enricher *e, int32_t cell, tj_point shift)
             harmless = continues(e, facet, &f, &e->wedge->legs[leg]);
         if (!harmless)
             keep_out(e, &f);
+        /* Past a line's tip, a mode that jumps across the line would tear the material. */
+        for (int end = 0; end < 2; end++)
+            if (e->tips[k] >> end & 1 && f.touching != end)
+                e->reach = tj_lesser(e->reach, tj_magnitude(f.offsets[end]));
     }
 }
 
@@ -245,6 +250,19 @@ static tj_status choose_corners(enricher *e)
     return TJ_OK;
 }
 
+/* A tip is always singular, and has no legs but the two sides of its line. */
+static void mark_tips(const enricher *e)
+{
+    for (size_t k = 0; k < e->wedges.count; k++) {
+        const tj_corner_wedge *wedge = &e->wedges.items[k];
+        const tj_leg *leg = wedge->legs;
+        if (wedge->leg_count == 2 &&
+            tj_facet_is_line(&e->space->interface->facets.items[leg->facet]))
+            for (; leg < wedge->legs + 2; leg++)
+                e->tips[leg->facet] |= 1U << leg->end;
+    }
+}
+
 /* Gives the modes their dofs, and finds how far this rank's cells let them reach. */
 static tj_status prepare(enricher *e)
 {
@@ -253,7 +271,9 @@ static tj_status prepare(enricher *e)
     const size_t kept = e->wedges.count;
     e->reaches = TJ_ARRAY(&e->pool, double, kept);
     e->firsts = TJ_ARRAY(&e->pool, tj_item, kept);
-    TJ_NEED(e->reaches && e->firsts, error);
+    e->tips = TJ_ARRAY(&e->pool, uint8_t, kept > 0 ? space->interface->facets.count : 0);
+    TJ_NEED(e->reaches && e->firsts && e->tips, error);
+    mark_tips(e);
     for (size_t k = 0; k < kept; k++) {
         e->wedge = &e->wedges.items[k];
         const tj_leg *leg = &e->wedge->legs[e->wedge->first_leg];

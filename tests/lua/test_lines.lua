@@ -158,6 +158,16 @@ check.case("nor through a line that is all but on the grid", function()
   end
 end)
 
+-- The modes of one tip must not reach along the edges beyond the other.
+check.case("a short line along the grid tears nothing past its tips", function()
+  for _, points in ipairs { { { 0.5, 0.3 }, { 0.5, 0.4 } }, { { 0.4, 0.5 }, { 0.45, 0.5 }, { 0.45, 0.6 } },
+    { { 0.3, 0.3 }, { 0.4, 0.4 } } } do
+    local u = problem { materials = { { region = tj.line(points), hole = { flux = "exact" } },
+      { beta = 1, exact = function(x, y) return x + 2 * y end } } }:solve { n = 2, order = 4 }
+    check.at_most(u:errors().max, 1e-9)
+  end
+end)
+
 check.case("a line may lie on a side of the box, or on a periodic seam", function()
   local u = problem { boundary = { right = { value = 0 } },
     materials = { { region = tj.line { { 0, 0 }, { 0, 1 } }, hole = { value = 2 } }, { beta = 1 } } }:solve { n = 5 }
