@@ -93,7 +93,8 @@ tj_status tj_pace_show(tj_pace *pace)
  * waits twice as long. So the attempts never cost much more than the ordinary steps. */
 tj_status tj_pace_reduce(tj_pace *pace, double shortest)
 {
-    const int64_t paying = 32; /* ordinary steps, which cost about as much as making one */
+    /* So many ordinary steps cost about as much as making one. Fixed ones have fewer stages. */
+    const int64_t paying = pace->stepper->spec->dt > 0 ? 200 : 50;
     const bool paid = pace->reduced && pace->steps - pace->reduced_at >= paying;
     TJ_TRY(tj_pace_show(pace));
     tj_reduced_release(pace->reduced);
