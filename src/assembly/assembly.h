@@ -89,7 +89,8 @@ void tj_block_multiply(const tj_block *block, const double *values, double *resu
  * resolves, and yet leaves a cell's own terms some digits beside it in the matrix. */
 static inline double tj_thinnest_layer(const tj_space *space)
 {
-    return 1e-10 * tj_mesh_root_size(space->grid->mesh).x;
+    const double share = 1e-10; /* of a root, which is as near as the cutter tells points apart */
+    return share * tj_mesh_root_size(space->grid->mesh).x;
 }
 
 /* The quadrature that a material's blocks are made with. */

@@ -199,7 +199,7 @@ tj_status tj_add_slices(const tj_problem *problem, int material, const tj_mesh *
     slicer s = {problem,
                 &mesh->box,
                 region ? tj_box_common(region->extent, mesh->box) : mesh->box,
-                fmax(mesh->hx, mesh->hy),
+                tj_mesh_root_length(mesh),
                 .material = material,
                 slicing.order < 3 ? 3 : slicing.order,
                 odd,

@@ -272,8 +272,9 @@ tj_status tj_survey(tj_cutting *cutting)
     for (int k = 0; k < TJ_CLASS_COUNT; k++)
         interface->counts[k] = (int64_t)s.counts[k];
     tj_reduce(task->communicator, TJ_SUM, interface->areas, materials);
+    const tj_point root = tj_mesh_root_size(interface->mesh);
     for (size_t k = 0; fits && k < materials; k++)
-        interface->areas[k] *= interface->mesh->hx * interface->mesh->hy;
+        interface->areas[k] *= root.x * root.y;
     void *all = NULL;
     TJ_TRY(tj_gather(task, s.junctions.items, s.junctions.count * sizeof(tj_point),
                      &interface->pool, &all, &bytes));

@@ -1,5 +1,7 @@
 #include "element/singular.h"
 
+#include <float.h>
+
 #include "base/root.h"
 #include "field/vector_math.h"
 
@@ -65,7 +67,7 @@ static double root_between(double (*function)(void *, double), void *context, do
                            double to)
 {
     tj_bracket bracket = {from, to, function(context, from), function(context, to)};
-    return tj_find_change(function, context, bracket, 2e-16 * to);
+    return tj_find_change(function, context, bracket, DBL_EPSILON * to);
 }
 
 static double exponent_at_phase(const tj_wedge_modes *wedge, double start, double target)
@@ -74,7 +76,7 @@ static double exponent_at_phase(const tj_wedge_modes *wedge, double start, doubl
     double high = 1;
     while (phase_miss(&p, high) <= 0)
         high *= 2;
-    while (high > 1e-300 && phase_miss(&p, high / 16) > 0)
+    while (high > 16 * DBL_MIN && phase_miss(&p, high / 16) > 0)
         high /= 16;
     return root_between(phase_miss, &p, high / 16, high);
 }

@@ -36,6 +36,13 @@ enum { LEAST_FOR_REFERENCE = 100000 };
  * indicators by a factor between the next two, beyond which they do not predict the new ones. */
 static const double AIM = 0.3, LEAST_GAIN = 4, MOST_GAIN = 1e4;
 
+/* A round adds at most so many times the leaves that there are, since it cannot see further. With
+ * room for less than the first share, it is not worth its solves. */
+static const double LEAST_GROWTH = 0.1, MOST_GROWTH = 7;
+
+/* With this share of the error in leaves that cannot be split, splitting others is of no use. */
+static const double MOSTLY_STUCK = 0.9;
+
 /* The order is raised if the energy must be this many times below what the order suits. */
 static const double FAR_SMALLER = 100;
 
@@ -80,9 +87,9 @@ static double bound_of(const tj_goal *goal, const tj_trial *trial)
  * of that difference over the energy of the difference from p - 2. */
 static double safety_factor(int order, double ratio)
 {
-    const double slowest_power = 0.1;
-    double step = ratio / fmax(1 - ratio, 1e-3); /* one change over the change before it */
-    double power = log(step) / log((order - 1.5) / (order - 0.5)) - 1;
+    const double slowest_power = 0.1, least_rest = 1e-3; /* which keep the factor finite */
+    double rate = ratio / fmax(1 - ratio, least_rest);   /* one change over the change before it */
+    double power = log(rate) / log((order - 1.5) / (order - 0.5)) - 1;
     return fmax(LEAST_SAFETY, 1.5 * (order - 0.5) / fmax(power, slowest_power));
 }
 
@@ -207,7 +214,7 @@ static tj_status mark(adapter *a)
                    fmax(a->left / LEAST_GAIN, enough));
     /* Balancing and hanging vertices add to what is asked for. */
     double room = 0.5 * (tj_most_unknowns(&a->options) / (double)space->counts.unknowns - 1);
-    tj_marking marking = {a->left, 1 + (room < 0.1 ? 0 : fmin(room, 7)),
+    tj_marking marking = {a->left, 1 + (room < LEAST_GROWTH ? 0 : fmin(room, MOST_GROWTH)),
                           space->order - !a->reference};
     /* A gradient or a peak needs a far smaller energy than a flow of the same accuracy. */
     if (a->may_raise && room > 1 &&
@@ -231,7 +238,7 @@ static const char *obstacle_of(const adapter *a)
     const double size = a->goal->single ? fabs(result->trial.measures.list.items->value) : 1;
     if (a->energy <= ROUNDED_ENERGY || result->estimate <= ROUNDING * size)
         return "rounding allows no better";
-    if (a->marked.stuck > 0.9)
+    if (a->marked.stuck > MOSTLY_STUCK)
         return "cells can be no smaller, so the result may have no finite limit";
     if (result->rounds == MOST_ROUNDS ||
         (result->rounds > PATIENCE &&

@@ -29,10 +29,13 @@ tj_status tj_deliver_adapted(const tj_goal *goal, const tj_adapted *adapted,
 
 /* start.c */
 
+/* The relative bound of a study that is given none. */
+#define TJ_DEFAULT_BOUND 1e-4
+
 /* What a bound that is only absolute is taken for, before anything is known of the value. */
 static inline double tj_relative_bound(const tj_goal *goal)
 {
-    return goal->relative > 0 ? goal->relative : 1e-4;
+    return goal->relative > 0 ? goal->relative : TJ_DEFAULT_BOUND;
 }
 
 /* The order that reaches a relative error in flows soonest. */

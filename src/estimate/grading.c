@@ -110,14 +110,16 @@ static bool grade_corner(grader *g, double coarseness)
     const tj_mesh *mesh = g->interface->mesh;
     const tj_point at = g->wedge->legs->position;
     const tj_facet *leg = &g->interface->facets.items[g->wedge->legs->facet];
-    const double root = fmax(mesh->hx, mesh->hy);
+    const double root = tj_mesh_root_length(mesh);
+    const tj_point sides = tj_mesh_root_size(mesh);
     int level = tj_grid_level(&g->interface->grid, leg->half[0].cell);
     g->distance = root * tj_level_scale(level) / coarseness;
     tj_grid_search(&g->interface->grid,
-                   tj_box_widen(tj_box_around(at, at), fmin(1, g->distance / mesh->hx),
-                                fmin(1, g->distance / mesh->hy)),
+                   tj_box_widen(tj_box_around(at, at), fmin(1, g->distance / sides.x),
+                                fmin(1, g->distance / sides.y)),
                    true, look_in_leaf, g);
-    const double size = coarseness * g->distance * (1 + 1e-6);
+    const double rounding = 1e-6; /* which must not decide for a distance of just one cell */
+    const double size = coarseness * g->distance * (1 + rounding);
     for (; level < g->deepest && root * tj_level_scale(level) > size; level++)
         for (int k = 0; k < 4; k++) {
             double x = ldexp(at.x, level), y = ldexp(at.y, level);

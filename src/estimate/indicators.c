@@ -78,13 +78,14 @@ static void subtract_other(const comparer *c, const tj_patch *own, node_table ta
 /* In a whole cell, the error is taken to lie where its residual does. */
 static void share_out(const tj_patch *patch, const double *residual, double shares[4])
 {
+    const double nudge = 1e-9; /* more than the rounding of a node */
     double total = 0;
     for (int k = 0; k < patch->basis->count; k++) {
         double square = patch->cut ? 1 : residual[k] * residual[k];
         tj_point unit = patch->cut ? tj_patch_node(patch, k) : patch->basis->nodes[k];
         for (int side = 0; side < 4; side++) /* a node on a middle line counts on both sides */
             shares[quarter_of(tj_along(unit, tj_minus(TJ_CORNERS[side], (tj_point){0.5, 0.5}),
-                                       1e-9))] += square / 4;
+                                       nudge))] += square / 4;
         total += square;
     }
     for (int k = 0; k < 4; k++)

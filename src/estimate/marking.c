@@ -81,7 +81,8 @@ static tj_status mark(marker *m, const leaf *leaves, size_t count, tj_marking ma
     size_t end = count;
     for (double left = 0; end > 1 && (left += leaves[end - 1].sum) <= marking.left;)
         end--;
-    const double threshold = leaves[end - 1].sum * (1 - 1e-3);
+    const double alike = 1e-3; /* leaves that mirror each other are split together */
+    const double threshold = leaves[end - 1].sum * (1 - alike);
     const double most = (marking.growth - 1) * (double)count / 3; /* a split adds three leaves */
     for (const leaf *own = leaves; own < leaves + count && own->sum >= threshold; own++) {
         if (own->address.level >= m->deepest || (double)m->cells.count >= most)
@@ -105,10 +106,10 @@ tj_status tj_refine_by_indicators(const tj_interface *interface, const tj_indica
     *marked = (tj_marked){0};
     tj_status status = gather_leaves(&m, indicators, &leaves, &count);
     if (status == TJ_OK && count > 0) {
-        tj_point root = tj_mesh_root_size(mesh);
+
         marked->worst =
             tj_mesh_point(mesh, tj_address_position(leaves->address, (tj_point){0.5, 0.5}));
-        marked->worst_size = fmax(root.x, root.y) * tj_level_scale(leaves->address.level);
+        marked->worst_size = tj_mesh_root_length(mesh) * tj_level_scale(leaves->address.level);
         status = tj_agree(task, mark(&m, leaves, count, marking, marked));
     }
     tj_pool_clear(&m.pool);

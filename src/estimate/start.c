@@ -22,9 +22,14 @@ static double root_count(tj_box box, tj_resolution n)
                : (double)n.x * (double)n.y;
 }
 
+/* Each order is the fastest, on real problems, down to its bound here. */
 int tj_order_for(double bound)
 {
-    return bound >= 3e-3 ? 3 : bound >= 3e-5 ? 4 : bound >= 3e-8 ? 5 : 6;
+    static const double LEAST_BOUND[TJ_HIGHEST_ORDER] = {[3] = 3e-3, [4] = 3e-5, [5] = 3e-8};
+    int order = 3;
+    while (order < TJ_HIGHEST_ORDER && bound < LEAST_BOUND[order])
+        order++;
+    return order;
 }
 
 int tj_choose_order(const tj_goal *goal, const tj_options *options)

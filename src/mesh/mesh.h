@@ -81,6 +81,12 @@ static inline tj_point tj_mesh_root_size(const tj_mesh *mesh)
     return (tj_point){mesh->hx, mesh->hy};
 }
 
+/* The longer side of a root. */
+static inline double tj_mesh_root_length(const tj_mesh *mesh)
+{
+    return fmax(mesh->hx, mesh->hy);
+}
+
 static inline tj_address tj_address_beside(tj_address address, int side)
 {
     *(tj_is_upright(side) ? &address.i : &address.j) += tj_is_far_side(side) ? 1 : -1;

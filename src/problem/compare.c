@@ -69,6 +69,17 @@ static void condition_trait(const void *context, size_t k, bool named, tj_trait 
                   tj_part_label(problem, (int)(k / 2)).text);
 }
 
+/* Each material has three items. */
+static void latent_trait(const void *context, size_t k, bool named, tj_trait *trait)
+{
+    const tj_problem *problem = context;
+    const tj_latent *latent = &problem->spec.materials[k / 3].latent;
+    trait->value = (double[]){latent->heat, latent->from, latent->to}[k % 3];
+    if (named)
+        tj_format(trait->name, sizeof trait->name, "the latent heat of %s",
+                  tj_material_label(problem, (int)(k / 3)).text);
+}
+
 tj_status tj_require_same_layout(const tj_task *task, const tj_problem *problem,
                                  const tj_scene *materials, const tj_scene *parts)
 {
@@ -78,10 +89,13 @@ tj_status tj_require_same_layout(const tj_task *task, const tj_problem *problem,
     const tj_trait traits[] = {{spec->material_count, "the number of materials"},
                                {spec->contact_count, "the number of interface conditions"},
                                {spec->periodic_x + 2 * spec->periodic_y, "'periodic'"},
-                               {spec->axisymmetric, "'axisymmetric'"}};
+                               {spec->axisymmetric, "'axisymmetric'"},
+                               {spec->temperature, "'temperature'"}};
     TJ_TRY(tj_require_same(task, traits, sizeof traits / sizeof *traits));
     TJ_TRY(tj_require_same_items(task, "their boundary conditions", 2 * problem->parts.count,
                                  condition_trait, problem));
+    TJ_TRY(tj_require_same_items(task, "their materials", 3 * (size_t)spec->material_count,
+                                 latent_trait, problem));
     TJ_TRY(compare_regions(task, materials, (size_t)spec->material_count,
                            (regions){.problem = problem, .label = tj_material_label}));
     return compare_regions(task, parts, problem->parts.count,

@@ -22,9 +22,13 @@ enum { MANY_CORNERS = 200 };
 
 static double singular_among(double corners, double accuracy)
 {
-    if (corners <= MANY_CORNERS || accuracy < 3e-5)
-        return WORTH_MODES;
-    return accuracy < 3e-3 ? 0.8 : 0.6;
+    static const struct {
+        double accuracy, exponent; /* from that accuracy up, only lesser exponents get modes */
+    } WORTH[] = {{3e-3, 0.6}, {3e-5, 0.8}};
+    for (size_t k = 0; corners > MANY_CORNERS && k < sizeof WORTH / sizeof *WORTH; k++)
+        if (accuracy >= WORTH[k].accuracy)
+            return WORTH[k].exponent;
+    return WORTH_MODES;
 }
 
 /* A vertex is on a leg's line if the sine of its angle from that is below this. It is as small

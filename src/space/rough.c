@@ -55,11 +55,12 @@ bool tj_rough_has_step(const tj_rough *rough, const tj_box *box)
 static double sampled_level(tj_field *field, const tj_box *box)
 {
     enum { COUNT = LATTICE * LATTICE };
+    const tj_point shift = {0.382, 0.577}; /* off any likely axis of symmetry */
     double x[COUNT], y[COUNT], values[COUNT], sum = 0;
     for (int k = 0; k < COUNT; k++) {
         int row = k / LATTICE;
-        x[k] = box->x0 + (k % LATTICE + 0.382) / LATTICE * (box->x1 - box->x0);
-        y[k] = box->y0 + (row + 0.577) / LATTICE * (box->y1 - box->y0);
+        x[k] = box->x0 + (k % LATTICE + shift.x) / LATTICE * (box->x1 - box->x0);
+        y[k] = box->y0 + (row + shift.y) / LATTICE * (box->y1 - box->y0);
     }
     if (tj_field_evaluate(field, &(tj_points){.count = COUNT, .x = x, .y = y}, values, NULL) !=
         TJ_OK)
@@ -97,12 +98,13 @@ static double level_of_peak(const tj_field *field, tj_box box)
 /* Bounds that are infinite even on a tiny box tell nothing of peaks. */
 static bool has_useful_slopes(const tj_field *field, const tj_box *box)
 {
+    static const tj_point ANYWHERE[3] = {{0.173, 0.791}, {0.483, 0.501}, {0.793, 0.211}};
+    const double share = 1e-9; /* of the box; too little for a formula to vary much */
+    const tj_point size = {box->x1 - box->x0, box->y1 - box->y0};
     bool useful = false;
     for (int k = 0; k < 3 && !useful; k++) {
-        tj_point at = {box->x0 + (0.173 + 0.31 * k) * (box->x1 - box->x0),
-                       box->y0 + (0.791 - 0.29 * k) * (box->y1 - box->y0)};
-        tj_box tiny = tj_box_widen(tj_box_around(at, at), 1e-9 * (box->x1 - box->x0),
-                                   1e-9 * (box->y1 - box->y0));
+        tj_point at = {box->x0 + ANYWHERE[k].x * size.x, box->y0 + ANYWHERE[k].y * size.y};
+        tj_box tiny = tj_box_widen(tj_box_around(at, at), share * size.x, share * size.y);
         tj_interval slopes[2];
         tj_field_bounds(field, &tiny, slopes);
         useful = isfinite(largest_of(slopes[0]) + largest_of(slopes[1]));

@@ -5,6 +5,8 @@
  * simple. In a simple box no field has a peak, and each step's curve is crossed at most once by the
  * lines of one direction, called inner. Gauss's rule is then applied along each inner line between
  * its crossings, and across those lines between the places where a curve leaves the box. */
+#include <float.h>
+
 #include <stdlib.h>
 
 #include "base/assert.h"
@@ -87,13 +89,14 @@ static image image_of(const region *r, tj_box box)
 static tj_interval change_along(const image *box, const tj_interval slopes[2], int direction)
 {
     tj_interval change = {INFINITY, -INFINITY};
-    const int step = direction ? 2 : 1, next = direction ? 1 : 2;
+    const int along = direction ? 2 : 1, next = direction ? 1 : 2;
+    const double no_length = 1e-6; /* of the other side; its direction is then mostly rounding */
     double longest = 0;
     for (int k = 0; k <= next; k += next)
-        longest = fmax(longest, tj_distance(box->corners[k], box->corners[k + step]));
+        longest = fmax(longest, tj_distance(box->corners[k], box->corners[k + along]));
     for (int k = 0; k <= next; k += next) {
-        tj_point side = tj_minus(box->corners[k + step], box->corners[k]);
-        if (tj_magnitude(side) <= 1e-6 * longest || longest == 0)
+        tj_point side = tj_minus(box->corners[k + along], box->corners[k]);
+        if (tj_magnitude(side) <= no_length * longest || longest == 0)
             continue;
         tj_interval own =
             tj_slope_along(slopes, tj_along((tj_point){0}, side, longest / tj_magnitude(side)));
@@ -165,7 +168,7 @@ static int add_crossings(line l, double from, double to, int stretches, double *
             double next = k == stretches ? to : from + (to - from) * k / stretches;
             bracket = (tj_bracket){bracket.t1, next, bracket.v1, level_at(&l, next)};
             if ((bracket.v0 <= 0) != (bracket.v1 <= 0) && isfinite(bracket.v0 + bracket.v1))
-                places[count++] = tj_find_change(level_at, &l, bracket, 1e-15);
+                places[count++] = tj_find_change(level_at, &l, bracket, 4 * DBL_EPSILON);
         }
     }
     return count;

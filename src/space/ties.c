@@ -49,11 +49,12 @@ static tj_status find_wrap(linker *t, int part, int axis, double *wrap)
         changes[to][1] += axis ? a.x - b.x : b.y - a.y;
     }
     tj_reduce(t->task->communicator, TJ_SUM, changes[0], 2 * (size_t)bins + 2);
+    const double rounding = 1e-6; /* of the heights, in roots, which must not decide a tie */
     double crossing = 0, height = 0, least = INFINITY;
     for (int k = 0; k < bins; k++) {
         crossing += changes[k][0];
         height += changes[k][1];
-        if (crossing == 0 && height < least + 1e-6) {
+        if (crossing == 0 && height < least + rounding) {
             least = height;
             *wrap = (k + 0.5) / per_root;
         }

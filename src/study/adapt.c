@@ -27,7 +27,8 @@ tj_status tj_adapt(tj_problem *problem, const tj_adapt_spec *spec, const tj_opti
     TJ_TRY(tj_refuse_accuracy(options, "adapt", error));
     const tj_options given = tj_options_or_defaults(options);
     tj_goal goal = {.problem = problem,
-                    .relative = spec->relative == 0 && spec->absolute == 0 ? 1e-4 : spec->relative,
+                    .relative = spec->relative == 0 && spec->absolute == 0 ? TJ_DEFAULT_BOUND
+                                                                           : spec->relative,
                     .absolute = spec->absolute,
                     .single = true,
                     .measure = measure,

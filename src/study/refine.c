@@ -1,6 +1,7 @@
 /* Doubling the grid until a quantity is known well enough. */
 #include <tjsim/study.h>
 
+#include "estimate/adapt.h"
 #include "solver/check/check.h"
 #include "solver/solver.h"
 #include "study/grids.h"
@@ -202,7 +203,7 @@ tj_status tj_refine(tj_problem *problem, const tj_refine_spec *spec, const tj_op
     TJ_TRY(tj_refuse_accuracy(options, "refine", error));
     refiner r = {.problem = problem, .spec = *spec, .options = tj_options_or_defaults(options)};
     if (spec->relative == 0 && spec->absolute == 0)
-        r.spec.relative = 1e-4;
+        r.spec.relative = TJ_DEFAULT_BOUND;
     if (spec->max_n == 0)
         r.spec.max_n = 4 * tj_longer_count(r.options.n) > DEFAULT_MAX_N
                            ? 4 * tj_longer_count(r.options.n)

@@ -55,7 +55,7 @@ static tj_status fill_whole(tj_cutter *cell, int32_t *material)
     tj_point inner = {0.5, 0.5};
     tj_verdict verdict = tj_cutter_verdict(cell, inner);
     if (verdict.undefined) {
-        inner = (tj_point){0.4371, 0.5219};
+        inner = (tj_point){0.4371, 0.5219}; /* on no likely axis of symmetry */
         verdict = tj_cutter_verdict(cell, inner);
     }
     *material = verdict.label;

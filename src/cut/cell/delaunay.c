@@ -64,7 +64,8 @@ static bool is_blunter(const quadrilateral *q, double aspect)
                            tj_triangle_quality(q->b, q->a, q->right, aspect));
     double flipped = tj_lesser(tj_triangle_quality(q->right, q->left, q->a, aspect),
                                tj_triangle_quality(q->left, q->right, q->b, aspect));
-    return flipped > now + 1e-9 * (1 + fabs(now));
+    const double clearly = 1e-9; /* so that rounding cannot flip an edge to and fro */
+    return flipped > now + clearly * (1 + fabs(now));
 }
 
 static void put(tj_delaunay *d, int32_t slot, tj_half_edge half)

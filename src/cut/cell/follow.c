@@ -42,9 +42,10 @@ static bool hugs(tj_cutter *cell, int32_t gate, int side, double from, double to
     const tj_box whole = {0, 1, 0, 1};
     tj_point offset =
         tj_is_upright(side) ? (tj_point){cell->tolerance, 0} : (tj_point){0, cell->tolerance};
-    return passes_between(cell, gate, whole, tj_side_point(side, from + 0.29 * (to - from)),
+    const double first = 0.29, second = 0.76; /* uneven, so that no symmetric curve deceives both */
+    return passes_between(cell, gate, whole, tj_side_point(side, from + first * (to - from)),
                           offset) &&
-           passes_between(cell, gate, whole, tj_side_point(side, from + 0.76 * (to - from)),
+           passes_between(cell, gate, whole, tj_side_point(side, from + second * (to - from)),
                           offset);
 }
 

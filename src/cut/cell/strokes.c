@@ -58,7 +58,9 @@ static bool cross_cell(const tj_cutter *cell, const tj_half_plane *line, bool or
  * with many grains, the crossings of whole lines would far outnumber the junctions. */
 static bool trim(const tj_cutter *cell, const tj_half_plane *next_side, tj_line_segment *chord)
 {
-    double stub = tj_greater(1e-3, 100 * cell->tolerance) *
+    const double least = 1e-3,
+                 tolerances = 100; /* in cells; far more than snapping could take away */
+    double stub = tj_greater(least, tolerances * cell->tolerance) *
                   tj_magnitude(tj_stretch(next_side->normal, cell->h));
     double at_a = tj_half_plane_value(next_side, tj_cutter_point(cell, chord->a)) - stub;
     double at_b = tj_half_plane_value(next_side, tj_cutter_point(cell, chord->b)) - stub;
