@@ -3,7 +3,7 @@
 
 #include "assembly/edges.h"
 #include "base/assert.h"
-#include "linear/core/quad.h"
+#include "base/quad.h"
 #include "shape/lookup.h"
 
 TJ_VECTORISED void tj_block_apply(const tj_block *block, const double *local, double *result)

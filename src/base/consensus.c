@@ -31,16 +31,16 @@ static bool is_wide(const double range[2])
 
 /* The first item that differs, or `count`. */
 static size_t find_difference(tj_communicator *communicator, size_t count,
-                              tj_trait_function *function, const void *context)
+                              tj_named_value_function *function, const void *context)
 {
     enum { AT_ONCE = 1024 }; /* few enough for the stack, so that no rank can fail to take part */
     double ranges[2 * AT_ONCE];
-    tj_trait trait;
+    tj_named_value item;
     for (size_t first = 0; first < count; first += AT_ONCE) {
         size_t length = count - first < AT_ONCE ? count - first : AT_ONCE;
         for (size_t k = 0; k < length; k++) {
-            function(context, first + k, false, &trait);
-            set_range(&ranges[2 * k], trait.value);
+            function(context, first + k, false, &item);
+            set_range(&ranges[2 * k], item.value);
         }
         tj_reduce(communicator, TJ_LEAST, ranges, 2 * length);
         for (size_t k = 0; k < length; k++)
@@ -59,7 +59,7 @@ static bool is_common(tj_communicator *communicator, double value)
 }
 
 tj_status tj_require_same_items(const tj_task *task, const char *items, size_t count,
-                                tj_trait_function *function, const void *context)
+                                tj_named_value_function *function, const void *context)
 {
     if (tj_communicator_size(task->communicator) == 1)
         return TJ_OK;
@@ -68,36 +68,36 @@ tj_status tj_require_same_items(const tj_task *task, const char *items, size_t c
     size_t differing = find_difference(task->communicator, count, function, context);
     if (differing == count)
         return TJ_OK;
-    tj_trait trait;
-    function(context, differing, true, &trait);
-    return tj_agree(task, fail_to_agree(trait.name, task->error));
+    tj_named_value item;
+    function(context, differing, true, &item);
+    return tj_agree(task, fail_to_agree(item.name, task->error));
 }
 
-static void copy_trait(const void *traits, size_t k, bool named, tj_trait *trait)
+static void copy_value(const void *values, size_t k, bool named, tj_named_value *item)
 {
     (void)named;
-    *trait = ((const tj_trait *)traits)[k];
+    *item = ((const tj_named_value *)values)[k];
 }
 
-tj_status tj_require_same(const tj_task *task, const tj_trait *traits, size_t count)
+tj_status tj_require_same(const tj_task *task, const tj_named_value *values, size_t count)
 {
-    return tj_require_same_items(task, "the calls that they make", count, copy_trait, traits);
+    return tj_require_same_items(task, "the calls that they make", count, copy_value, values);
 }
 
 tj_status tj_require_same_options(const tj_task *task, const tj_options *options)
 {
     /* On several ranks the automatic method is hypre. */
     tj_method method = options->method == TJ_METHOD_AUTO ? TJ_METHOD_HYPRE : options->method;
-    const tj_trait traits[] = {{method, "'method'"},
-                               {options->cells, "'cells'"},
-                               {options->scheme, "'scheme'"},
-                               {options->fixed_penalty ? options->penalty : -1, "'penalty'"},
-                               {options->penalty_of != NULL, "'penalty'"},
-                               {options->tolerance, "'tolerance'"},
-                               {options->accuracy, "'accuracy'"},
-                               {(double)options->max_unknowns, "'max_unknowns'"},
-                               {options->order > 1 ? options->order : 1, "'order'"}};
-    return tj_require_same(task, traits, sizeof traits / sizeof *traits);
+    const tj_named_value values[] = {{method, "'method'"},
+                                     {options->cells, "'cells'"},
+                                     {options->scheme, "'scheme'"},
+                                     {options->fixed_penalty ? options->penalty : -1, "'penalty'"},
+                                     {options->penalty_of != NULL, "'penalty'"},
+                                     {options->tolerance, "'tolerance'"},
+                                     {options->accuracy, "'accuracy'"},
+                                     {(double)options->max_unknowns, "'max_unknowns'"},
+                                     {options->order > 1 ? options->order : 1, "'order'"}};
+    return tj_require_same(task, values, sizeof values / sizeof *values);
 }
 
 tj_status tj_communicator_require_same(tj_communicator *communicator, const char *what,

@@ -104,16 +104,16 @@ tj_status tj_warn(const tj_task *task, const char *format, ...)
     return TJ_OK;
 }
 
-tj_status tj_progress(const tj_task *task, const char *stage, double done)
+tj_status tj_progress(const tj_task *task, const char *activity, double done)
 {
-    if (task->monitor.progress && !task->monitor.progress(task->monitor.user, stage, done))
+    if (task->monitor.progress && !task->monitor.progress(task->monitor.user, activity, done))
         return tj_fail(task->error, TJ_ERROR_INTERRUPTED, "interrupted");
     return TJ_OK;
 }
 
 /* Threads take chunks in rising order, and stop at the lowest that has failed. Every chunk below
  * that one still runs, so the failure returned is the one that a single thread would meet. */
-static tj_status run_in_threads(const tj_task *task, const char *stage, size_t count,
+static tj_status run_in_threads(const tj_task *task, const char *activity, size_t count,
                                 tj_chunk_function *function, void *context)
 {
     atomic_size_t next = 0, first_failed = count;
@@ -126,7 +126,7 @@ static tj_status run_in_threads(const tj_task *task, const char *stage, size_t c
         int thread = omp_get_thread_num();
         for (size_t chunk = next++; chunk < first_failed; chunk = next++) {
             tj_status status =
-                thread == 0 ? tj_progress(&own, stage, (double)chunk / (double)count) : TJ_OK;
+                thread == 0 ? tj_progress(&own, activity, (double)chunk / (double)count) : TJ_OK;
             if (status == TJ_OK)
                 status = function(context, chunk, thread, &error);
             if (status == TJ_OK)
@@ -141,13 +141,13 @@ static tj_status run_in_threads(const tj_task *task, const char *stage, size_t c
     return result;
 }
 
-tj_status tj_parallel(const tj_task *task, const char *stage, size_t count, bool threaded,
+tj_status tj_parallel(const tj_task *task, const char *activity, size_t count, bool threaded,
                       tj_chunk_function *function, void *context)
 {
     if (threaded && task->threads > 1 && count > 1)
-        return run_in_threads(task, stage, count, function, context);
+        return run_in_threads(task, activity, count, function, context);
     for (size_t chunk = 0; chunk < count; chunk++) {
-        TJ_TRY(tj_progress(task, stage, (double)chunk / (double)count));
+        TJ_TRY(tj_progress(task, activity, (double)chunk / (double)count));
         TJ_TRY(function(context, chunk, 0, task->error));
     }
     return TJ_OK;

@@ -46,7 +46,7 @@ tj_status tj_warn(const tj_task *task, const char *format, ...)
 void tj_repeat_warnings(const tj_task *task);
 
 /* Tells the monitor, and fails if that asks to stop. Not collective, not for inside threads. */
-tj_status tj_progress(const tj_task *task, const char *stage, double done);
+tj_status tj_progress(const tj_task *task, const char *activity, double done);
 
 /* Collective: ends a stretch of local work, so that a failure on one rank is one on all. */
 static inline tj_status tj_agree(const tj_task *task, tj_status status)
@@ -73,7 +73,7 @@ typedef tj_status tj_chunk_function(void *context, size_t chunk, int thread, tj_
 
 /* Runs chunks 0 to count - 1, in threads if `threaded`, and reports progress between them. The
  * failure returned is that of the lowest chunk, whatever the number of threads. */
-tj_status tj_parallel(const tj_task *task, const char *stage, size_t count, bool threaded,
+tj_status tj_parallel(const tj_task *task, const char *activity, size_t count, bool threaded,
                       tj_chunk_function *function, void *context);
 
 #endif

@@ -5,11 +5,7 @@
 
 #include <stddef.h>
 
-#include "base/machine.h"
-
-/* Four doubles in a vector, which may lie anywhere in an array of doubles. */
-typedef double tj_four
-    __attribute__((vector_size(4 * sizeof(double)), aligned(sizeof(double)), may_alias));
+#include "base/quad.h"
 
 /* A tile has enough separate sums to keep a processor's multipliers busy. */
 enum { TJ_TILE_ROWS = 4, TJ_TILE_COLUMNS = 8 };
@@ -25,7 +21,7 @@ TJ_INLINE void tj_clear_tile(double tile[TJ_TILE_ROWS][TJ_TILE_COLUMNS])
 {
 #pragma GCC unroll 4
     for (int i = 0; i < TJ_TILE_ROWS; i++)
-        *(tj_four *)tile[i] = *(tj_four *)(tile[i] + 4) = (tj_four){0};
+        *(tj_loose_quad *)tile[i] = *(tj_loose_quad *)(tile[i] + 4) = (tj_loose_quad){0};
 }
 
 /* Adds the sum over t < depth of a[t][i] b[t][j] to tile[i][j]. It reads whole rows of the tile's
@@ -33,23 +29,23 @@ TJ_INLINE void tj_clear_tile(double tile[TJ_TILE_ROWS][TJ_TILE_COLUMNS])
 TJ_INLINE void tj_add_to_tile(int depth, tj_rows a, tj_rows b,
                               double tile[TJ_TILE_ROWS][TJ_TILE_COLUMNS])
 {
-    tj_four left[TJ_TILE_ROWS], right[TJ_TILE_ROWS];
+    tj_loose_quad left[TJ_TILE_ROWS], right[TJ_TILE_ROWS];
 #pragma GCC unroll 4
     for (int i = 0; i < TJ_TILE_ROWS; i++) {
-        left[i] = *(tj_four *)tile[i];
-        right[i] = *(tj_four *)(tile[i] + 4);
+        left[i] = *(tj_loose_quad *)tile[i];
+        right[i] = *(tj_loose_quad *)(tile[i] + 4);
     }
     for (int t = 0; t < depth; t++, a.first += a.stride, b.first += b.stride) {
 #pragma GCC unroll 4
         for (int i = 0; i < TJ_TILE_ROWS; i++) {
-            left[i] += a.first[i] * *(const tj_four *)b.first;
-            right[i] += a.first[i] * *(const tj_four *)(b.first + 4);
+            left[i] += a.first[i] * *(const tj_loose_quad *)b.first;
+            right[i] += a.first[i] * *(const tj_loose_quad *)(b.first + 4);
         }
     }
 #pragma GCC unroll 4
     for (int i = 0; i < TJ_TILE_ROWS; i++) {
-        *(tj_four *)tile[i] = left[i];
-        *(tj_four *)(tile[i] + 4) = right[i];
+        *(tj_loose_quad *)tile[i] = left[i];
+        *(tj_loose_quad *)(tile[i] + 4) = right[i];
     }
 }
 

@@ -24,7 +24,7 @@ static void erase_meter(void)
     meter.drawn = false;
 }
 
-static bool show_progress(void *user, const char *stage, double done)
+static bool show_progress(void *user, const char *activity, double done)
 {
     (void)user;
     if (!meter.wanted)
@@ -32,13 +32,13 @@ static bool show_progress(void *user, const char *stage, double done)
     struct timespec time;
     clock_gettime(CLOCK_MONOTONIC, &time);
     double now = (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-    if (!*stage) {
+    if (!*activity) {
         erase_meter();
         meter.due = 0;
     } else if (meter.due == 0) {
         meter.due = now + quiet_seconds;
     } else if (now >= meter.due) {
-        fprintf(stderr, "\r%.60s %3.0f%%\033[K", stage, 100 * done);
+        fprintf(stderr, "\r%.60s %3.0f%%\033[K", activity, 100 * done);
         meter.drawn = true;
         meter.due = now + redraw_seconds;
     }

@@ -1,4 +1,4 @@
-/* The stages that build an interface, in their order, and what they share. */
+/* The phases that build an interface, in their order, and what they share. */
 #ifndef TJ_CUT_CUTTING_H
 #define TJ_CUT_CUTTING_H
 

@@ -103,13 +103,13 @@ static tj_status split_cells(tj_cutting *cutting, const tj_address *cells, size_
     return TJ_OK;
 }
 
-/* Runs a stage. If it leaves a folded leaf on any rank, those are split, and all starts again. */
-static tj_status run_stage(tj_cutting *cutting, tj_status (*stage)(tj_cutting *), bool *again)
+/* Runs a phase. If it leaves a folded leaf on any rank, those are split, and all starts again. */
+static tj_status run_phase(tj_cutting *cutting, tj_status (*phase)(tj_cutting *), bool *again)
 {
     const tj_task *task = cutting->task;
     void *folded = NULL;
     size_t bytes = 0;
-    TJ_TRY(tj_agree(task, stage(cutting)));
+    TJ_TRY(tj_agree(task, phase(cutting)));
     if (cutting->interface->order > 1)
         TJ_TRY(tj_gather(task, cutting->folded.items, cutting->folded.count * sizeof(tj_address),
                          &cutting->pool, &folded, &bytes));
@@ -128,18 +128,18 @@ static tj_status prepare(tj_cutting *cutting, const tj_odd_regions *odd)
     return read_shapes(cutting, odd);
 }
 
-static tj_status run_stages(tj_cutting *cutting, const tj_odd_regions *odd, bool adaptive)
+static tj_status run_phases(tj_cutting *cutting, const tj_odd_regions *odd, bool adaptive)
 {
     TJ_TRY(tj_require_same(
         cutting->task,
-        (tj_trait[]){{cutting->interface->order, "'order'"}, {adaptive, "'accuracy'"}}, 2));
+        (tj_named_value[]){{cutting->interface->order, "'order'"}, {adaptive, "'accuracy'"}}, 2));
     TJ_TRY(tj_agree(cutting->task, prepare(cutting, odd)));
     TJ_TRY(tj_require_same_layout(cutting->task, cutting->interface->problem, &cutting->materials,
                                   &cutting->parts));
     for (bool again = true; again;) {
-        TJ_TRY(run_stage(cutting, cut_cells, &again));
+        TJ_TRY(run_phase(cutting, cut_cells, &again));
         if (!again)
-            TJ_TRY(run_stage(cutting, find_facets, &again));
+            TJ_TRY(run_phase(cutting, find_facets, &again));
     }
     if (odd->any)
         tj_merge_odd_regions(cutting->interface);
@@ -162,7 +162,7 @@ static tj_status build(tj_interface *interface, const tj_options *options,
                           .task = &task,
                           .materials = {mesh->box, .time = interface->moment.t},
                           .parts = {mesh->box, .time = interface->moment.t}};
-    tj_status status = run_stages(&cutting, odd, options && options->accuracy > 0);
+    tj_status status = run_phases(&cutting, odd, options && options->accuracy > 0);
     tj_scene_clear(&cutting.materials);
     tj_scene_clear(&cutting.parts);
     tj_pool_clear(&cutting.pool);
@@ -226,7 +226,7 @@ static tj_status make_with_steps(tj_mesh *mesh, tj_problem *problem, const tj_op
         tj_agree(&task, tj_odd_regions_find(problem, mesh, (tj_slicing){slicing, moment.soonest},
                                             &odd, error));
     if (status == TJ_OK)
-        status = tj_require_same(&task, &(tj_trait){odd.any, "the steps in their fields"}, 1);
+        status = tj_require_same(&task, &(tj_named_value){odd.any, "the steps in their fields"}, 1);
     if (status == TJ_OK && odd.any)
         status = make(mesh, problem, options, moment, &odd, interface, error);
     const bool sliced = odd.sliced;

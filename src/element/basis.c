@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/gauss.h"
-#include "base/tile.h"
+#include "base/quad.h"
 #include "shape/plane.h"
 
 /* A function is the product of the distances from the nodes before its own, and from those after.
@@ -59,14 +59,14 @@ TJ_INLINE void on_triangle_of(int order, const tj_basis *basis, tj_point p, tj_v
     products(order - 1, p, terms);
 #pragma GCC unroll 7
     for (int from = 0; from < count; from += 4) {
-        tj_four by[3] = {0};
+        tj_loose_quad by[3] = {0};
 #pragma GCC unroll 21
         for (int m = 0; m < count - order - 1; m++)
 #pragma GCC unroll 3
             for (int c = 0; c < 3; c++)
-                by[c] += terms[m] * *(const tj_four *)&basis->partials[m][c][from];
-        const tj_four first = by[0] - by[2], second = by[1] - by[2];
-        const tj_four value = (by[2] + p.x * first + p.y * second) * per_order;
+                by[c] += terms[m] * *(const tj_loose_quad *)&basis->partials[m][c][from];
+        const tj_loose_quad first = by[0] - by[2], second = by[1] - by[2];
+        const tj_loose_quad value = (by[2] + p.x * first + p.y * second) * per_order;
 #pragma GCC unroll 4
         for (int k = 0; k < 4; k++)
             if (from + k < count) {

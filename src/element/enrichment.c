@@ -66,17 +66,17 @@ void tj_enrichment_interpolate(tj_enrichment *e, const tj_basis *basis, const tj
         nodes[k] = tj_spot_at(basis->nodes[k]);
     modes_at(&(family){e, basis, axes}, nodes, basis->count, modes);
     for (int k = 0; k < basis->count; k++)
-        e->nodal[k] = k == e->corner.vertex ? (tj_four){0} : modes[k].value;
+        e->nodal[k] = k == e->corner.vertex ? (tj_loose_quad){0} : modes[k].value;
 }
 
 /* Turns each m into m - I m. The nodal values enter as differences, since they may be nearly equal.
  */
 TJ_INLINE void subtract_interpolants(const family *f, tj_values polynomials, tj_mode_jets *modes)
 {
-    const tj_four *nodal = f->enrichment->nodal;
+    const tj_loose_quad *nodal = f->enrichment->nodal;
     tj_mode_jets sum = {0};
     for (int k = 1; k < f->basis->count; k++) {
-        const tj_four rise = nodal[k] - nodal[0];
+        const tj_loose_quad rise = nodal[k] - nodal[0];
         sum.value += rise * polynomials.value[k];
         sum.along[0] += rise * polynomials.along[0][k];
         sum.along[1] += rise * polynomials.along[1][k];
@@ -161,7 +161,7 @@ TJ_INLINE void match_far_side(const family *f, const tj_spot *spots, int count, 
         const tj_mode_jets *g = &taken[rays.of_spot[q]];
         const tj_point end = rays.ends[rays.of_spot[q]].offset;
         const jet s = rays.shares[q];
-        const tj_four outward = 2 * g->value - g->along[0] * end.x - g->along[1] * end.y;
+        const tj_loose_quad outward = 2 * g->value - g->along[0] * end.x - g->along[1] * end.y;
         modes[q].value -= s.value * s.value * g->value;
         modes[q].along[0] -= s.value * (g->along[0] + s.slope.x * outward);
         modes[q].along[1] -= s.value * (g->along[1] + s.slope.y * outward);
@@ -169,7 +169,7 @@ TJ_INLINE void match_far_side(const family *f, const tj_spot *spots, int count, 
 }
 
 /* The lanes after the last mode are zero, and the first of them takes minus the sum. */
-TJ_INLINE void store(tj_four functions, int count, double *row)
+TJ_INLINE void store(tj_loose_quad functions, int count, double *row)
 {
     row[0] = functions[0];
     if (count > 1)

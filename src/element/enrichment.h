@@ -31,8 +31,8 @@ typedef struct {
     double bearing;          /* of the patch's middle, in that sector */
     double scale;            /* the length that the modes take as their unit */
     tj_singularity corner;
-    unsigned ramp;  /* a bit for each vertex at which that is 1 */
-    tj_four *nodal; /* the modes at each node */
+    unsigned ramp;        /* a bit for each vertex at which that is 1 */
+    tj_loose_quad *nodal; /* the modes at each node */
 } tj_enrichment;
 
 /* Fills `nodal`. `axes` are as in tj_graded_rule. */

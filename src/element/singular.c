@@ -250,7 +250,7 @@ TJ_VECTORISED void tj_modes_at(const tj_wedge_modes *wedge, const tj_mode_points
     _Static_assert(TJ_MOST_MODES <= 4 && TJ_MODE_POINTS % TJ_LANES == 0, "the lanes must suffice");
     if (points->count <= 0)
         return;
-    tj_four exponent = {0}, real = {0}, imaginary = {0};
+    tj_loose_quad exponent = {0}, real = {0}, imaginary = {0};
     for (int m = 0; m < wedge->mode_count; m++) {
         exponent[m] = wedge->exponents[m];
         real[m] = points->sector->amplitude[m].x;
@@ -264,8 +264,8 @@ TJ_VECTORISED void tj_modes_at(const tj_wedge_modes *wedge, const tj_mode_points
     const size_t padded = whole_lanes(4 * points->count);
     for (int q = 0; 4 * q < (int)padded; q++) {
         const double beyond = q < points->count ? points->beyond[q] : 0;
-        *(tj_four *)&size[4 * q] = exponent * (z.logarithm[q] / 2 - beyond);
-        *(tj_four *)&sine[4 * q] = exponent * z.angle[q];
+        *(tj_loose_quad *)&size[4 * q] = exponent * (z.logarithm[q] / 2 - beyond);
+        *(tj_loose_quad *)&sine[4 * q] = exponent * z.angle[q];
     }
     tj_apply_to_row(OP_EXP, padded, size, size, size);
     tj_apply_to_row(OP_COS, padded, sine, sine, cosine);
@@ -274,9 +274,10 @@ TJ_VECTORISED void tj_modes_at(const tj_wedge_modes *wedge, const tj_mode_points
     const tj_point directions[2] = {image_of(points->sector, points->directions[0]),
                                     image_of(points->sector, points->directions[1])};
     for (int q = 0; q < points->count; q++) {
-        const tj_four x = *(tj_four *)&size[4 * q] * *(tj_four *)&cosine[4 * q];
-        const tj_four y = *(tj_four *)&size[4 * q] * *(tj_four *)&sine[4 * q];
-        const tj_four f_real = real * x - imaginary * y, f_imaginary = real * y + imaginary * x;
+        const tj_loose_quad x = *(tj_loose_quad *)&size[4 * q] * *(tj_loose_quad *)&cosine[4 * q];
+        const tj_loose_quad y = *(tj_loose_quad *)&size[4 * q] * *(tj_loose_quad *)&sine[4 * q];
+        const tj_loose_quad f_real = real * x - imaginary * y,
+                            f_imaginary = real * y + imaginary * x;
         jets[q].value = f_real;
         for (int k = 0; k < 2; k++) {
             const tj_point ratio = tj_complex_product(directions[k], (tj_point){z.x[q], z.y[q]});

@@ -7,7 +7,7 @@
 #ifndef TJ_ELEMENT_SINGULAR_H
 #define TJ_ELEMENT_SINGULAR_H
 
-#include "base/tile.h"
+#include "base/quad.h"
 #include "shape/plane.h"
 
 enum { TJ_MOST_MODES = 3 };
@@ -67,7 +67,7 @@ typedef struct {
 
 /* The values of several functions at one point, one in each lane, and their two derivatives. */
 typedef struct {
-    tj_four value, along[2];
+    tj_loose_quad value, along[2];
 } tj_mode_jets;
 
 /* The modes at each point. The lanes after the last mode are zero. */

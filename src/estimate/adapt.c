@@ -252,12 +252,12 @@ static const char *obstacle_of(const adapter *a)
 static tj_status report_round(const adapter *a)
 {
     const tj_adapted *result = a->result;
-    char stage[96];
-    tj_format(stage, sizeof stage, "refining (%lld unknowns, error %.1e)",
+    char activity[96];
+    tj_format(activity, sizeof activity, "refining (%lld unknowns, error %.1e)",
               (long long)result->trial.space->counts.unknowns, result->estimate);
     double done = log(a->estimates[0] / result->estimate) /
                   log(a->estimates[0] / bound_of(a->goal, &result->trial));
-    return tj_agree(&a->task, tj_progress(&a->task, stage, done > 0 ? fmin(done, 1) : 0));
+    return tj_agree(&a->task, tj_progress(&a->task, activity, done > 0 ? fmin(done, 1) : 0));
 }
 
 /* The result is to be the last, so its estimate must hold. */

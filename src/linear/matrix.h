@@ -85,8 +85,8 @@ typedef struct {
 } tj_matrix;
 
 /* Once the slots are filled, with any from zero up for the band: numbers the band's rows, lists
- * their unknowns, and finds the runs. `stage` is for the monitor. */
-tj_status tj_matrix_index(tj_matrix *matrix, const char *stage, const tj_task *task);
+ * their unknowns, and finds the runs. `activity` is for the monitor. */
+tj_status tj_matrix_index(tj_matrix *matrix, const char *activity, const tj_task *task);
 
 void tj_matrix_clear(tj_matrix *matrix);
 

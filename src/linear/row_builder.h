@@ -16,7 +16,7 @@ typedef struct {
 typedef bool tj_row_function(const void *context, int32_t row, tj_row_builder *builder);
 
 /* `width` is a guess at the entries of a row. */
-tj_status tj_build_rows(const tj_task *task, const char *stage, int32_t rows, int width,
+tj_status tj_build_rows(const tj_task *task, const char *activity, int32_t rows, int width,
                         tj_row_function *function, const void *context, tj_pool *pool,
                         tj_sparse *result);
 

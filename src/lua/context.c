@@ -46,11 +46,11 @@ void tj_lua_allow_files(lua_State *L, bool allowed)
     tj_lua_get_context(L)->files_denied = !allowed;
 }
 
-static bool progress(void *user, const char *stage, double done)
+static bool progress(void *user, const char *activity, double done)
 {
     tj_lua_context *context = user;
     context->progress_shown = true;
-    return !context->host.progress || context->host.progress(context->host.user, stage, done);
+    return !context->host.progress || context->host.progress(context->host.user, activity, done);
 }
 
 void tj_lua_end_progress(tj_lua_context *context)

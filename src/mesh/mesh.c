@@ -112,14 +112,14 @@ static tj_status make_mesh(tj_box box, const tj_options *options, tj_mesh **mesh
 static tj_status require_same_mesh(const tj_mesh *mesh, tj_error *error)
 {
     tj_task task = {.communicator = mesh->communicator, .error = error};
-    const tj_trait traits[] = {{mesh->box.x0, "'x'"},
-                               {mesh->box.x1, "'x'"},
-                               {mesh->box.y0, "'y'"},
-                               {mesh->box.y1, "'y'"},
-                               {mesh->nx, "'n'"},
-                               {mesh->ny, "'n'"},
-                               {(double)mesh->branches.count, "'detail'"}};
-    return tj_require_same(&task, traits, sizeof traits / sizeof *traits);
+    const tj_named_value values[] = {{mesh->box.x0, "'x'"},
+                                     {mesh->box.x1, "'x'"},
+                                     {mesh->box.y0, "'y'"},
+                                     {mesh->box.y1, "'y'"},
+                                     {mesh->nx, "'n'"},
+                                     {mesh->ny, "'n'"},
+                                     {(double)mesh->branches.count, "'detail'"}};
+    return tj_require_same(&task, values, sizeof values / sizeof *values);
 }
 
 tj_status tj_mesh_new(tj_box box, const tj_options *options, tj_mesh **mesh, tj_error *error)

@@ -33,12 +33,12 @@ static double fingerprint(const tj_primitive *primitive, const tj_box *box)
     return value * value;
 }
 
-static void region_trait(const void *context, size_t k, bool named, tj_trait *trait)
+static void region_value(const void *context, size_t k, bool named, tj_named_value *item)
 {
     const regions *r = context;
-    trait->value = r->sums[k];
+    item->value = r->sums[k];
     if (named)
-        tj_format(trait->name, sizeof trait->name, "the shape of %s",
+        tj_format(item->name, sizeof item->name, "the shape of %s",
                   r->label(r->problem, (int)k).text);
 }
 
@@ -53,30 +53,30 @@ static tj_status compare_regions(const tj_task *task, const tj_scene *scene, siz
     r.sums = sums;
     tj_status status = tj_agree(task, sums ? TJ_OK : tj_no_memory(task->error));
     if (status == TJ_OK)
-        status = tj_require_same_items(task, "their shapes", owners, region_trait, &r);
+        status = tj_require_same_items(task, "their shapes", owners, region_value, &r);
     tj_pool_clear(&pool);
     return status;
 }
 
 /* Each part has two items: the kind of its condition, and the flow into it if it floats. */
-static void condition_trait(const void *context, size_t k, bool named, tj_trait *trait)
+static void condition_value(const void *context, size_t k, bool named, tj_named_value *item)
 {
     const tj_problem *problem = context;
     const tj_condition *condition = &problem->parts.items[k / 2].condition;
-    trait->value = k % 2 ? condition->flow : condition->kind;
+    item->value = k % 2 ? condition->flow : condition->kind;
     if (named)
-        tj_format(trait->name, sizeof trait->name, "the condition on %s",
+        tj_format(item->name, sizeof item->name, "the condition on %s",
                   tj_part_label(problem, (int)(k / 2)).text);
 }
 
 /* Each material has three items. */
-static void latent_trait(const void *context, size_t k, bool named, tj_trait *trait)
+static void latent_value(const void *context, size_t k, bool named, tj_named_value *item)
 {
     const tj_problem *problem = context;
     const tj_latent *latent = &problem->spec.materials[k / 3].latent;
-    trait->value = (double[]){latent->heat, latent->from, latent->to}[k % 3];
+    item->value = (double[]){latent->heat, latent->from, latent->to}[k % 3];
     if (named)
-        tj_format(trait->name, sizeof trait->name, "the latent heat of %s",
+        tj_format(item->name, sizeof item->name, "the latent heat of %s",
                   tj_material_label(problem, (int)(k / 3)).text);
 }
 
@@ -86,16 +86,16 @@ tj_status tj_require_same_layout(const tj_task *task, const tj_problem *problem,
     if (tj_communicator_size(task->communicator) == 1)
         return TJ_OK;
     const tj_problem_spec *spec = &problem->spec;
-    const tj_trait traits[] = {{spec->material_count, "the number of materials"},
-                               {spec->contact_count, "the number of interface conditions"},
-                               {spec->periodic_x + 2 * spec->periodic_y, "'periodic'"},
-                               {spec->axisymmetric, "'axisymmetric'"},
-                               {spec->temperature, "'temperature'"}};
-    TJ_TRY(tj_require_same(task, traits, sizeof traits / sizeof *traits));
+    const tj_named_value values[] = {{spec->material_count, "the number of materials"},
+                                     {spec->contact_count, "the number of interface conditions"},
+                                     {spec->periodic_x + 2 * spec->periodic_y, "'periodic'"},
+                                     {spec->axisymmetric, "'axisymmetric'"},
+                                     {spec->temperature, "'temperature'"}};
+    TJ_TRY(tj_require_same(task, values, sizeof values / sizeof *values));
     TJ_TRY(tj_require_same_items(task, "their boundary conditions", 2 * problem->parts.count,
-                                 condition_trait, problem));
+                                 condition_value, problem));
     TJ_TRY(tj_require_same_items(task, "their materials", 3 * (size_t)spec->material_count,
-                                 latent_trait, problem));
+                                 latent_value, problem));
     TJ_TRY(compare_regions(task, materials, (size_t)spec->material_count,
                            (regions){.problem = problem, .label = tj_material_label}));
     return compare_regions(task, parts, problem->parts.count,
@@ -107,20 +107,20 @@ typedef struct {
     double t;
 } moment;
 
-static void datum_trait(const void *context, size_t k, bool named, tj_trait *trait)
+static void datum_value(const void *context, size_t k, bool named, tj_named_value *item)
 {
     const moment *m = context;
     const tj_datum *datum = m->model->entries.items[k].datum;
-    trait->value = datum->field
-                       ? tj_field_fingerprint(datum->field, &m->model->problem->spec.box, m->t)
-                       : datum->constant;
+    item->value = datum->field
+                      ? tj_field_fingerprint(datum->field, &m->model->problem->spec.box, m->t)
+                      : datum->constant;
     if (named)
-        tj_format(trait->name, sizeof trait->name, "%s", tj_datum_label(datum).text);
+        tj_format(item->name, sizeof item->name, "%s", tj_datum_label(datum).text);
 }
 
 tj_status tj_require_same_model(const tj_task *task, const tj_model *model, double t)
 {
-    TJ_TRY(tj_require_same(task, &(tj_trait){t, "the time"}, 1));
+    TJ_TRY(tj_require_same(task, &(tj_named_value){t, "the time"}, 1));
     return tj_require_same_items(task, "which keys the problem has", model->entries.count,
-                                 datum_trait, &(moment){model, t});
+                                 datum_value, &(moment){model, t});
 }

@@ -82,12 +82,12 @@ static tj_status add_nodes(const tj_node_loop *loop, const tj_patch *patch, int3
     return TJ_OK;
 }
 
-tj_status tj_for_nodes(const tj_node_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_nodes(const tj_node_loop *loop, const tj_task *task, const char *activity,
                        bool threaded)
 {
     const tj_space *space = loop->space;
     tj_node_batch b = {.located = true};
-    TJ_TRY(tj_for_strips(space, task, stage, threaded, visit_rows, (void *)loop));
+    TJ_TRY(tj_for_strips(space, task, activity, threaded, visit_rows, (void *)loop));
     flush(loop, &b, task->error);
     for (size_t e = 0; e < space->elements.count; e++) {
         int32_t cell = space->elements.items[e].cell;

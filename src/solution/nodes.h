@@ -25,7 +25,7 @@ typedef struct {
 } tj_node_loop;
 
 /* Only the runs are shared among threads, and two that run at once have no node in common. */
-tj_status tj_for_nodes(const tj_node_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_nodes(const tj_node_loop *loop, const tj_task *task, const char *activity,
                        bool threaded);
 
 /* Collective. Ends the setting of this rank's nodes, which tj_halo_forget began and whose outcome

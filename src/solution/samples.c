@@ -130,12 +130,12 @@ static tj_status sample_batch(void *context, const tj_batch *batch, size_t chunk
     return loop->consume(loop->context, &samples, error);
 }
 
-tj_status tj_for_samples(const tj_sample_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_samples(const tj_sample_loop *loop, const tj_task *task, const char *activity,
                          bool threaded)
 {
     const tj_space *space = loop->solution->space;
-    TJ_TRY(tj_for_strips(space, task, stage, threaded, sample_rows, (void *)loop));
+    TJ_TRY(tj_for_strips(space, task, activity, threaded, sample_rows, (void *)loop));
     return tj_for_patches(&(tj_patch_loop){space, loop->solution->t, true, choose, sample_batch,
                                            (void *)loop, .corners = loop->corners},
-                          task, stage, threaded);
+                          task, activity, threaded);
 }

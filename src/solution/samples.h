@@ -33,7 +33,7 @@ typedef struct {
 } tj_sample_loop;
 
 size_t tj_sample_shares(const tj_space *space);
-tj_status tj_for_samples(const tj_sample_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_samples(const tj_sample_loop *loop, const tj_task *task, const char *activity,
                          bool threaded);
 
 #endif

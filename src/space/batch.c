@@ -371,10 +371,10 @@ static tj_status run_chunk(void *context, size_t chunk, int thread, tj_error *er
     return finish(&f, choose_patches(&f));
 }
 
-tj_status tj_for_patches(const tj_patch_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_patches(const tj_patch_loop *loop, const tj_task *task, const char *activity,
                          bool threaded)
 {
-    return tj_parallel(task, stage, tj_patch_chunks(loop->space), threaded, run_chunk,
+    return tj_parallel(task, activity, tj_patch_chunks(loop->space), threaded, run_chunk,
                        (void *)loop);
 }
 

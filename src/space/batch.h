@@ -51,7 +51,7 @@ tj_status tj_find_patch_corners(const tj_space *space, tj_pool *pool, tj_singula
                                 tj_error *error);
 
 size_t tj_patch_chunks(const tj_space *space);
-tj_status tj_for_patches(const tj_patch_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_patches(const tj_patch_loop *loop, const tj_task *task, const char *activity,
                          bool threaded);
 
 /* The same for one patch, which may be in a run. `choose` is not used. */

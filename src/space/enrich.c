@@ -323,7 +323,8 @@ static tj_status enrich_patch(tj_space *space, const entry *entries, int count, 
                            at.y);
         }
         *corner = entries[c].enrichment;
-        TJ_NEED(corner->nodal = tj_pack(&space->pool, NULL, patch.count * sizeof(tj_four)), error);
+        TJ_NEED(corner->nodal = tj_pack(&space->pool, NULL, patch.count * sizeof(tj_loose_quad)),
+                error);
         tj_enrichment_interpolate(corner, patch.basis, axes);
         for (int m = 0; m < modes; m++)
             dofs[made.functions++] = entries[c].first_mode + m;

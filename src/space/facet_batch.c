@@ -175,10 +175,10 @@ static tj_status run_chunk(void *context, size_t chunk, int thread, tj_error *er
     return finish(&f, choose_facets(&f, chunk));
 }
 
-tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const char *activity,
                         bool threaded)
 {
-    return tj_parallel(task, stage, tj_chunks(loop->space->interface->facets.count, CHUNK),
+    return tj_parallel(task, activity, tj_chunks(loop->space->interface->facets.count, CHUNK),
                        threaded, run_chunk, (void *)loop);
 }
 
@@ -252,9 +252,9 @@ void tj_half_functions_get(const tj_space *space, const tj_half_facet *half, tj_
     }
     const int32_t *first = element->dofs + half->half_edge / f->basis->sides * f->basis->count;
     for (int k = 0; k <= space->order; k++) {
-        const int32_t *slot = tj_half_dof_pointer(space, element, half, k);
-        f->function[f->total] = (uint8_t)(slot - first);
-        f->dof[f->total++] = *slot;
+        const int32_t *own = tj_half_dof_pointer(space, element, half, k);
+        f->function[f->total] = (uint8_t)(own - first);
+        f->dof[f->total++] = *own;
     }
     if (f->by_patch)
         add_modes(f);

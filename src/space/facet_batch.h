@@ -39,7 +39,7 @@ typedef struct {
     const tj_rough_set *rough; /* by part: data that the points must follow; or NULL */
 } tj_facet_loop;
 
-tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const char *stage,
+tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const char *activity,
                         bool threaded);
 
 /* The same for one edge, which need not be among the facets. `choose` is not used. */

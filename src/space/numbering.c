@@ -1,8 +1,9 @@
 /* Giving dofs to the nodes of the elements' bases.
  *
- * Each node of each patch starts as a slot of its own. Wherever two patches meet along an edge that
- * u is continuous across, their slots on that edge are joined. Each set of joined slots is one dof.
- * So pieces that touch only at a point share nothing, and no flow passes between them.
+ * Each node of each patch starts as a local dof. Wherever two patches meet along an edge that
+ * u is continuous across, their local dofs on that edge are joined. Each set of joined local dofs
+ * becomes one dof. So pieces that touch only at a point share nothing, and no flow passes between
+ * them.
  *
  * A node of the grid keeps its own number. Most are surrounded by continuous edges, and take it at
  * once. Only where a hole's outline or a jump ends can a node be parted into several dofs. */
@@ -11,7 +12,8 @@
 #include "shape/lookup.h"
 #include "space/patch.h"
 
-/* Until it has its dof, a slot holds an earlier slot of its set, or itself if it is the first. */
+/* Until it is numbered, a local dof holds an earlier local dof of its set, or itself if it is the
+ * first. */
 enum { IN_HOLE = -1 };
 
 /* What tells apart the dofs of one vertex, alike on every rank: the least material and bearing
@@ -23,11 +25,11 @@ typedef struct {
 typedef struct {
     tj_space *space;
     tj_pool pool;
-    int32_t *slots;
+    int32_t *locals;
     bool *parted;     /* by node; NULL if none can be */
-    tj_lookup marked; /* by the first slot of a set: its place in `marks` */
+    tj_lookup marked; /* by the first local dof of a set: its place in `marks` */
     TJ_LIST(mark) marks;
-    tj_lookup keepers; /* by parted node: the first slot of the set that keeps its number */
+    tj_lookup keepers; /* by parted node: the first local dof of the set that keeps its number */
 } numberer;
 
 tj_status tj_space_add_extra(tj_space *space, tj_extra_dof extra, int32_t *dof, tj_error *error)
@@ -40,56 +42,57 @@ tj_status tj_space_add_extra(tj_space *space, tj_extra_dof extra, int32_t *dof, 
     return TJ_OK;
 }
 
-static int64_t slots_of(const tj_space *space, const tj_element *element)
+static int64_t locals_of(const tj_space *space, const tj_element *element)
 {
     if (element->kind == TJ_CELL_IMMERSED)
         return 4 + element->flux_count;
     return (int64_t)tj_patch_count(space, element) * tj_element_basis(space, element)->count;
 }
 
-/* A slot comes to about this many bytes for each slot of its patch, by the end of a solve. */
-static tj_status check_size(const tj_space *space, int64_t slots, tj_error *error)
+/* A local dof comes to about this many bytes for each local dof of its patch, by the end of a
+ * solve. */
+static tj_status check_size(const tj_space *space, int64_t locals, tj_error *error)
 {
     const double bytes_per_coupling = 30;
-    if (slots > INT32_MAX)
+    if (locals > INT32_MAX)
         return tj_fail(error, TJ_ERROR_LIMIT,
                        "there are more unknowns than one process can number");
     if (space->order == 1)
         return TJ_OK;
-    return tj_check_memory(bytes_per_coupling * (double)slots * space->reference->bases[0].count,
+    return tj_check_memory(bytes_per_coupling * (double)locals * space->reference->bases[0].count,
                            "a solve of this order on this grid", error);
 }
 
-static tj_status make_slots(numberer *n, tj_error *error)
+static tj_status make_locals(numberer *n, tj_error *error)
 {
     tj_space *space = n->space;
     int64_t count = 0;
     for (size_t e = 0; e < space->elements.count; e++) {
         space->elements.items[e].first_patch = space->patch_count;
         space->patch_count += tj_patch_count(space, &space->elements.items[e]);
-        count += slots_of(space, &space->elements.items[e]);
+        count += locals_of(space, &space->elements.items[e]);
     }
     TJ_TRY(check_size(space, count, error));
-    n->slots = TJ_ARRAY(&space->pool, int32_t, count);
+    n->locals = TJ_ARRAY(&space->pool, int32_t, count);
     space->patch_elements = TJ_ARRAY(&space->pool, int32_t, space->patch_count);
-    TJ_NEED(n->slots && space->patch_elements, error);
-    int32_t slot = 0;
+    TJ_NEED(n->locals && space->patch_elements, error);
+    int32_t local = 0;
     for (size_t e = 0; e < space->elements.count; e++) {
         tj_element *element = &space->elements.items[e];
-        element->dofs = &n->slots[slot];
-        for (int64_t k = slots_of(space, element); k > 0; k--, slot++)
-            n->slots[slot] = slot;
+        element->dofs = &n->locals[local];
+        for (int64_t k = locals_of(space, element); k > 0; k--, local++)
+            n->locals[local] = local;
         for (int p = 0; p < tj_patch_count(space, element); p++)
             space->patch_elements[element->first_patch + p] = (int32_t)e;
     }
     return TJ_OK;
 }
 
-static int32_t first_of(const numberer *n, const int32_t *slot)
+static int32_t first_of(const numberer *n, const int32_t *local)
 {
-    int32_t k = (int32_t)(slot - n->slots);
-    while (n->slots[k] != k)
-        k = n->slots[k] = n->slots[n->slots[k]];
+    int32_t k = (int32_t)(local - n->locals);
+    while (n->locals[k] != k)
+        k = n->locals[k] = n->locals[n->locals[k]];
     return k;
 }
 
@@ -98,7 +101,7 @@ static void join(const numberer *n, const int32_t *a, const int32_t *b)
     if (!a || !b)
         return;
     int32_t first = first_of(n, a), second = first_of(n, b);
-    n->slots[first > second ? first : second] = first > second ? second : first;
+    n->locals[first > second ? first : second] = first > second ? second : first;
 }
 
 static int32_t node_at(const tj_space *space, int32_t cell, int32_t vertex)
@@ -203,11 +206,11 @@ static bool is_before(mark a, mark b)
 static bool mark_end(numberer *n, const tj_half_facet *half, int end)
 {
     const tj_space *space = n->space;
-    const int32_t *slot =
+    const int32_t *local =
         tj_half_dof_pointer(space, tj_space_element(space, half->cell), half, end * space->order);
-    if (!slot)
+    if (!local)
         return true;
-    int32_t first = first_of(n, slot),
+    int32_t first = first_of(n, local),
             node = node_at(space, half->cell, end ? half->to : half->from);
     tj_point away = tj_along((tj_point){0}, tj_half_chord(space->interface, half), end ? -1 : 1);
     mark own = {half->material, 2 * tj_bearing(away) + end}, known = mark_of(n, first);
@@ -245,25 +248,25 @@ static tj_status mark_sets(numberer *n, tj_error *error)
     return TJ_OK;
 }
 
-/* The slots before this one hold their dofs already. */
-static tj_status number_slot(numberer *n, const tj_patch *patch, int k, tj_error *error)
+/* The local dofs before this one are numbered already. */
+static tj_status number_local(numberer *n, const tj_patch *patch, int k, tj_error *error)
 {
     tj_space *space = n->space;
-    int32_t *slot = (int32_t *)&patch->dof[k], own = (int32_t)(slot - n->slots), node = -1;
+    int32_t *local = (int32_t *)&patch->dof[k], own = (int32_t)(local - n->locals), node = -1;
     bool is_vertex = k < patch->basis->sides;
     if (is_vertex)
         node = node_at(space, patch->cell, tj_patch_vertex(patch, k));
     if (node >= 0 && (!(n->parted && n->parted[node]) ||
-                      (*slot == own && tj_lookup_get(&n->keepers, (uint64_t)node, 0) == own))) {
-        *slot = node;
-    } else if (*slot != own) {
-        *slot = n->slots[*slot];
+                      (*local == own && tj_lookup_get(&n->keepers, (uint64_t)node, 0) == own))) {
+        *local = node;
+    } else if (*local != own) {
+        *local = n->locals[*local];
     } else {
         mark tags = is_vertex || space->interface->problem->has_lines ? mark_of(n, own) : (mark){0};
         tags.material = is_vertex ? tags.material : patch->material;
         tj_extra_dof extra = {TJ_EXTRA_NODE, tags.material, tags.bearing, patch->cell,
                               tj_patch_node(patch, k)};
-        TJ_TRY(tj_space_add_extra(space, extra, slot, error));
+        TJ_TRY(tj_space_add_extra(space, extra, local, error));
     }
     return TJ_OK;
 }
@@ -281,7 +284,7 @@ static tj_status number_element(numberer *n, const tj_element *element, tj_error
         bool solid = tj_patch_get(n->space, element, p, &patch);
         for (int k = 0; k < patch.basis->count; k++)
             if (solid)
-                TJ_TRY(number_slot(n, &patch, k, error));
+                TJ_TRY(number_local(n, &patch, k, error));
             else
                 element->dofs[p * patch.basis->count + k] = IN_HOLE;
     }
@@ -334,7 +337,7 @@ static void free_the_used(tj_space *space)
         }
     for (size_t e = 0; e < space->elements.count; e++) {
         const tj_element *element = &space->elements.items[e];
-        for (int64_t k = slots_of(space, element) - element->flux_count; k-- > 0;)
+        for (int64_t k = locals_of(space, element) - element->flux_count; k-- > 0;)
             if (element->dofs[k] != IN_HOLE)
                 space->roles[element->dofs[k]] = TJ_ROLE_FREE;
     }
@@ -357,7 +360,7 @@ static void find_split_dofs(tj_space *space)
 static tj_status number(numberer *n, tj_error *error)
 {
     tj_space *space = n->space;
-    TJ_TRY(make_slots(n, error));
+    TJ_TRY(make_locals(n, error));
     TJ_TRY(find_parted_nodes(n, error));
     for (size_t e = 0; e < space->elements.count; e++)
         if (!has_only_whole_nodes(n, &space->elements.items[e]))

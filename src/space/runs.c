@@ -17,13 +17,13 @@ static tj_status run_strip(void *context, size_t chunk, int thread, tj_error *er
     return s->function(s->context, from, to, thread, error);
 }
 
-tj_status tj_for_strips(const tj_space *space, const tj_task *task, const char *stage,
+tj_status tj_for_strips(const tj_space *space, const tj_task *task, const char *activity,
                         bool threaded, tj_rows_function *function, void *context)
 {
     const tj_grid *grid = space->grid;
     size_t count = tj_chunks((size_t)(grid->own_to - grid->own_from), TJ_STRIP_ROWS);
     for (strips s = {grid, 0, function, context}; s.parity < 2; s.parity++)
-        TJ_TRY(tj_parallel(task, stage, (count + 1 - s.parity) / 2, threaded, run_strip, &s));
+        TJ_TRY(tj_parallel(task, activity, (count + 1 - s.parity) / 2, threaded, run_strip, &s));
     return TJ_OK;
 }
 

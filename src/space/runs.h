@@ -17,7 +17,7 @@ typedef tj_status tj_rows_function(void *context, int from, int to, int thread, 
 
 /* Calls `function` on strips of TJ_STRIP_ROWS owned rows, never on two neighbours at once, so that
  * each may add to all the nodes of its cells. */
-tj_status tj_for_strips(const tj_space *space, const tj_task *task, const char *stage,
+tj_status tj_for_strips(const tj_space *space, const tj_task *task, const char *activity,
                         bool threaded, tj_rows_function *function, void *context);
 
 /* The four Gauss points of up to TJ_RUN_CELLS cells of a row: first point 0 of every cell. */

@@ -126,6 +126,8 @@ for what, change in pairs {
   ["'value' of the left side"] = "spec.boundary.left.value = RANK",
   ["the condition on the left side"] = "spec.boundary.left = RANK == 0 and { flux = 1 } or { value = 1 }",
   ["which keys the problem has"] = "disc.reaction = RANK == 0 and 1 or nil",
+  ["the latent heat of material 1"] = "disc.latent = { heat = 1 + RANK, at = 0.5 }",
+  ["'temperature'"] = "spec.temperature = RANK == 0 and 'celsius' or 'kelvin'",
   ["the number of materials"] = "if RANK == 0 then table.remove(spec.materials, 1) end",
   ["the shape of material 1"] = "disc.region = disc.region:translate(RANK / 100, 0)",
   ["the shape of material 1, "] = "disc.region = function(x, y) return x * x + y * y - 0.3 - RANK / 100 end",

@@ -87,14 +87,14 @@ static tj_status gather(const indexer *x, tj_error *error)
     return TJ_OK;
 }
 
-tj_status tj_matrix_index(tj_matrix *matrix, const char *stage, const tj_task *task)
+tj_status tj_matrix_index(tj_matrix *matrix, const char *activity, const tj_task *task)
 {
     indexer x = {.matrix = matrix, .rows = 1 + CHUNK_NODES / (matrix->columns + 1)};
     x.count = tj_chunks((size_t)matrix->rows + 1, (size_t)x.rows);
     x.chunks = TJ_ARRAY(&matrix->pool, findings, x.count);
     matrix->run_start = TJ_ARRAY(&matrix->pool, int32_t, matrix->rows + 1);
     TJ_NEED(x.chunks && matrix->run_start, task->error);
-    tj_status status = tj_parallel(task, stage, x.count, true, scan_chunk, &x);
+    tj_status status = tj_parallel(task, activity, x.count, true, scan_chunk, &x);
     if (status == TJ_OK)
         status = gather(&x, task->error);
     for (size_t chunk = 0; chunk < x.count; chunk++)

@@ -7,8 +7,8 @@
 #ifndef TJ_LINEAR_CORE_NINE_POINT_H
 #define TJ_LINEAR_CORE_NINE_POINT_H
 
+#include "base/quad.h"
 #include "linear/core/kernel.h"
-#include "linear/core/quad.h"
 
 /* Three consecutive grid rows of a vector, each from column zero. */
 typedef struct {

@@ -16,7 +16,7 @@ typedef struct {
 
 typedef struct {
     tj_pool pool;
-    const char *stage;
+    const char *activity;
     tj_row_function *function;
     const void *context;
     tj_sparse *result;
@@ -69,7 +69,7 @@ static tj_status build(job *j, const tj_task *task, size_t chunks, tj_pool *pool
     j->places = tj_allocate(&j->pool, chunks, sizeof *j->places);
     result->start = TJ_ARRAY(pool, int64_t, result->rows + 1);
     TJ_NEED(j->workers && j->places && result->start, task->error);
-    TJ_TRY(tj_parallel(task, j->stage, chunks, true, build_chunk, j));
+    TJ_TRY(tj_parallel(task, j->activity, chunks, true, build_chunk, j));
     for (int32_t row = 0; row < result->rows; row++)
         result->start[row + 1] += result->start[row];
     if (task->threads == 1) {
@@ -81,10 +81,10 @@ static tj_status build(job *j, const tj_task *task, size_t chunks, tj_pool *pool
     size_t entries = result->start[result->rows];
     TJ_NEED(tj_sparse_reserve(pool, result, entries + 1), task->error);
     result->column.count = result->value.count = entries;
-    return tj_parallel(task, j->stage, chunks, true, copy_chunk, j);
+    return tj_parallel(task, j->activity, chunks, true, copy_chunk, j);
 }
 
-tj_status tj_build_rows(const tj_task *task, const char *stage, int32_t rows, int width,
+tj_status tj_build_rows(const tj_task *task, const char *activity, int32_t rows, int width,
                         tj_row_function *function, const void *context, tj_pool *pool,
                         tj_sparse *result)
 {
@@ -92,7 +92,7 @@ tj_status tj_build_rows(const tj_task *task, const char *stage, int32_t rows, in
     tj_task own = *task;
     own.threads = chunks < LEAST_THREADED_CHUNKS ? 1 : task->threads;
     *result = (tj_sparse){.rows = rows};
-    job j = {.stage = stage,
+    job j = {.activity = activity,
              .function = function,
              .context = context,
              .result = result,

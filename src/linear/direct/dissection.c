@@ -10,7 +10,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "linear/core/quad.h"
+#include "base/quad.h"
 
 enum {
     BINS = 16, /* between the lines each way; more hardly make the factors smaller */

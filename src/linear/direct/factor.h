@@ -4,7 +4,7 @@
 #ifndef TJ_LINEAR_DIRECT_FACTOR_H
 #define TJ_LINEAR_DIRECT_FACTOR_H
 
-#include "linear/core/quad.h"
+#include "base/quad.h"
 #include "linear/direct/pattern.h"
 
 /* A factor holds one supernode after another, each in blocks of four rows, of which the last may be

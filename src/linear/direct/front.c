@@ -105,8 +105,8 @@ TJ_INLINE void update_rows(const panel *p, int sides, range steps, ptrdiff_t i, 
             tj_add_to_tile((int)(steps.to - steps.from), left, (tj_rows){right, STRIP}, tile);
 #pragma GCC unroll 4
             for (int k = 0; k < TJ_TILE_ROWS; k++, target += p->stride) {
-                *(tj_four *)target += *(tj_four *)tile[k];
-                *(tj_four *)(target + TJ_QUAD) += *(tj_four *)(tile[k] + TJ_QUAD);
+                *(tj_loose_quad *)target += *(tj_loose_quad *)tile[k];
+                *(tj_loose_quad *)(target + TJ_QUAD) += *(tj_loose_quad *)(tile[k] + TJ_QUAD);
             }
         }
     }

@@ -6,7 +6,7 @@
 #ifndef TJ_LINEAR_DIRECT_FRONT_H
 #define TJ_LINEAR_DIRECT_FRONT_H
 
-#include "linear/core/quad.h"
+#include "base/quad.h"
 
 enum { TJ_UPPER, TJ_LOWER, TJ_BOTH_SIDES };
 

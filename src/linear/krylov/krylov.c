@@ -47,11 +47,11 @@ typedef struct {
 } relay;
 
 /* Reports the iteration's progress in place of the preconditioner's, which cannot know it. */
-static bool relay_progress(void *user, const char *stage, double done)
+static bool relay_progress(void *user, const char *activity, double done)
 {
     (void)done;
     const relay *r = user;
-    return !r->host->progress || r->host->progress(r->host->user, stage, r->done);
+    return !r->host->progress || r->host->progress(r->host->user, activity, r->done);
 }
 
 /* The task for a preconditioner. It points to `r`. */

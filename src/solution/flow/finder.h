@@ -1,4 +1,4 @@
-/* What the stages of finding flows share. inflows.c explains the method. */
+/* What the phases of finding flows share. inflows.c explains the method. */
 #ifndef TJ_SOLUTION_FLOW_FINDER_H
 #define TJ_SOLUTION_FLOW_FINDER_H
 
@@ -30,7 +30,7 @@ tj_status tj_beta_on_facets(const tj_solution *solution, const tj_facet_batch *b
 /* stiff.c: whether a facet, which may be NULL, has a stiff transfer. */
 bool tj_is_stiff(const tj_flow_finder *f, const tj_facet *facet);
 
-/* The stages, in order. Those that take a task are collective. */
+/* The phases, in order. Those that take a task are collective. */
 
 tj_status tj_find_stiff_facets(tj_flow_finder *f, const tj_task *task);
 void tj_add_equation_residuals(tj_flow_finder *f);

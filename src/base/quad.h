@@ -1,8 +1,8 @@
 /* Four doubles in a vector register, and loops over them. The passes over a grid are written in
  * these, because a compiler would load every neighbour of a node afresh, and loads that are not
  * aligned then set the pace. */
-#ifndef TJ_LINEAR_CORE_QUAD_H
-#define TJ_LINEAR_CORE_QUAD_H
+#ifndef TJ_BASE_QUAD_H
+#define TJ_BASE_QUAD_H
 
 #include <stddef.h>
 #include <string.h>
@@ -12,6 +12,9 @@
 enum { TJ_QUAD = 4 };
 
 typedef double tj_quad __attribute__((vector_size(TJ_QUAD * sizeof(double))));
+/* One that may lie anywhere in an array of doubles. */
+typedef double tj_loose_quad
+    __attribute__((vector_size(TJ_QUAD * sizeof(double)), aligned(sizeof(double)), may_alias));
 typedef int64_t tj_quad_mask __attribute__((vector_size(TJ_QUAD * sizeof(int64_t))));
 
 /* Lanes 0 to 3 are those of a, and 4 to 7 those of b. */
