@@ -109,11 +109,20 @@ static bool is_crossed(const figure *f, const tj_leg *leg)
     return false;
 }
 
+static bool lies_along(const figure *f, const tj_leg *leg)
+{
+    bool ahead = false;
+    for (int k = 0; k < f->count; k++) {
+        if (side_of(f, k, leg) != 0)
+            return false;
+        ahead |= tj_inner(leg->direction, f->offsets[k]) > 0;
+    }
+    return ahead;
+}
+
 static bool continues(const enricher *e, const tj_facet *facet, const figure *f, const tj_leg *leg)
 {
-    bool ahead = tj_inner(leg->direction, tj_along(f->offsets[0], f->offsets[1], 1)) > 0;
-    return tj_is_like_leg(e->space->interface, facet, leg) && ahead && side_of(f, 0, leg) == 0 &&
-           side_of(f, 1, leg) == 0;
+    return tj_is_like_leg(e->space->interface, facet, leg) && lies_along(f, leg);
 }
 
 static void keep_out(enricher *e, const figure *f)
@@ -143,7 +152,8 @@ static void limit_by_facets(enricher *e, int32_t cell, tj_point shift)
     }
 }
 
-/* Only a cell's owner is sure of its triangles, so each rank looks at its own. */
+/* A sliver that lies along a leg could belong to either side of it. Only a cell's owner is sure of
+ * its triangles, so each rank looks at its own. */
 static void limit_reach(void *context, int32_t cell, tj_point shift)
 {
     enricher *e = context;
@@ -157,7 +167,7 @@ static void limit_reach(void *context, int32_t cell, tj_point shift)
             continue;
         figure f = figure_of(e, &patch, shift);
         for (int leg = 0; f.touching < 0 && leg < e->wedge->leg_count; leg++)
-            if (is_crossed(&f, &e->wedge->legs[leg]))
+            if (is_crossed(&f, &e->wedge->legs[leg]) || lies_along(&f, &e->wedge->legs[leg]))
                 keep_out(e, &f);
     }
 }

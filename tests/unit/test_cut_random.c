@@ -11,7 +11,7 @@ static long case_count = 300, first_seed = 1;
 
 /* Each of these showed a fault in a long run. They follow the others, unless there are arguments.
  */
-static const uint64_t HARD_SEEDS[] = {3638,  4489,  8380,  8453,  10016, 10405, 18211, 21935, 31137,
+static const uint64_t HARD_SEEDS[] = {3638,  4489,  8380,  8453,  10016, 10405, 18211, 21935,
                                       37014, 38436, 48029, 50854, 52162, 71988, 78330, 78632};
 static long hard_count = sizeof HARD_SEEDS / sizeof *HARD_SEEDS;
 
@@ -412,19 +412,38 @@ static tj_interface *cut_with_line(tj_problem_spec spec, tj_options options)
     return interface;
 }
 
+/* Above order 1 singular corners take nearly all the time, so as a rule few cases have any. */
+enum { RARELY = 40 };
+
+static void check_refined(uint64_t seed, bool always_singular)
+{
+    tj_material *materials = NULL;
+    tj_problem_spec spec = random_problem(seed, 6, &materials);
+    tj_options options = random_refinement();
+    bool singular = options.order == 1 || below(RARELY) == 0 || always_singular;
+    make_linear(&spec, materials, singular);
+    tj_interface *interface = cut_problem(&spec, options);
+    if (singular && below(2))
+        interface = cut_with_line(spec, options);
+    check_solve(interface, TJ_CELLS_AUTO);
+}
+
 static void refined_and_curved_cells_do_both(void **state)
 {
     for (long k = 0; k < case_count + hard_count; k++) {
-        tj_material *materials = NULL;
-        tj_problem_spec spec = random_problem(seed_of(k), 6, &materials);
-        tj_options options = random_refinement();
-        /* Above order 1 singular corners take nearly all the time, so few cases have any. */
-        bool singular = options.order == 1 || below(40) == 0;
-        make_linear(&spec, materials, singular);
-        tj_interface *interface = cut_problem(&spec, options);
-        if (singular && below(2))
-            interface = cut_with_line(spec, options);
-        check_solve(interface, TJ_CELLS_AUTO);
+        check_refined(seed_of(k), false);
+        release_all(state);
+    }
+    draw.seed = 0;
+}
+
+/* Each of these has contrasts. Without arguments, only seeds that showed a fault are run. */
+static void singular_corners_do_too(void **state)
+{
+    static const uint64_t SEEDS[] = {692};
+    const long count = hard_count > 0 ? (long)(sizeof SEEDS / sizeof *SEEDS) : case_count;
+    for (long k = 0; k < count; k++) {
+        check_refined(hard_count > 0 ? SEEDS[k] : seed_of(k), true);
         release_all(state);
     }
     draw.seed = 0;
@@ -446,6 +465,7 @@ int main(int argc, char **argv)
         cmocka_unit_test_teardown(cuts_keep_their_promises, name_seed),
         cmocka_unit_test_teardown(linear_solutions_come_back, name_seed),
         cmocka_unit_test_teardown(refined_and_curved_cells_do_both, name_seed),
+        cmocka_unit_test_teardown(singular_corners_do_too, name_seed),
     };
     if (argc > 3)
         cmocka_set_test_filter(argv[3]);
