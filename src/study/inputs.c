@@ -2,8 +2,6 @@
 
 #include <float.h>
 
-#include "field/in_time.h"
-
 /* The times t_j are chosen among so many irregular ones, and those of each signal's extremes. */
 enum { SPREAD_TIMES = 64, MOST_TIMES = SPREAD_TIMES + 2 * TJ_MOST_SIGNALS };
 
@@ -102,19 +100,14 @@ static void choose_times(tj_inputs *inputs, double from, double to)
     inputs->count = 0;
 }
 
-tj_status tj_inputs_find(tj_inputs *inputs, const tj_model *model, const tj_signals *signals,
-                         double from, tj_error *error)
+void tj_inputs_find(tj_inputs *inputs, const tj_signals *signals, double from)
 {
-    bool separable = signals->list.count <= TJ_MOST_SIGNALS;
+    bool separable = signals->separable && signals->list.count <= TJ_MOST_SIGNALS;
     *inputs = (tj_inputs){signals};
     for (size_t k = 0; k < signals->list.count; k++)
         separable &= signals->list.items[k].rate != NULL;
-    for (size_t k = 0; k < model->entries.count && separable; k++)
-        if (model->entries.items[k].datum->field)
-            TJ_TRY(tj_field_is_separable(model->entries.items[k].datum->field, &separable, error));
     if (separable)
         choose_times(inputs, from, signals->to);
-    return TJ_OK;
 }
 
 static bool find_weights(const tj_inputs *inputs, double *values, double *weights)

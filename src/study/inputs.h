@@ -25,8 +25,7 @@ typedef struct {
 
 /* For the rest of the run, with t_0 = `from`. Leaves `count` at zero if the data have no such form,
  * or too many inputs. It borrows the signals. */
-tj_status tj_inputs_find(tj_inputs *inputs, const tj_model *model, const tj_signals *signals,
-                         double from, tj_error *error);
+void tj_inputs_find(tj_inputs *inputs, const tj_signals *signals, double from);
 
 /* The weights at a time, and their means between two. False if the signals are not numbers there,
  * or do something that no input does. */

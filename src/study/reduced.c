@@ -83,10 +83,8 @@ tj_status tj_reduced_new(tj_stepper *stepper, const tj_signals *signals, tj_proj
     TJ_NEED(r, stepper->task.error);
     r->stepper = stepper;
     r->t = t;
-    tj_status status = tj_inputs_find(&r->inputs, stepper->model, signals,
-                                      t + tj_instant(t, goal->shortest), stepper->task.error);
-    if (status == TJ_OK && r->inputs.count > 0)
-        status = build(r, goal);
+    tj_inputs_find(&r->inputs, signals, t + tj_instant(t, goal->shortest));
+    const tj_status status = r->inputs.count > 0 ? build(r, goal) : TJ_OK;
     if (status == TJ_OK && r->inputs.count > 0)
         *reduced = r;
     else

@@ -233,6 +233,17 @@ static tj_status add_outline(tj_signals *signals, const tj_outlines *outlines,
     return status;
 }
 
+static tj_status add_datum(tj_signals *signals, const tj_model *model, const tj_datum *datum,
+                           tj_error *error)
+{
+    if (!datum->field || !tj_field_uses(datum->field, TJ_T))
+        return TJ_OK;
+    reader r = {signals, model->problem->spec.box, tj_datum_label(datum)};
+    if (signals->separable)
+        TJ_TRY(tj_field_is_separable(datum->field, &signals->separable, error));
+    return tj_for_time_subformulas(datum->field, add_signal, &r, error);
+}
+
 tj_status tj_signals_read(tj_signals *signals, const tj_model *model, const tj_outlines *outlines,
                           double from, double to, tj_error *error)
 {
@@ -240,13 +251,13 @@ tj_status tj_signals_read(tj_signals *signals, const tj_model *model, const tj_o
     signals->from = from;
     signals->to = to;
     signals->varies = tj_model_varies(model, TJ_GROUP_ALL);
-    for (size_t k = 0; k < model->entries.count; k++) {
-        const tj_datum *datum = model->entries.items[k].datum;
-        if (!datum->field || !tj_field_uses(datum->field, TJ_T))
-            continue;
-        reader r = {signals, model->problem->spec.box, tj_datum_label(datum)};
-        TJ_TRY(tj_for_time_subformulas(datum->field, add_signal, &r, error));
-    }
+    signals->separable = true;
+    for (size_t k = 0; k < model->entries.count; k++)
+        TJ_TRY(add_datum(signals, model, model->entries.items[k].datum, error));
+    /* A source that comes from an exact solution has its du/dt, and so signals of its own. */
+    for (int m = 0; m < model->problem->spec.material_count; m++)
+        if (model->materials[m].source.derived)
+            TJ_TRY(add_datum(signals, model, &model->materials[m].source, error));
     for (size_t k = 0; k < outlines->level_sets.count; k++)
         if (outlines->level_sets.items[k].timed)
             TJ_TRY(add_outline(signals, outlines, &outlines->level_sets.items[k], error));

@@ -38,6 +38,7 @@ typedef struct {
     TJ_LIST(tj_signal) list;
     double from, to; /* the rest of the run, when they were read */
     bool varies;     /* whether anything depends on t, though perhaps through no signal */
+    bool separable;  /* whether each datum is a sum of signals times functions of position */
     tj_kinks kinks;
 } tj_signals;
 

@@ -95,6 +95,14 @@ check.case("data that are no sum of signals are followed too", function()
   end
 end)
 
+check.case("a source that comes from an exact solution brings the signals of its rate", function()
+  local function exact(x, y, t) return (1 + x * y) * sin(2 * t) end
+  local p = physics.problem { materials = { { beta = 0.1, exact = exact } } }
+  p:evolve { n = 3, order = 2, time = { 0, 100 }, at = times(7, 100, 7), each = function(t, u)
+    check.near(u(0.5, 0.5), exact(0.5, 0.5, t), 1e-3, "at " .. t)
+  end }
+end)
+
 check.case("a wave enters deep ground as the closed form says, to the accuracy asked", function()
   local k = sqrt(pi) -- the period is 1
   local function wave(_, y, t) return 280 + exp(k * y) * cos(2 * pi * t + k * y) end
