@@ -15,6 +15,7 @@ typedef struct {
     size_t header_width; /* of the widest row of names since the last single title; 0 for none */
     char header[TJ_MESSAGE_SIZE / 4]; /* the names in it, for messages */
     tj_sheet sheet;
+    int doubtful_line; /* between the header and the data, with a value but no argument; or 0 */
 } reader;
 
 static bool starts_like_number(tj_chars cell)
@@ -112,7 +113,7 @@ static tj_status find_header(reader *r, tj_error *error)
 /* Leaves the first row of data as the current one. */
 static tj_status find_data(reader *r, bool chosen, tj_error *error)
 {
-    for (;;) {
+    for (bool after_header = r->header_width > 0;;) {
         TJ_TRY(tj_csv_next(&r->csv, error));
         if (r->csv.cells.count == 0)
             break;
@@ -120,6 +121,9 @@ static tj_status find_data(reader *r, bool chosen, tj_error *error)
             default_columns(r);
         if (begins_data(r, r->columns))
             return TJ_OK;
+        const tj_chars value = tj_csv_cell(&r->csv, r->columns[1]);
+        r->doubtful_line = after_header && tj_is_datum(value) ? r->csv.start.line : 0;
+        after_header = !r->csv.comment && tj_chars_length(value) > 0 && !tj_is_datum(value);
         note_header(r);
     }
     if (chosen)
@@ -141,6 +145,20 @@ static void warn_of_more_columns(const reader *r)
         r->path, r->header[0] ? " (" : "", r->header, r->header[0] ? ")" : "");
     if (monitor->warn)
         monitor->warn(monitor->user, warning);
+}
+
+/* It may be a row of units. If it is not, every date would count from the wrong row. */
+static void warn_of_doubtful_line(const reader *r)
+{
+    const tj_monitor *monitor = &r->options->monitor;
+    char warning[TJ_MESSAGE_SIZE];
+    if (!monitor->warn || r->doubtful_line == 0)
+        return;
+    tj_format(warning, sizeof warning,
+              "line %d of the table '%.400s' has a value but no number or date to go with it, and "
+              "is passed over; mend or delete that line",
+              r->doubtful_line, r->path);
+    monitor->warn(monitor->user, warning);
 }
 
 static const double SECONDS_IN_A_DAY = 86400;
@@ -219,6 +237,7 @@ static tj_status read_series(reader *r, tj_field **field, tj_error *error)
     TJ_TRY(tj_make_series(rows, options, field, error));
     if (!chosen && width > r->columns[1] + 1)
         warn_of_more_columns(r);
+    warn_of_doubtful_line(r);
     if (layout.dated)
         warn_of_serial_dates(r);
     return TJ_OK;

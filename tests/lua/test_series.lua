@@ -123,6 +123,15 @@ check.case("dates that were saved as numbers of days", function()
   check.holds(warned, 'dates = "serial"')
 end)
 
+check.case("a first row whose time is a word draws a warning, and a row of units does not", function()
+  local function warned(text)
+    local path = check.write(folder .. "/first.csv", text)
+    return (select(3, check.run("-e " .. check.quote(("tj.series(%q)"):format(path)))))
+  end
+  check.holds(warned("t,k\nn/a,1\n1,2\n2,3\n"), "line 2", "passed over")
+  check.equal(warned("Station,17\nt,k\ns,W\n1,2\n2,3\n"), "")
+end)
+
 check.case("bad rows and options are named", function()
   for text, words in pairs {
     ["t,k\n0,1\n1,\n2,3\n"] = "line 3 has no value in column 2",
