@@ -193,8 +193,6 @@ bool tj_reduced_try(tj_reduced *r, tj_time_step step, tj_step_errors *errors)
         !tj_inputs_mean(&r->inputs, r->t, halfway, means[0]) ||
         !tj_inputs_mean(&r->inputs, halfway, step.end, means[1]))
         return false;
-    for (int j = 0; j < projection->inputs; j++)
-        means[2][j] = (means[0][j] + means[1][j]) / 2;
     prepare_propagator(projection, step.dt, &r->whole);
     prepare_propagator(projection, step.dt / 2, &r->half);
     tj_projected start = r->now;
@@ -205,6 +203,9 @@ bool tj_reduced_try(tj_reduced *r, tj_time_step step, tj_step_errors *errors)
     propagate(projection, &r->half, means[1], at[2], &r->tried);
     if (!errors)
         return true;
+    /* The whole step takes a mean of its own, so that the error of the quadrature shows too. */
+    if (!tj_inputs_mean(&r->inputs, r->t, step.end, means[2]))
+        return false;
     tj_projected whole = start;
     propagate(projection, &r->whole, means[2], at[2], &whole);
     measure(r, &start, &middle, &whole, errors);
