@@ -1,8 +1,8 @@
 /* The mesh is found by whole runs that the user does not see. Runs at different orders take the
  * same steps and are compared at some of them, and the one mesh is refined for all times together.
  *
- * Their errors in time are alike, so automatic steps may be coarse. They are chosen
- * by a cheap run at order 1, and the other runs take them as fixed ones. */
+ * Their errors in time are alike, so automatic steps may be coarse. They are chosen by a cheap run
+ * at order 1, and the other runs take them as fixed ones. */
 #include "study/rehearsal.h"
 
 #include "base/communicator.h"
@@ -29,6 +29,7 @@ typedef struct {
     tj_pool pool;
     TJ_LIST(planned_step) plan; /* of automatic steps */
     bool planned;               /* it will serve for all later meshes */
+    bool resolved;              /* the orders agreed on the last mesh as well as the steps must */
 
     int sweeps; /* projections get as many as the earlier ones, so that their errors are alike */
 
@@ -177,10 +178,9 @@ static tj_status play(rehearsal *r, tj_interface *interface, const tj_options *o
     return status;
 }
 
-/* A finer mesh may show that shorter steps are needed, but reduced ones depend on the data alone.
- * Keeping a plan also keeps the times that are compared, and so the places that are refined for
- * them.
- */
+/* A finer mesh may show that shorter steps are needed, at least until it resolves u. Reduced steps
+ * depend on the data alone. Keeping a plan also keeps the times that are compared, and so the
+ * places that are refined for them. */
 static tj_status make_plan(rehearsal *r, const tj_trial *trial)
 {
     const double little_growth = 1.25, before = (double)r->plan.count;
@@ -191,7 +191,8 @@ static tj_status make_plan(rehearsal *r, const tj_trial *trial)
     size_t reduced = 0;
     for (size_t k = 0; k < r->plan.count; k++)
         reduced += r->plan.items[k].shortest > 0;
-    r->planned = 2 * reduced > r->plan.count || (double)r->plan.count <= little_growth * before;
+    r->planned = 2 * reduced > r->plan.count ||
+                 (r->resolved && (double)r->plan.count <= little_growth * before);
     return TJ_OK;
 }
 
@@ -209,7 +210,10 @@ static tj_status run(void *user, tj_comparison *comparison, tj_error *error)
     }
     r->comparison = comparison;
     r->compared = 0;
-    return play(r, other->space->interface, &other->options, compare_state);
+    TJ_TRY(play(r, other->space->interface, &other->options, compare_state));
+    if (comparison->indicators)
+        r->resolved = comparison->difference <= ACCURACY_IN_TIME;
+    return TJ_OK;
 }
 
 static double soonest_compared(const tj_evolve_spec *spec)

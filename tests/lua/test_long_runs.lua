@@ -138,12 +138,28 @@ check.case("the steps that `each` sees show how u settles after every jump", fun
   check.relative(area, 60 / 20, 0.03)
 end)
 
+check.case("a body that only adds up its inflow takes no step over many periods", function()
+  for _, beta in ipairs { 1e4, 1e8 } do
+    local lump = physics.problem { initial = 300, materials = { { beta = beta } },
+      boundary = { top = { flux = function(_, _, t) return sin(t) end } } }
+    check.near(lump:evolve { n = 4, order = 3, time = { 0, 3000 } }:mean(), 301 - cos(3000), 1e-3)
+  end
+end)
+
 check.case("a time just after a late jump is accurate", function()
   local deep = physics.problem { initial = 0, materials = { { beta = 1e-3 } },
     boundary = { top = { value = function(_, _, t) return t > 100 and 1 or 0 end },
       bottom = { transfer = 1e-3, ambient = outside } } }
   local u = deep:evolve { n = { x = 1, y = 200 }, order = 4, time = { 0, 100.004 } }
   check.near(u(0.5, 0.998), 0.4795001, 1e-3) -- erfc(1/2)
+end)
+
+check.case("the hidden runs shorten their steps once the mesh can see a late jump", function()
+  local deep = physics.problem { x = { 0, 0.03 }, initial = 0, materials = { { beta = 1e-3 } },
+    boundary = { top = { value = function(_, _, t) return t > 0.99 and 1 or 0 end } } }
+  local u = deep:evolve { time = { 0, 1 }, accuracy = 1e-3 }
+  check.near(u(0.015, 1 - sqrt(1e-5)), 0.4795001, 1e-3) -- erfc(1/2)
+  check.at_most(u:info().unknowns, 3500, "unknowns") -- the ripple of a long step would take more
 end)
 
 check.case("what `each` changes counts at once", function()
