@@ -16,7 +16,7 @@
 /* A weaker singularity is resolved by a split or two, which costs less than its modes would. */
 static const double WORTH_MODES = 0.95;
 
-/* Among very many corners, as in an image, the modes are most of the work. Where the accuracy asked
+/* Among very many corners, as in an image, the modes are much of the work. Where the accuracy asked
  * for is loose, splits then resolve all but the strongest sooner. */
 enum { MANY_CORNERS = 200 };
 
