@@ -136,6 +136,18 @@ static bool is_degenerate_junction(const tj_cut *cut)
     return fmin(areas[0], fmin(areas[1], areas[2])) < least_area;
 }
 
+/* The same can come of a piece that is only fairly thin, at a high contrast. Rounding in u grows as
+ * the square of the slope, and past this one it may exceed 1e-8. */
+static bool is_too_steep(const tj_local_system *system)
+{
+    const double steepest = 3e4; /* in the unit square */
+    bool steep = false;
+    for (int k = 0; k < 4; k++)
+        for (int term = 0; term < system->size; term++)
+            steep |= fabs(system->functions[k][term]) > steepest;
+    return steep;
+}
+
 /* A chord may end just at a hanging vertex, which leaves the cut looking like one of the paper's.
  * But the terms on a cut edge join only two cells. */
 static bool faces_finer_leaves(const tj_grid *grid, int32_t cell)
@@ -176,7 +188,8 @@ static tj_status try_immersed(const chooser *c, const tj_cut *cut, int thread, t
     double size = needs_lapack(space, cut) ? tj_local_system_solve(&c->lapack, cut, &cell.system)
                                            : tj_local_system_eliminate(cut, &cell.system);
 
-    if (size > limits[space->options.cells].size)
+    if (size > limits[space->options.cells].size ||
+        (cut->cell_class == TJ_CLASS_JUNCTION && is_too_steep(&cell.system)))
         return TJ_OK;
     int functions = 4 + cell.system.flux_count;
     double(*polynomials)[4] =

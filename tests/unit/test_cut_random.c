@@ -11,8 +11,8 @@ static long case_count = 300, first_seed = 1;
 
 /* Each of these showed a fault in a long run. They follow the others, unless there are arguments.
  */
-static const uint64_t HARD_SEEDS[] = {3638,  4489,  8380,  8453,  10016, 10405, 18211, 21935,
-                                      37014, 38436, 48029, 50854, 52162, 71988, 78330, 78632};
+static const uint64_t HARD_SEEDS[] = {3638,  4489,  8380,  8453,  10016, 10405, 18211, 21935, 37014,
+                                      38436, 48029, 50854, 52162, 71988, 78330, 78632, 99214};
 static long hard_count = sizeof HARD_SEEDS / sizeof *HARD_SEEDS;
 
 static uint64_t seed_of(long k)
