@@ -62,7 +62,7 @@ static inline double tj_orientation(tj_point a, tj_point b, tj_point c)
     tj_point u = tj_minus(b, a), v = tj_minus(c, a);
     double first = u.x * v.y, second = u.y * v.x;
     const double little_cancels = 1e-3; /* at most three of the sixteen digits */
-if (fabs(first - second) >= little_cancels * fabs(first))
+    if (fabs(first - second) >= little_cancels * fabs(first))
         return first - second;
     return fma(u.x, v.y, -second) + fma(-u.y, v.x, second); /* Kahan's determinant */
 }
