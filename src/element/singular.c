@@ -2,6 +2,7 @@
 
 #include <float.h>
 
+#include "base/assert.h"
 #include "base/root.h"
 #include "field/vector_math.h"
 
@@ -256,12 +257,13 @@ TJ_VECTORISED void tj_modes_at(const tj_wedge_modes *wedge, const tj_mode_points
         real[m] = points->sector->amplitude[m].x;
         imaginary[m] = points->sector->amplitude[m].y;
     }
-    polar_points z;
+    polar_points z = {0};
     find_polar(points, &z);
 
     _Alignas(TJ_LANES * sizeof(double)) double size[4 * TJ_MODE_POINTS], cosine[4 * TJ_MODE_POINTS],
         sine[4 * TJ_MODE_POINTS];
     const size_t padded = whole_lanes(4 * points->count);
+    TJ_ASSERT(padded >= 4 * (size_t)points->count);
     for (int q = 0; 4 * q < (int)padded; q++) {
         const double beyond = q < points->count ? points->beyond[q] : 0;
         *(tj_loose_quad *)&size[4 * q] = exponent * (z.logarithm[q] / 2 - beyond);

@@ -32,8 +32,8 @@ static void modes_at(const tj_wedge_modes *wedge, const tj_sector *s, tj_point a
 
 static on_ray mode_on(const tj_wedge_modes *wedge, const tj_sector *s, int mode, tj_point at)
 {
-    double values[TJ_MOST_MODES];
-    tj_point gradients[TJ_MOST_MODES];
+    double values[TJ_MOST_MODES] = {0};
+    tj_point gradients[TJ_MOST_MODES] = {0};
     modes_at(wedge, s, at, values, gradients);
     tj_point g = gradients[mode];
     return (on_ray){values[mode],
