@@ -144,11 +144,11 @@ TJ_VECTORISED static void add_moments(const tj_batch *batch, const tj_batch_patc
                                       tj_moments *moments)
 {
     for (int block = 0; block < own->patch.count; block += 4) {
-        tj_loose_quad value = {0}, dx = {0}, dy = {0};
+        tj_quad value = {0}, dx = {0}, dy = {0};
         for (int q = own->first, k = block; q < own->end; q++, k += own->stride) {
-            value += batch->weight[q] * *(const tj_loose_quad *)&own->functions.value[k];
-            dx += batch->weight[q] * *(const tj_loose_quad *)&own->functions.along[0][k];
-            dy += batch->weight[q] * *(const tj_loose_quad *)&own->functions.along[1][k];
+            value += batch->weight[q] * tj_quad_at(&own->functions.value[k]);
+            dx += batch->weight[q] * tj_quad_at(&own->functions.along[0][k]);
+            dy += batch->weight[q] * tj_quad_at(&own->functions.along[1][k]);
         }
         for (int k = 0; k < 4 && block + k < own->patch.count; k++) {
             moments[block + k].value += value[k];

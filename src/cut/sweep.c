@@ -228,8 +228,8 @@ static bool gather_branches(tj_cutting *cutting, tj_cut *below)
     return true;
 }
 
-/* Cuts are made block by block, but all later passes go row by row. Those take a fifth less time if
- * the arrays lie in memory in that order. */
+/* Cuts are made block by block, but all later passes go row by row. Those wait less for memory if
+ * the arrays lie in that order. */
 static bool keep_in_order(tj_interface *interface)
 {
     enum { AHEAD = 8 }; /* cuts; enough to hide the wait for memory */

@@ -106,7 +106,6 @@ tj_status tj_refine_by_indicators(const tj_interface *interface, const tj_indica
     *marked = (tj_marked){0};
     tj_status status = gather_leaves(&m, indicators, &leaves, &count);
     if (status == TJ_OK && count > 0) {
-
         marked->worst =
             tj_mesh_point(mesh, tj_address_position(leaves->address, (tj_point){0.5, 0.5}));
         marked->worst_size = tj_mesh_root_length(mesh) * tj_level_scale(leaves->address.level);

@@ -10,12 +10,13 @@ void tj_local_on(const tj_solution *solution, const tj_patch *patch, tj_local *l
         local->bends = tj_bends_at(&solution->bends, tj_grid_node(space->grid, patch->cell, 0));
 }
 
-tj_jet tj_local_at(const tj_local *local, const tj_spot *spot)
+tj_jet tj_local_jet(const tj_local *local, tj_point reference)
 {
-    tj_jet u = tj_expansion_at(local->patch, &local->expansion, spot);
+    const tj_spot spot = tj_spot_at(reference);
+    tj_jet u = tj_expansion_at(local->patch, &local->expansion, &spot);
     if (!local->bent)
         return u;
-    tj_jet bend = tj_bend_jet(local->bends, spot->at);
+    tj_jet bend = tj_bend_jet(local->bends, reference);
     return (tj_jet){u.value + bend.value,
                     {u.gradient.x + bend.gradient.x / local->patch->size.x,
                      u.gradient.y + bend.gradient.y / local->patch->size.y}};
@@ -27,8 +28,9 @@ void tj_solution_on_facet(const tj_solution *solution, const tj_facet_batch *bat
     const tj_space *space = solution->space;
     const tj_half_facet *half = &own->facet->half[h];
     tj_facet_evaluate(space, solution->values, batch, own, h, jets);
-    for (int q = own->first; q < own->end && tj_is_bent(solution) && tj_may_bend(space, half->cell);
-         q++)
+    if (!tj_is_bent(solution) || !tj_may_bend(space, half->cell))
+        return;
+    for (int q = own->first; q < own->end; q++)
         tj_add_bend(solution, half->cell,
                     tj_half_at(space->interface, half, batch->spots[q].at.x, NULL), q, jets);
 }

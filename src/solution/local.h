@@ -13,7 +13,7 @@ typedef struct {
 
 /* The result points to `patch`. */
 void tj_local_on(const tj_solution *solution, const tj_patch *patch, tj_local *local);
-tj_jet tj_local_at(const tj_local *local, const tj_spot *spot);
+tj_jet tj_local_jet(const tj_local *local, tj_point reference);
 
 /* Adds the bends at a point of a cell's unit square to point q of `jets`. */
 void tj_add_bend(const tj_solution *solution, int32_t cell, tj_point unit, int q, tj_jets *jets);
@@ -21,12 +21,6 @@ void tj_add_bend(const tj_solution *solution, int32_t cell, tj_point unit, int q
 /* The solution at the points of one of a batch's facets, as its half h has it. */
 void tj_solution_on_facet(const tj_solution *solution, const tj_facet_batch *batch,
                           const tj_batch_facet *own, int h, tj_jets *jets);
-
-static inline tj_jet tj_local_jet(const tj_local *local, tj_point reference)
-{
-    tj_spot spot = tj_spot_at(reference);
-    return tj_local_at(local, &spot);
-}
 
 /* One sample as a list of points, which points into it. */
 static inline tj_points tj_points_of_sample(const tj_solution *solution, const tj_sample *s)

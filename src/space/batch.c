@@ -12,7 +12,6 @@ typedef struct {
     tj_error *error;
     tj_pool pool;
     tj_spots spots;
-
     tj_batch batch;
 } filler;
 
@@ -264,7 +263,6 @@ static tj_status add_piece(filler *f, const tj_patch *patch, tj_purpose purpose)
 static tj_status add_patch(filler *f, const tj_patch *patch, tj_purpose purpose)
 {
     const tj_rough *rough = tj_rough_of(f->loop->rough, patch->material);
-
     TJ_NEED(!rough || tj_rough_patch_rule(rough, f->loop->space, patch, &f->pool, &f->spots),
             f->error);
     if (rough && f->spots.count > 0)

@@ -102,11 +102,6 @@ TJ_INLINE tj_jet tj_polynomial_at(const double c[4], tj_point p)
 /* All the patch's functions at some spots, with their derivatives by the reference coordinates. */
 void tj_patch_tabulate(const tj_patch *patch, tj_spot_rows rows);
 
-static inline void tj_patch_evaluate(const tj_patch *patch, const tj_spot *spot, tj_values out)
-{
-    tj_patch_tabulate(patch, (tj_spot_rows){spot, 1, 0, out});
-}
-
 /* A function of the space on one patch, as its value at the first node plus multiples of the
  * patch's functions. In differences, a large constant in u costs the gradient no digits. */
 typedef struct {

@@ -25,7 +25,7 @@ static void fill_columns(const tj_space *space, const tj_facet *facet, const tj_
         tj_patch_of_half(space, &facet->half[h], &patch);
         const tj_spot spot = tj_spot_on_half(&patch, &facet->half[h], along);
         const tj_mapped mapped = tj_patch_map(&patch, spot.at);
-        tj_patch_evaluate(&patch, &spot, (tj_values){room[0], {room[1], room[2]}});
+        tj_patch_tabulate(&patch, (tj_spot_rows){&spot, 1, 0, {room[0], {room[1], room[2]}}});
         tj_patch_chain(&patch, &mapped, chain);
         for (int k = 0; k < patch.count; k++, first++) {
             const tj_point slope = {room[1][k], room[2][k]};
