@@ -35,7 +35,7 @@ typedef struct {
     tj_loose_quad *nodal; /* the modes at each node */
 } tj_enrichment;
 
-/* Fills `nodal`. `axes` are as in tj_graded_rule. */
+/* Fills `nodal`. `axes` are the images of the reference axes, in the problem's lengths. */
 void tj_enrichment_interpolate(tj_enrichment *enrichment, const tj_basis *basis,
                                const tj_point axes[2]);
 

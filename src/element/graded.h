@@ -25,14 +25,15 @@ static inline tj_spot tj_spot_at(tj_point reference)
 }
 
 typedef struct {
-    tj_point at; /* in the problem's lengths, from the shape's vertex 0 */
+    tj_point at; /* from the shape's vertex 0, in the same lengths as the rule's axes */
     int vertex;  /* the one that it is, or -1 */
     double exponent;
 } tj_singularity;
 
 typedef struct {
     const tj_reference *reference;
-    tj_point axes[2]; /* the images of the reference axes, in the problem's lengths */
+    tj_point
+        axes[2]; /* the images of the reference axes, in lengths by which the integrand is smooth */
     const tj_singularity *points;
     int count;
     bool thrifty;     /* fewer points will do on a shape, since the error will be estimated */

@@ -15,11 +15,6 @@ static const double NEARLY_LINEAR = 0.03;
 /* Below this exponent, which takes a contrast of 1e14, rounding would swamp the mode. */
 static const double LOWEST = 1e-7;
 
-static tj_point image_of(const tj_sector *sector, tj_point offset)
-{
-    return tj_along(tj_along((tj_point){0}, sector->map[0], offset.x), sector->map[1], offset.y);
-}
-
 static tj_point turned(tj_point z, double angle, double logarithm)
 {
     return tj_complex_product(z,
@@ -31,7 +26,8 @@ static void make_isotropic(tj_sector *sector)
     sector->b = sqrt(sector->xx) * sqrt(sector->yy - sector->xy / sector->xx * sector->xy);
     sector->map[0] = (tj_point){1, 0};
     sector->map[1] = (tj_point){-sector->xy / sector->yy, sector->b / sector->yy};
-    tj_point first = image_of(sector, sector->first), last = image_of(sector, sector->last);
+    tj_point first = tj_sector_image(sector, sector->first),
+             last = tj_sector_image(sector, sector->last);
     sector->angle = atan2(tj_cross(first, last), tj_inner(first, last));
     /* Legs that coincide enclose a whole turn, though rounding may leave a sliver between them. */
     bool reflex = tj_cross(sector->first, sector->last) <= TJ_SAME_DIRECTION;
@@ -208,7 +204,7 @@ void tj_find_modes(tj_wedge_modes *wedge, double wanted)
 
 double tj_sector_bearing(const tj_sector *sector, tj_point offset)
 {
-    tj_point z = image_of(sector, offset);
+    tj_point z = tj_sector_image(sector, offset);
     return atan2(z.y, z.x) / (sector->angle / 2);
 }
 
@@ -228,7 +224,7 @@ TJ_INLINE void find_polar(const tj_mode_points *points, polar_points *z)
     const size_t count = (size_t)points->count, padded = whole_lanes(points->count);
     const double near = points->bearing * points->sector->angle / 2;
     for (size_t q = 0; q < padded; q++) {
-        const tj_point image = image_of(points->sector, points->offsets[q < count ? q : 0]);
+        const tj_point image = tj_sector_image(points->sector, points->offsets[q < count ? q : 0]);
         z->x[q] = image.x;
         z->y[q] = image.y;
         z->logarithm[q] = tj_inner(image, image);
@@ -273,8 +269,8 @@ TJ_VECTORISED void tj_modes_at(const tj_wedge_modes *wedge, const tj_mode_points
     tj_apply_to_row(OP_COS, padded, sine, sine, cosine);
     tj_apply_to_row(OP_SIN, padded, sine, sine, sine);
 
-    const tj_point directions[2] = {image_of(points->sector, points->directions[0]),
-                                    image_of(points->sector, points->directions[1])};
+    const tj_point directions[2] = {tj_sector_image(points->sector, points->directions[0]),
+                                    tj_sector_image(points->sector, points->directions[1])};
     for (int q = 0; q < points->count; q++) {
         const tj_loose_quad x = *(tj_loose_quad *)&size[4 * q] * *(tj_loose_quad *)&cosine[4 * q];
         const tj_loose_quad y = *(tj_loose_quad *)&size[4 * q] * *(tj_loose_quad *)&sine[4 * q];

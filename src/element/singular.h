@@ -35,6 +35,12 @@ typedef struct {
     tj_point amplitude[TJ_MOST_MODES]; /* C */
 } tj_sector;
 
+/* An offset under the map that makes the sector's beta a scalar. */
+static inline tj_point tj_sector_image(const tj_sector *sector, tj_point offset)
+{
+    return tj_along(tj_along((tj_point){0}, sector->map[0], offset.x), sector->map[1], offset.y);
+}
+
 typedef struct {
     tj_sector *sectors; /* anticlockwise */
     int sector_count;

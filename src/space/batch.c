@@ -217,8 +217,9 @@ static void move_out_innermost(const tj_space *space, const tj_patch *patch,
     }
 }
 
+/* With a `sector`, the corners are given as it maps them. */
 static tj_status add_graded(filler *f, const tj_patch *patch, tj_purpose purpose,
-                            const tj_singularity *corners, int count)
+                            const tj_singularity *corners, int count, const tj_sector *sector)
 {
     const tj_space *space = f->loop->space;
     tj_graded_rule grading = {space->reference,
@@ -228,6 +229,8 @@ static tj_status add_graded(filler *f, const tj_patch *patch, tj_purpose purpose
                               .bounded = !f->loop->gradients && purpose <= TJ_FOR_FORMS,
                               .only_values = !f->loop->gradients && purpose == TJ_FOR_CONSTANTS};
     tj_patch_axes(patch, grading.axes);
+    for (int k = 0; sector && k < 2; k++)
+        grading.axes[k] = tj_sector_image(sector, grading.axes[k]);
     TJ_NEED(tj_grade_rule_on_shape(&grading, patch->basis->shape, &f->pool, &f->spots), f->error);
     if (purpose >= TJ_FOR_NORMS)
         move_out_innermost(space, patch, &grading, &f->spots);
@@ -235,12 +238,17 @@ static tj_status add_graded(filler *f, const tj_patch *patch, tj_purpose purpose
                       false);
 }
 
+/* In a tensor, a mode is smooth by the distances of the map that makes beta a scalar. The sectors
+ * of one patch have the same material, so the first one's map serves for all. */
 static tj_status add_enriched(filler *f, const tj_patch *patch, tj_purpose purpose)
 {
+    const tj_sector *sector = patch->enriched->corners->sector;
     tj_singularity corners[TJ_MOST_FUNCTIONS / 2];
-    for (int c = 0; c < patch->enriched->count; c++)
+    for (int c = 0; c < patch->enriched->count; c++) {
         corners[c] = patch->enriched->corners[c].corner;
-    return add_graded(f, patch, purpose, corners, patch->enriched->count);
+        corners[c].at = tj_sector_image(sector, corners[c].at);
+    }
+    return add_graded(f, patch, purpose, corners, patch->enriched->count, sector);
 }
 
 /* On a triangle a bilinear function is quadratic, and takes the rule of the next purpose. */
@@ -271,7 +279,7 @@ static tj_status add_patch(filler *f, const tj_patch *patch, tj_purpose purpose)
     if (patch->enriched && purpose != TJ_FOR_MIDPOINTS)
         return add_enriched(f, patch, purpose);
     if (f->loop->corners && f->loop->corners[patch->number].exponent > 0)
-        return add_graded(f, patch, purpose, &f->loop->corners[patch->number], 1);
+        return add_graded(f, patch, purpose, &f->loop->corners[patch->number], 1, NULL);
     if (patch->kind == TJ_CELL_IMMERSED)
         return add_piece(f, patch, purpose);
     if (purpose == TJ_FOR_CONSTANTS && patch->kind == TJ_CELL_FITTED && patch->map.warps)

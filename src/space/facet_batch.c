@@ -32,7 +32,8 @@ static tj_status flush(filler *f)
     return status;
 }
 
-/* Adds the corners that enrich the patch of one half, as the line along the half sees them. */
+/* Adds the corners that enrich the patch of one half, as the line along the half sees them once
+ * beta is mapped to a scalar. The half then runs from (0, 0) to (1, 0). */
 static int add_corners(const tj_space *space, const tj_half_facet *half, tj_singularity *corners)
 {
     tj_patch patch;
@@ -43,7 +44,12 @@ static int add_corners(const tj_space *space, const tj_half_facet *half, tj_sing
     for (int c = 0; c < count; c++) {
         tj_singularity own = patch.enriched->corners[c].corner;
         int32_t vertex = own.vertex < 0 ? -1 : tj_patch_vertex(&patch, own.vertex);
-        corners[c] = (tj_singularity){tj_minus(own.at, start), -1, own.exponent};
+        const tj_sector *sector = patch.enriched->corners[c].sector;
+        const tj_point chord = tj_sector_image(sector, tj_half_chord(space->interface, half));
+        const tj_point at = tj_sector_image(sector, tj_minus(own.at, start));
+        const double square = tj_inner(chord, chord);
+        corners[c] = (tj_singularity){
+            {tj_inner(chord, at) / square, tj_cross(chord, at) / square}, -1, own.exponent};
         if (vertex == half->from || vertex == half->to)
             corners[c].vertex = vertex == half->to;
     }
@@ -55,7 +61,7 @@ static bool grade(filler *f, const tj_facet *facet)
 {
     const tj_space *space = f->loop->space;
     tj_singularity corners[TJ_MOST_FUNCTIONS];
-    tj_graded_rule grading = {space->reference, .points = corners};
+    tj_graded_rule grading = {space->reference, {{1, 0}}, corners};
     const tj_rough *rough =
         facet->kind == TJ_FACET_OUTLINE ? tj_rough_of(f->loop->rough, facet->part) : NULL;
     f->spots.count = 0;
@@ -67,7 +73,7 @@ static bool grade(filler *f, const tj_facet *facet)
         grading.count += add_corners(space, &facet->half[h], corners + grading.count);
     if (grading.count == 0)
         return true;
-    grading.axes[0] = tj_half_chord(space->interface, &facet->half[0]);
+
     return tj_grade_rule_on_line(&grading, &f->pool, &f->spots);
 }
 
