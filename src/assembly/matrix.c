@@ -11,6 +11,7 @@
 #include "assembly/runs/plain.h"
 #include "base/assert.h"
 #include "base/machine.h"
+#include "base/quad.h"
 #include "linear/row_builder.h"
 
 /* About what a row of the band needs, with its share of the solver, for refusing a problem in time.
@@ -135,11 +136,25 @@ static void gather_row(const builder *b, int32_t k, row_sum *row)
     band->excess[k] = excess;
 }
 
+/* A row's blocks lie scattered in memory, so their entries are asked for some rows ahead. Unless
+ * this is inlined, the compiler drops it for having no effect. */
+TJ_INLINE void fetch_row(const builder *b, int32_t k)
+{
+    for (int64_t m = b->incidence_start[k]; m < b->incidence_start[k + 1]; m++) {
+        const tj_block *block = &b->assembly->blocks[b->incidences[m].block];
+        __builtin_prefetch(block->dof);
+        __builtin_prefetch(&block->entry[b->incidences[m].row * block->total]);
+        __builtin_prefetch(&block->entry[b->incidences[m].row * block->total + block->count - 1]);
+    }
+}
+
 static bool make_row(const void *context, int32_t k, tj_row_builder *rows)
 {
-    enum { LEAST_BITS = 6, USUAL_BITS = 10 };
+    enum { LEAST_BITS = 6, USUAL_BITS = 10, AHEAD = 4 };
     const builder *b = context;
     tj_sparse *entries = &rows->entries;
+    if (k + AHEAD < b->matrix->band.count)
+        fetch_row(b, k + AHEAD);
     size_t most = 8;
     for (int64_t m = b->incidence_start[k]; m < b->incidence_start[k + 1]; m++)
         most += b->assembly->blocks[b->incidences[m].block].count;
