@@ -4,7 +4,10 @@
  * a difference that is small by luck.
  *
  * Orders 1 and 2 have no such ladder. For them a reference solution is first found at a higher
- * order, on a mesh of its own and with a smaller bound, and each round is compared with that. */
+ * order, on a mesh of its own and with a smaller bound, and each round is compared with that.
+ *
+ * A goal with a conjugate problem knows its error from two bounds. It needs no other
+ * order, and refines where a solution differs most from its interpolant of order p - 1. */
 #include "estimate/adapt.h"
 
 #include "estimate/marking.h"
@@ -68,10 +71,13 @@ typedef struct {
     tj_indicator *indicators; /* of the result */
     double energy;            /* their sum */
     double left;              /* as in tj_marking, in the last round */
-    double estimates[MOST_ROUNDS];
+    double estimates[MOST_ROUNDS + 1];
+    double
+        latest; /* the estimate for the latest solve alone, which may be only one of two bounds */
     double safety;  /* the latest factor that three orders gave */
+    bool same_mesh; /* the next round is to find the other bound on the mesh of the last */
     bool may_raise; /* the order */
-    bool hasty;     /* the latest estimate rests on two */
+    bool hasty;     /* the latest estimate rests on two, or on bounds from different meshes */
     tj_marked marked;
 } adapter;
 
@@ -128,6 +134,21 @@ static tj_status compare_with_order(const adapter *a, int order, tj_comparison *
     return status;
 }
 
+/* The result lies midway between the bounds, or nearer to the latest. */
+static tj_status bound_error(adapter *a, tj_comparison *comparison, double *estimate)
+{
+    TJ_TRY(tj_solve_trial(a->goal, comparison->trials[0], NULL, a->task.error));
+    const double gap = a->goal->gap(a->goal->user);
+    *estimate = fmin(gap / 2, 1);
+    a->hasty = !a->same_mesh;
+    if (*estimate > a->goal->relative)
+        TJ_TRY(tj_add_indicators(comparison->trials[0]->solution, NULL, comparison->indicators,
+                                 &comparison->energy, a->task.error));
+    const double of_energy = 0.5; /* the indicators add up two norms, of which that is one */
+    a->latest = a->hasty ? fmin(gap, of_energy * comparison->energy) : gap;
+    return TJ_OK;
+}
+
 /* Unless it is to be `careful`, it spares the third order where two show that the bound is missed.
  */
 static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, double *estimate)
@@ -165,18 +186,20 @@ static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, 
 }
 
 /* A failure leaves the result as it was. So does a mesh with too many unknowns, after the first. */
-static tj_status try_mesh(adapter *a, tj_trial *trial, bool *too_large)
+static tj_status run_trial(adapter *a, tj_trial *trial, bool *too_large)
 {
     tj_interface *interface = NULL;
-    TJ_TRY(tj_interface_at(a->mesh, a->goal->problem, &a->options,
+    tj_problem *problem =
+        a->goal->conjugate && a->result->rounds % 2 ? a->goal->conjugate : a->goal->problem;
+    TJ_TRY(tj_interface_at(a->mesh, problem, &a->options,
                            (tj_epoch){a->goal->time, a->goal->run != NULL, a->goal->soonest},
                            &interface, a->task.error));
     tj_status status = make_trial(a, interface, a->options.order, trial);
     tj_interface_release(interface);
     TJ_TRY(status);
     tj_adapted *result = a->result;
-    *too_large =
-        result->rounds > 0 && (double)trial->space->counts.unknowns > tj_most_unknowns(&a->options);
+    *too_large = result->rounds > 0 && !a->same_mesh &&
+                 (double)trial->space->counts.unknowns > tj_most_unknowns(&a->options);
     if (*too_large)
         return TJ_OK;
     trial->reviewed = true;
@@ -186,7 +209,8 @@ static tj_status try_mesh(adapter *a, tj_trial *trial, bool *too_large)
                                 .earlier = result->trial.solution};
     double estimate = 0;
     TJ_NEED_ALL(comparison.indicators, &a->task);
-    TJ_TRY(estimate_error(a, &comparison, false, &estimate));
+    TJ_TRY(a->goal->conjugate ? bound_error(a, &comparison, &estimate)
+                              : estimate_error(a, &comparison, false, &estimate));
     tj_free(&a->pool, a->indicators);
     a->indicators = comparison.indicators;
     a->energy = comparison.energy;
@@ -202,11 +226,23 @@ static tj_status try_mesh(adapter *a, tj_trial *trial, bool *too_large)
     return TJ_OK;
 }
 
+static tj_status try_mesh(adapter *a, bool *too_large)
+{
+    tj_trial trial = {0};
+    const tj_status status = run_trial(a, &trial, too_large);
+    tj_trial_clear(&trial);
+    return status;
+}
+
 static tj_status mark(adapter *a)
 {
     const tj_adapted *result = a->result;
     const tj_space *space = result->trial.space;
-    double gain = result->estimate / (AIM * bound_of(a->goal, &result->trial));
+    const double error = a->goal->conjugate ? a->latest : result->estimate;
+    a->same_mesh = error <= bound_of(a->goal, &result->trial);
+    if (a->same_mesh)
+        return TJ_OK;
+    double gain = error / (AIM * bound_of(a->goal, &result->trial));
     /* An indicator that never falls must not hold up the refinement of all else, until that is good
      * enough for any value, whose error goes as the root of the indicators. */
     const double enough = pow(tj_relative_bound(a->goal), 2);
@@ -260,22 +296,29 @@ static tj_status report_round(const adapter *a)
     return tj_agree(&a->task, tj_progress(&a->task, activity, done > 0 ? fmin(done, 1) : 0));
 }
 
-/* The result is to be the last, so its estimate must hold. */
+/* The result is to be the last, so its estimate must hold, and both bounds are to be of its mesh.
+ */
 static tj_status settle_estimate(adapter *a)
 {
     tj_comparison comparison = {a->goal, {&a->result->trial}};
-    return a->hasty ? estimate_error(a, &comparison, true, &a->result->estimate) : TJ_OK;
+    if (!a->hasty || !a->goal->conjugate)
+        return a->hasty ? estimate_error(a, &comparison, true, &a->result->estimate) : TJ_OK;
+    tj_mesh_release(a->mesh);
+    a->mesh = tj_mesh_retain(a->result->trial.space->interface->mesh);
+    a->same_mesh = true;
+    bool too_large = false;
+    return try_mesh(a, &too_large);
 }
 
 static tj_status run_rounds(adapter *a)
 {
     const char *obstacle = NULL;
-    TJ_TRY(tj_first_mesh(a->goal, &a->options, &a->mesh, a->task.error));
+    a->mesh = tj_mesh_retain(a->goal->mesh);
+    if (!a->mesh)
+        TJ_TRY(tj_first_mesh(a->goal, &a->options, &a->mesh, a->task.error));
     while (!obstacle) {
-        tj_trial trial = {0};
         bool too_large = false;
-        tj_status status = try_mesh(a, &trial, &too_large);
-        tj_trial_clear(&trial);
+        tj_status status = try_mesh(a, &too_large);
         if (status == TJ_OK && a->result->met)
             return TJ_OK;
         if (status == TJ_OK && !too_large)
@@ -324,7 +367,7 @@ tj_status tj_adapt_to(const tj_goal *goal, const tj_options *options, tj_adapted
     a.options.monitor.warn = NULL;
     a.options.accuracy = fmin(tj_relative_bound(goal), 0.5);
     a.task = tj_task_make(&a.options, options->communicator, NULL, error);
-    a.reference = a.options.order < LADDER ? &reference : NULL;
+    a.reference = a.options.order < LADDER && !goal->conjugate ? &reference : NULL;
     a.may_raise = goal->single && options->order == 0 && !a.reference;
     tj_status status = a.reference ? find_reference(&a, &reference) : TJ_OK;
     if (status == TJ_OK)

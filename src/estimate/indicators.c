@@ -15,7 +15,8 @@ typedef struct {
 } cell_norms;
 
 typedef struct {
-    const tj_solution *own, *other;
+    const tj_solution *own,
+        *other; /* without the second, the first is compared with its interpolant */
     cell_norms *cells;
 } comparer;
 
@@ -27,17 +28,58 @@ static int quarter_of(tj_point unit)
 /* On one interface, the other solution is of a lower order. Its values at this one's nodes then
  * describe it, and the blocks of the matrix give the integrals. */
 
-/* By shape: the lower basis at each node of the higher. */
+/* By shape and by node of the higher basis: the other solution's value there, as weights of its
+ * dofs. */
 typedef double node_table[2][TJ_SQUARE_NODES][TJ_SQUARE_NODES];
+
+/* The interpolant of one order less has the solution's own dofs. */
+static void tabulate_interpolant(const tj_basis *own, double table[][TJ_SQUARE_NODES])
+{
+    double values[TJ_SQUARE_NODES], weights[TJ_SQUARE_NODES], slopes[2][TJ_SQUARE_NODES];
+    tj_basis lower;
+    tj_basis_make(&lower, own->shape, own->order - 1);
+    for (int k = 0; k < own->count; k++) {
+        tj_basis_evaluate(&lower, own->nodes[k], (tj_values){values, {slopes[0], slopes[1]}});
+        for (int j = 0; j < lower.count; j++) {
+            tj_basis_evaluate(own, lower.nodes[j], (tj_values){weights, {slopes[0], slopes[1]}});
+            for (int m = 0; m < own->count; m++)
+                table[k][m] += values[j] * weights[m];
+        }
+    }
+}
 
 static void tabulate_nodes(const comparer *c, node_table table)
 {
     for (int shape = 0; shape < 2; shape++) {
         const tj_basis *own = &c->own->space->reference->bases[shape];
         double slopes[2][TJ_SQUARE_NODES];
-        for (int k = 0; k < own->count; k++)
+        if (!c->other)
+            tabulate_interpolant(own, table[shape]);
+        for (int k = 0; c->other && k < own->count; k++)
             tj_basis_evaluate(&c->other->space->reference->bases[shape], own->nodes[k],
                               (tj_values){table[shape][k], {slopes[0], slopes[1]}});
+    }
+}
+
+/* Both orders hold the corners' modes, so those are taken out first. */
+static void subtract_interpolant(const tj_patch *patch, node_table table, double *values)
+{
+    const int count = patch->basis->count;
+    double smooth[TJ_SQUARE_NODES];
+    for (int k = 0; k < count; k++)
+        smooth[k] = values[k] - values[0];
+    for (int n = 0, first = count; patch->enriched && n < patch->enriched->count; n++) {
+        const tj_enrichment *corner = &patch->enriched->corners[n];
+        const int modes = corner->wedge->mode_count;
+        for (int k = 0; k < count; k++)
+            for (int m = 0; m < modes; m++)
+                smooth[k] -= (values[first + m] - values[first + modes]) * corner->nodal[k][m];
+        first += modes + 1;
+    }
+    for (int k = 0; k < patch->count; k++) {
+        values[k] = k < count ? smooth[k] : 0;
+        for (int m = 0; k < count && m < count; m++)
+            values[k] -= table[patch->basis->shape][k][m] * smooth[m];
     }
 }
 
@@ -104,7 +146,10 @@ static tj_status add_patch(const comparer *c, const tj_patch *patch, node_table 
     const double size = tj_block_energy(block, values, product);
     for (int k = 0; k < patch->count; k++)
         values[k] = c->own->values[patch->dof[k]];
-    subtract_other(c, patch, table, values);
+    if (c->other)
+        subtract_other(c, patch, table, values);
+    else
+        subtract_interpolant(patch, table, values);
     const double energy = tj_block_energy(block, values, product);
     const double factors[NORMS] = {1, 1 / beta};
     share_out(patch, product, shares);
@@ -119,7 +164,7 @@ static tj_status add_patch(const comparer *c, const tj_patch *patch, node_table 
 static tj_status compare_orders(const comparer *c, tj_error *error)
 {
     const tj_space *space = c->own->space;
-    node_table table;
+    node_table table = {0};
     tabulate_nodes(c, table);
     for (int32_t number = 0; number < space->patch_count; number++) {
         tj_patch patch;
@@ -180,7 +225,7 @@ static tj_status compare(comparer *c, tj_indicator *indicators, double *sum, con
 {
     const tj_grid *grid = c->own->space->grid;
     TJ_NEED_ALL(c->cells, task);
-    bool alike = c->own->space->interface == c->other->space->interface;
+    bool alike = !c->other || c->own->space->interface == c->other->space->interface;
     TJ_TRY(tj_agree(task, alike ? compare_orders(c, task->error) : compare_meshes(c, task)));
     double sizes[NORMS] = {0};
     for (int32_t cell = 0; cell < grid->cell_count; cell++)

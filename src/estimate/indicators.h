@@ -18,8 +18,7 @@ static inline double tj_indicator_sum(const tj_indicator *indicator)
 /* Collective. Adds to the indicator of each cell of `own`, unless `indicators` is NULL, and gives
  * the sum of what it found. That is NaN if u is constant in each piece of the domain, so that
  * nothing but rounding can differ. `other` has a lower order on the same interface, or else is
- * whole on this rank.
- */
+ * whole on this rank. If it is NULL, `own` is compared with its interpolant of one order less. */
 tj_status tj_add_indicators(const tj_solution *own, const tj_solution *other,
                             tj_indicator *indicators, double *sum, tj_error *error);
 

@@ -61,7 +61,8 @@ static tj_status solve_with(const tj_goal *goal, tj_trial *trial, const tj_optio
 
 /* With laws, a solution that is close by saves most of Newton's steps. If they fail from there, the
  * trial starts as any solve does. Other ranks' strips of that solution cannot be read. */
-static tj_status solve(const tj_goal *goal, tj_trial *trial, tj_solution *close_by, tj_error *error)
+tj_status tj_solve_trial(const tj_goal *goal, tj_trial *trial, tj_solution *close_by,
+                         tj_error *error)
 {
     tj_options options = trial->options;
     if (trial->solution)
@@ -81,7 +82,7 @@ tj_status tj_compare_trials(tj_comparison *comparison, tj_error *error)
     const tj_goal *goal = comparison->goal;
     if (goal->run)
         return goal->run(goal->user, comparison, error);
-    TJ_TRY(solve(goal, comparison->trials[0], comparison->earlier, error));
-    TJ_TRY(solve(goal, comparison->trials[1], comparison->trials[0]->solution, error));
+    TJ_TRY(tj_solve_trial(goal, comparison->trials[0], comparison->earlier, error));
+    TJ_TRY(tj_solve_trial(goal, comparison->trials[1], comparison->trials[0]->solution, error));
     return tj_compare(comparison, error);
 }

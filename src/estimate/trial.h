@@ -42,6 +42,7 @@ struct tj_goal {
     double soonest; /* as in tj_epoch */
 
     tj_model *model; /* the data, or NULL to read them afresh */
+    tj_mesh *mesh;   /* to start from, or NULL to have one made */
 
     /* Each of these may be NULL. `solve` replaces a plain steady solve. `run` replaces both solves
      * of a comparison, and calls tj_compare as often as it likes. `measure` replaces
@@ -49,8 +50,18 @@ struct tj_goal {
     tj_status (*solve)(void *user, tj_solver *solver, tj_solution **solution, tj_error *error);
     tj_status (*run)(void *user, tj_comparison *comparison, tj_error *error);
     tj_status (*measure)(void *user, tj_solution *solution, tj_measures *measures, tj_error *error);
+
+    /* Where two problems bound the result from either side, every second round solves this one.
+     * `gap` then tells how far apart the latest bounds are, and no estimate is needed. */
+    tj_problem *conjugate;
+    double (*gap)(void *user);
     void *user;
 };
+
+/* Collective. Solves a trial, unless it is solved. `close_by` is a solution like its own, or NULL.
+ */
+tj_status tj_solve_trial(const tj_goal *goal, tj_trial *trial, tj_solution *close_by,
+                         tj_error *error);
 
 /* Collective. Solves what is not yet solved, and compares. */
 tj_status tj_compare_trials(tj_comparison *comparison, tj_error *error);

@@ -28,6 +28,7 @@ static tj_status combine(tj_shape_kind kind, tj_shape *const *operands, size_t c
     for (size_t k = 0; made->operands && k < count; k++) {
         made->operands[k] = tj_shape_retain(operands[k]);
         made->has_tiles |= operands[k]->has_tiles;
+        made->has_curves |= operands[k]->has_curves;
         made->has_flat |= operands[k]->has_flat;
         made->has_line |= operands[k]->has_line;
         made->magnitude = fmax(made->magnitude, operands[k]->magnitude);

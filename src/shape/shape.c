@@ -65,6 +65,7 @@ tj_status tj_shape_level_set(tj_field *level_set, tj_shape **shape, tj_error *er
     if (!level_set)
         return tj_fail(error, TJ_ERROR_INPUT, "a shape's level set is missing");
     TJ_NEED(*shape = tj_shape_new(TJ_SHAPE_LEVEL_SET, TJ_EVERYWHERE), error);
+    (*shape)->has_curves = true;
     (*shape)->level_set = tj_field_retain(level_set);
     return TJ_OK;
 }
@@ -98,6 +99,7 @@ tj_status tj_shape_ellipse(tj_point center, double a, double b, double angle, tj
     tj_box extent =
         tj_box_widen(tj_box_around(center, center), hypot(a * c, b * s), hypot(a * s, b * c));
     TJ_NEED(*shape = tj_shape_new(TJ_SHAPE_ELLIPSE, extent), error);
+    (*shape)->has_curves = true;
     (*shape)->ellipse = (tj_ellipse){center, {c / a, s / a}, {-s / b, c / b}};
     return TJ_OK;
 }
@@ -227,6 +229,7 @@ tj_status tj_shape_outlined(const tj_conic *edges, size_t count, tj_shape **shap
         extent = tj_box_hull(extent, tj_conic_box(&edges[k]));
     tj_shape *made = tj_shape_new(TJ_SHAPE_POLYGON, extent);
     TJ_NEED(made, error);
-    return tj_shape_deliver(made, fill_outline(&made->polygon, &made->pool, edges, count), shape,
-                            error);
+    const bool filled = fill_outline(&made->polygon, &made->pool, edges, count);
+    made->has_curves = made->polygon.arcs;
+    return tj_shape_deliver(made, filled, shape, error);
 }

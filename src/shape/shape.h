@@ -33,6 +33,7 @@ struct tj_shape {
     tj_pool pool;
     tj_shape_kind kind;
     bool has_tiles;
+    bool has_curves;  /* anything but straight edges; a level set counts as curved */
     bool has_flat;    /* a rectangle of no thickness, which only a `where` can use */
     bool has_line;    /* an open polygon */
     tj_box extent;    /* holds the shape, and may be infinite */

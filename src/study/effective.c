@@ -2,16 +2,16 @@
 #include <tjsim/study.h>
 
 #include "estimate/adapt.h"
-#include "space/ranks.h"
+#include "study/bracket.h"
+#include "study/drop.h"
 
 typedef struct {
-    const tj_problem *problem;
+    tj_problem *problem;
     tj_options options;
     tj_pool pool;
     tj_problem_spec bare; /* the problem without its sources, jumps and sides */
-    tj_field *levels[2];  /* 0 and 1 */
     tj_solver *solver;
-    int axis; /* along which the drop is */
+    tj_point drop;
 } study;
 
 static tj_status strip_hole(study *s, int material, tj_outline *hole, tj_error *error)
@@ -62,70 +62,22 @@ static tj_status strip(study *s, tj_error *error)
                                 .periodic_x = spec->periodic_x,
                                 .periodic_y = spec->periodic_y,
                                 .axisymmetric = spec->axisymmetric};
-    TJ_TRY(tj_field_constant(0, &s->levels[0], error));
-    return tj_field_constant(1, &s->levels[1], error);
-}
-
-static bool is_periodic(const study *s, int axis)
-{
-    return axis ? s->bare.periodic_y : s->bare.periodic_x;
-}
-
-static tj_status make_problem(const study *s, tj_problem **problem, tj_error *error)
-{
-    tj_problem_spec spec = s->bare;
-    tj_condition ends[2];
-    for (int k = 0; k < 2 && !is_periodic(s, s->axis); k++) {
-        ends[k] = (tj_condition){.kind = TJ_VALUE, .data = s->levels[k]};
-        spec.sides[2 * s->axis + k] = (tj_outline){&ends[k], 1};
-    }
-    return tj_problem_new(&spec, problem, error);
-}
-
-/* Across a seam the unknowns jump by the drop. A uniform field as the first guess takes that up. */
-static double *uniform_field(study *s, const tj_space *space)
-{
-    const tj_box *box = &s->bare.box;
-    double *guess = TJ_ARRAY(&s->pool, double, space->dof_count);
-    for (int32_t dof = 0; guess && dof < space->unknown_count; dof++) {
-        tj_point at = tj_space_point(space, dof);
-        guess[dof] = s->axis ? (at.y - box->y0) / (box->y1 - box->y0)
-                             : (at.x - box->x0) / (box->x1 - box->x0);
-    }
-    return guess;
+    return TJ_OK;
 }
 
 static tj_status solve_drop(void *user, tj_solver *solver, tj_solution **solution, tj_error *error)
 {
-    study *s = user;
-    tj_task task = tj_task_make(NULL, solver->space->grid->mesh->communicator, NULL, error);
-    tj_request request = {.routine = true};
-    if (is_periodic(s, s->axis)) {
-        request.drop = (tj_point){s->axis == 0, s->axis == 1};
-        TJ_NEED_ALL(request.guess = uniform_field(s, solver->space), &task);
-    }
-    tj_status status = tj_solver_solve_for(solver, &request, solution, error);
-    tj_free(&s->pool, (double *)request.guess);
-    return status;
-}
-
-/* The flows in through the right and top sides. */
-static tj_status read_flows(const study *s, const tj_solution *solution, double flows[2],
-                            tj_error *error)
-{
-    tj_place far_side = {TJ_PLACE_SIDE, s->axis ? TJ_TOP : TJ_RIGHT, NULL};
-    return is_periodic(s, s->axis) ? tj_solution_periodic_flows(solution, flows, error)
-                                   : tj_solution_flow(solution, far_side, &flows[s->axis], error);
+    const study *s = user;
+    return tj_solve_drop(solver, s->drop, solution, error);
 }
 
 static tj_status measure(void *user, tj_solution *solution, tj_measures *measures, tj_error *error)
 {
     const study *s = user;
-    double flows[2] = {0};
-    TJ_TRY(read_flows(s, solution, flows, error));
-    for (int k = 0; k < 2; k++)
-        TJ_TRY(tj_measures_add(measures, flows[k], hypot(flows[0], flows[1]), error));
-    return TJ_OK;
+    tj_point flows;
+    TJ_TRY(tj_flows_of_drop(solution, s->drop, &flows, error));
+    TJ_TRY(tj_measures_add(measures, flows.x, hypot(flows.x, flows.y), error));
+    return tj_measures_add(measures, flows.y, hypot(flows.x, flows.y), error);
 }
 
 static tj_status solve_accurately(study *s, tj_problem *problem, tj_solution **solution,
@@ -148,7 +100,7 @@ static tj_status solve_accurately(study *s, tj_problem *problem, tj_solution **s
 static tj_status solve_on_grid(study *s, tj_problem *problem, tj_solution **solution,
                                tj_error *error)
 {
-    if (!s->solver || !is_periodic(s, 0) || !is_periodic(s, 1)) {
+    if (!s->solver || !tj_is_doubly_periodic(&s->bare)) {
         tj_space *space = NULL;
         tj_solver *solver = NULL;
         tj_solver_release(s->solver);
@@ -162,12 +114,12 @@ static tj_status solve_on_grid(study *s, tj_problem *problem, tj_solution **solu
     return solve_drop(s, s->solver, solution, error);
 }
 
-static tj_status drive(study *s, int axis, double flows[2], tj_error *error)
+static tj_status drive(study *s, int axis, tj_point *flows, tj_error *error)
 {
     tj_problem *problem = NULL;
     tj_solution *solution = NULL;
-    s->axis = axis;
-    TJ_TRY(make_problem(s, &problem, error));
+    s->drop = tj_unit_drop(axis);
+    TJ_TRY(tj_problem_for_drop(&s->bare, axis, &problem, error));
     tj_status status = TJ_OK;
     if (problem->has_laws)
         status =
@@ -178,7 +130,7 @@ static tj_status drive(study *s, int axis, double flows[2], tj_error *error)
         status = s->options.accuracy != 0 ? solve_accurately(s, problem, &solution, error)
                                           : solve_on_grid(s, problem, &solution, error);
     if (status == TJ_OK)
-        status = read_flows(s, solution, flows, error);
+        status = tj_flows_of_drop(solution, s->drop, flows, error);
     tj_solution_release(solution);
     tj_problem_release(problem);
     return status;
@@ -195,17 +147,28 @@ static double unit_flow(const tj_problem_spec *spec, int axis)
                 : 2 * M_PI * height / log(box->x1 / box->x0);
 }
 
-static tj_status run(study *s, tj_tensor *result, tj_error *error)
+static tj_status drive_both(study *s, tj_tensor *flows, tj_error *error)
 {
-    tj_task task = tj_task_make(NULL, s->options.communicator, NULL, error);
-    double flows[2][2] = {{NAN, NAN}, {NAN, NAN}};
-    TJ_TRY(tj_agree(&task, strip(s, error)));
+    tj_point found[2] = {{NAN, NAN}, {NAN, NAN}};
     /* No drop can be held at the axis, so a box that reaches it has no radial conductivity. */
     for (int axis = s->bare.axisymmetric && s->bare.box.x0 == 0; axis < 2; axis++)
-        TJ_TRY(drive(s, axis, flows[axis], error));
-    result->xx = flows[0][0] / unit_flow(&s->bare, 0);
-    result->yy = flows[1][1] / unit_flow(&s->bare, 1);
-    result->xy = is_periodic(s, 0) && is_periodic(s, 1) ? (flows[0][1] + flows[1][0]) / 2 : NAN;
+        TJ_TRY(drive(s, axis, &found[axis], error));
+    *flows = (tj_tensor){found[0].x, found[1].y,
+                         tj_is_doubly_periodic(&s->bare) ? (found[0].y + found[1].x) / 2 : NAN};
+    return TJ_OK;
+}
+
+static tj_status run(study *s, tj_tensor *result, tj_error *error)
+{
+    const tj_task task = tj_task_make(NULL, s->options.communicator, NULL, error);
+    const tj_options *options = &s->options;
+    tj_tensor flows;
+    TJ_TRY(tj_agree(&task, strip(s, error)));
+    TJ_TRY(options->accuracy != 0 && tj_can_bracket(s->problem, options)
+               ? tj_bracket_flows(&s->bare, options, &flows, error)
+               : drive_both(s, &flows, error));
+    *result =
+        (tj_tensor){flows.xx / unit_flow(&s->bare, 0), flows.yy / unit_flow(&s->bare, 1), flows.xy};
     return TJ_OK;
 }
 
@@ -218,8 +181,7 @@ tj_status tj_effective(tj_problem *problem, const tj_options *options, tj_tensor
     study s = {.problem = problem, .options = tj_options_or_defaults(options)};
     tj_status status = run(&s, result, error);
     tj_solver_release(s.solver);
-    tj_field_release(s.levels[0]);
-    tj_field_release(s.levels[1]);
+
     tj_pool_clear(&s.pool);
     return status;
 }

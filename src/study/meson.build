@@ -1,8 +1,10 @@
 engine_sources += files(
   'adapt.c',
   'automatic.c',
+  'bracket.c',
   'conductances.c',
   'convergence.c',
+  'drop.c',
   'effective.c',
   'evolve.c',
   'expansion.c',

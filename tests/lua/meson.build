@@ -20,6 +20,7 @@ lua_tests = [
   'unresolved',
   'honesty',
   'studies',
+  'effective',
   'results',
   'laws',
   'lines',

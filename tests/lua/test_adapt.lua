@@ -86,15 +86,6 @@ check.case("a floating cylinder between two others", function()
   check.near(u:mean "shield", math.log(0.45 / 0.11) / math.log(10 * 0.45 / 0.11), 1e-6)
 end)
 
-check.case("effective takes an accuracy", function()
-  local square = tj.rectangle { x = { 0, 0.5 }, y = { 0, 0.5 } }
-  local tensor = physics.problem { materials = {
-    { region = square | square:translate(0.5, 0.5), beta = 900 }, { beta = 1 },
-  } }:effective { accuracy = 1e-6 }
-  check.relative(tensor.xx, 30, 1e-6)
-  check.relative(tensor.yy, 30, 1e-6)
-end)
-
 check.case("an image takes an accuracy", function()
   if not tj.features.tiff then check.skip("this build cannot read a TIFF") end
   local path = write_tiff(check.scratch() .. "/board.tif", 2, function(column, row) return (column + row) % 2 end)

@@ -1,4 +1,4 @@
--- Effective conductivities, refinement, time stepping, and results over places.
+-- Refinement, time stepping, and results over places.
 local tj = require "tjsim"
 local check = require "check"
 local physics = require "physics"
@@ -7,58 +7,6 @@ local problem, pi, sin, exp = physics.problem, math.pi, math.sin, math.exp
 
 local function circle(radius, x, y) return tj.circle { center = { x, y }, radius = radius } end
 local function below(level) return function(_, y) return y - level end end
-
-check.case("layers give the means of their conductivities, however the box is closed", function()
-  for _, periodic in ipairs { false, "x", "y", "xy" } do
-    local layers = problem { x = { 0, 2 }, periodic = periodic or nil,
-      interfaces = { { resistance = 0.2, source = 5 } },
-      materials = { { region = below(0.37), beta = 10, source = 1 }, { beta = 1, reaction = 2 } } }
-    local contacts = periodic and periodic:find "y" and 2 or 1
-    for _, cells in ipairs(physics.CELLS) do
-      local k = layers:effective { n = 22, cells = cells, tolerance = 1e-12 }
-      check.relative(k.xx, 4.33, 1e-8, "xx")
-      check.relative(k.yy, 1 / (0.667 + 0.2 * contacts), 1e-8, "yy")
-      check.equal(k.xy ~= nil, periodic == "xy", "whether there is an xy")
-    end
-  end
-end)
-
-check.case("a uniform tensor is its own effective conductivity", function()
-  local beta = { xx = 3, yy = 2, xy = -1 }
-  local k = problem { x = { 0, 2 }, periodic = "xy", materials = { { beta = beta } } }:effective { n = 9 }
-  check.near(k.xx, 3, 1e-7)
-  check.near(k.yy, 2, 1e-7)
-  check.near(k.xy, -1, 1e-7)
-end)
-
-check.case("an inclusion may lie across the seams", function()
-  for _, inclusion in ipairs { { beta = 10 }, { hole = { floating = true } }, { hole = "insulated" } } do
-    local k = {}
-    for index, centre in ipairs { 0.5, 0.125 } do
-      inclusion.region = circle(0.3, centre, centre):tile(1, 1)
-      k[index] = problem { periodic = "xy", materials = { inclusion, { beta = 1 } } }
-        :effective { n = 64, cells = "fitted", tolerance = 1e-12 }
-    end
-    check.relative(k[2].xx, k[1].xx, 1e-5)
-    check.relative(k[2].yy, k[1].yy, 1e-5)
-  end
-end)
-
-check.case("the effective conductivity of a tube", function()
-  local k = problem { x = { 1, 3 }, axisymmetric = true,
-    materials = { { region = function(x) return x - 2 end, beta = 5 }, { beta = 1 } } }:effective { n = 128 }
-  check.relative(k.xx, math.log(3) / (math.log(2) / 5 + math.log(1.5)), 1e-4)
-  check.relative(k.yy, (5 * 3 + 5) / 8, 1e-6)
-end)
-
-check.case("structures that have no effective conductivity are refused", function()
-  local function with(region, hole)
-    return problem { periodic = "xy", materials = { { name = "rod", region = region, hole = hole }, { beta = 1 } } }
-  end
-  check.fails(function() with(circle(0.2, 0.5, 0.5), { value = 1 }):effective { n = 8 } end, "'rod'", "floating")
-  local strip = tj.rectangle { x = { 0, 1 }, y = { 0.3, 0.6 } }
-  check.fails(function() with(strip, { floating = true }):effective { n = 8 } end, "'rod'", "infinite")
-end)
 
 check.case("refine warns when it cannot meet its bound", function()
   local corner = problem { materials = { { beta = 1 } }, boundary = { top = { value = 1 }, all = { value = 0 } } }

@@ -55,6 +55,9 @@ local periodic = tj.problem {
 }
 -- Flows are good to 1000 times the tolerance, and xy is a small difference of them.
 show("a periodic problem", periodic:effective(with { tolerance = 1e-14 }))
+local wedge = { region = tj.polygon { { 0.2, 0.1 }, { 0.9, 0.3 }, { 0.4, 0.8 } }, beta = 20 }
+show("two bounds", tj.problem { x = unit, y = unit, materials = { wedge, { beta = 1 } } }
+  :effective { accuracy = 1e-3, n = 6, method = options.method })
 local wrapped = periodic:solve(options)
 show("a periodic problem", { bottom = wrapped(0.3, 0), top = wrapped(0.3, 1), mean = wrapped:mean(1) })
 local bent = periodic:solve(with { scheme = "corrected" })

@@ -131,6 +131,12 @@ job("effective", function(tj)
   return inclusion(tj, nil, "xy"):effective { n = 3 }.xx + inclusion(tj):effective { n = 3 }.yy
 end)
 
+job("effective to an accuracy", function(tj)
+  local layer = { region = tj.rectangle { x = { 0, 1 }, y = { 0, 0.5 } }, beta = { xx = 2, yy = 3 } }
+  return tj.problem { x = { 0, 1 }, y = { 0, 1 }, periodic = "xy", materials = { layer, { beta = 1 } } }
+    :effective { n = 2, accuracy = 0.1 }.xx
+end)
+
 job("moving and melting", function(tj)
   return tj.problem { x = { 0, 1 }, y = { 0, 1 }, initial = -1, materials = {
     { region = function(x, _, t) return x - 0.3 - t end, beta = 2, latent = { heat = 1, at = 0 } },
