@@ -140,7 +140,7 @@ check.case("with too few unknowns, both bounds come from the last mesh and a war
     local square = tj.rectangle { x = { 0, 0.5 }, y = { 0, 0.5 } }
     local materials = { { region = square | square:translate(0.5, 0.5), beta = 900 }, { beta = 1 } }
     print(tj.problem { x = { 0, 1 }, y = { 0, 1 }, materials = materials }
-      :effective { accuracy = 1e-9, max_unknowns = 100 }.xx)
+      :effective { accuracy = 1e-11, max_unknowns = 100 }.xx)
   ]] }
   local estimate = tonumber(errors:match "the estimate is ([%d.e-]+), and 'max_unknowns'")
   check.at_most(estimate, 1e-3)
