@@ -65,6 +65,7 @@ TJ_INLINE tj_quad residual_of_stencil(const tj_matrix *matrix, tj_run run, bool 
         tj_quad load = tj_quad_at(r + i);
         tj_quad value = tj_assembled_step(&sliding, even, load, x, i, part);
         tj_fetch(next + i);
+
         sum += keep_residual(part, sliding.x, load, value, residual + i);
     });
     return sum;
@@ -201,7 +202,7 @@ TJ_INLINE tj_pass_sums ascend(const tj_visit *v, int32_t from, int32_t to, int t
     tj_quad size = {0};
     for (int32_t j = from - 1; j <= to; j++) {
         if (j >= 0 && j < matrix->rows) {
-            tj_interpolate_row(v, j, correction);
+            tj_interpolate_row(v, j, NULL, correction);
             smooth_from_zero(v, j, true, correction, tj_row_buffer(v, thread, 0, j));
         }
         if (j <= from)
@@ -242,7 +243,7 @@ TJ_VECTORISED static tj_pass_sums interpolate_rows(const void *context, int32_t 
     const tj_matrix *matrix = v->level->matrix;
     for (int32_t j = from; j < to; j++) {
         double *x = tj_row_buffer(v, thread, 0, 0), *z = v->z + (size_t)j * matrix->columns;
-        tj_interpolate_row(v, j, x);
+        tj_interpolate_row(v, j, NULL, x);
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++)
 #pragma omp simd
             for (ptrdiff_t i = matrix->runs[k].from; i < matrix->runs[k].to; i++)

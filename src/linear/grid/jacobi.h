@@ -11,8 +11,9 @@ TJ_INLINE tj_three_rows tj_ring_rows(const tj_visit *v, int thread, int ring, in
                            tj_row_buffer(v, thread, ring, j + 1)};
 }
 
-/* Row j of P (coarse z). It is valid at every nine-point node, but not on the border. */
-TJ_INLINE void tj_interpolate_row(const tj_visit *v, int32_t j, double *x)
+/* Row j of P (coarse z), plus `base` unless that is NULL. It is valid at every nine-point node, but
+ * not on the border. */
+TJ_INLINE void tj_interpolate_row(const tj_visit *v, int32_t j, const double *base, double *x)
 {
     ptrdiff_t last = v->coarse->columns - 1;
     const double *south = v->coarse_z + (size_t)(j / 2) * v->coarse->columns;
@@ -23,8 +24,11 @@ TJ_INLINE void tj_interpolate_row(const tj_visit *v, int32_t j, double *x)
         next = 0.25 * (tj_quad_at(south + i + TJ_QUAD) + tj_quad_at(north + i + TJ_QUAD));
         tj_quad even = here + here, odd = here + TJ_SHUFFLE(here, next, 1, 2, 3, 4);
         tj_quad low = TJ_SHUFFLE(even, odd, 0, 4, 2, 6), high = TJ_SHUFFLE(even, odd, 1, 5, 3, 7);
-        tj_quad_put(x + 2 * i, TJ_SHUFFLE(low, high, 0, 1, 4, 5));
-        tj_quad_put(x + 2 * i + TJ_QUAD, TJ_SHUFFLE(low, high, 2, 3, 6, 7));
+        tj_quad first = TJ_SHUFFLE(low, high, 0, 1, 4, 5),
+                second = TJ_SHUFFLE(low, high, 2, 3, 6, 7);
+        tj_quad_put(x + 2 * i, base ? first + tj_quad_at(base + 2 * i) : first);
+        tj_quad_put(x + 2 * i + TJ_QUAD,
+                    base ? second + tj_quad_at(base + 2 * i + TJ_QUAD) : second);
     }
 }
 

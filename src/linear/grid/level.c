@@ -150,7 +150,7 @@ tj_status tj_level_prepare(tj_level *level, tj_coarsening *c, bool finest)
     level->weights = c->weights;
     level->compliance = c->compliance;
     level->sweeps = c->thin ? 2 : 1;
-    level->steps = tj_smoothing_steps(matrix);
+    level->steps = tj_smoothing_steps(matrix, finest);
     if (level->steps > 1)
         TJ_NEED(level->x = tj_vector_new(&level->pool, (size_t)matrix->rows * matrix->columns),
                 task->error);

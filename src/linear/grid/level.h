@@ -70,17 +70,17 @@ static inline size_t tj_row_length(const tj_matrix *matrix)
 
 size_t tj_buffer_length(const tj_matrix *matrix);
 
-/* Grid row j, which may be -2 or -1. */
+/* Grid row j, which may be -2 or -1. Column 1 starts a cache line, since most runs start there. */
 TJ_INLINE double *tj_row_buffer(const tj_visit *v, int thread, int ring, int32_t j)
 {
     size_t index = (size_t)thread * TJ_BUFFERS + 3 * ring + (j + 3) % 3;
     double *aligned = v->buffers + -(uintptr_t)v->buffers / sizeof(double) % TJ_LINE;
-    return aligned + index * tj_row_length(v->level->matrix) + TJ_LINE;
+    return aligned + index * tj_row_length(v->level->matrix) + TJ_LINE - 1;
 }
 
 /* polynomial.c */
 
-int tj_smoothing_steps(const tj_matrix *matrix);
+int tj_smoothing_steps(const tj_matrix *matrix, bool finest);
 
 /* All of a level's steps, if it has several. Going up, it returns the size of M r. */
 double tj_grid_smooth(const tj_visit *visit, bool up);

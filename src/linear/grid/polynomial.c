@@ -27,13 +27,33 @@ static double anisotropy_of(const double *a)
     return ((xx + yy) / 2 + spread) / ((xx + yy) / 2 - spread + fabs(a[TJ_EXCESS]) / 2);
 }
 
-int tj_smoothing_steps(const tj_matrix *matrix)
+/* The same ratio as the waves that the next grid cannot hold feel it: half the largest eigenvalue,
+ * over the least among those. It is far less at a slant, where a stencil damps them by itself. */
+static double anisotropy_of_rough(const double *a)
 {
-    double ratio = 1;
-    for (int32_t k = 0, last = TJ_SLOT_STORED; k < matrix->run_start[matrix->rows]; k++)
-        if (matrix->runs[k].slot != last && (last = matrix->runs[k].slot) != TJ_SLOT_STORED)
-            ratio = fmax(ratio, anisotropy_of(matrix->stencils[TJ_SLOT_STENCIL - last].entry));
-    const double steps = fmax(2, ceil(sqrt(ratio / RATIO_OF_STEPS)));
+    double diagonal = a[TJ_EXCESS], sizes = 0;
+    for (int plane = 0; plane < TJ_EXCESS; plane++) {
+        diagonal -= 2 * a[plane];
+        sizes += 2 * fabs(a[plane]);
+    }
+    const double side = fmax(fabs(a[TJ_EAST]), fabs(a[TJ_NORTH]));
+    const double least = diagonal - 2 * hypot(side, a[TJ_NORTH_EAST] - a[TJ_NORTH_WEST]);
+    return (diagonal + sizes) / (2 * least);
+}
+
+/* The finest level takes only the steps that its rough waves need. The others cost little, and with
+ * all their steps they make up for what coarse grids miss of a slanting wave. */
+int tj_smoothing_steps(const tj_matrix *matrix, bool finest)
+{
+    double ratio = 1, of_rough = 1;
+    for (int32_t k = 0, last = TJ_SLOT_STORED; k < matrix->run_start[matrix->rows]; k++) {
+        if (matrix->runs[k].slot == last || (last = matrix->runs[k].slot) == TJ_SLOT_STORED)
+            continue;
+        const double *stencil = matrix->stencils[TJ_SLOT_STENCIL - last].entry;
+        ratio = fmax(ratio, anisotropy_of(stencil));
+        of_rough = fmax(of_rough, anisotropy_of_rough(stencil));
+    }
+    const double steps = fmax(2, ceil(sqrt((finest ? of_rough : ratio) / RATIO_OF_STEPS)));
     return ratio <= RATIO_OF_ONE_STEP ? 1 : (int)fmin(steps, TJ_MOST_SMOOTHINGS);
 }
 
@@ -65,11 +85,7 @@ TJ_INLINE void start_row(const smoother *s, int32_t j, double *restrict x)
     const tj_visit *v = s->visit;
     const tj_matrix *matrix = v->level->matrix;
     if (s->up) {
-        const double *stored = v->level->x + (size_t)j * matrix->columns;
-        tj_interpolate_row(v, j, x);
-#pragma omp simd
-        for (ptrdiff_t i = 0; i < matrix->columns; i++)
-            x[i] += stored[i];
+        tj_interpolate_row(v, j, v->level->x + (size_t)j * matrix->columns, x);
     } else {
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++)
             tj_step_from_zero(v, j, matrix->runs[k], s->factors[0], false, NULL, x);
@@ -77,12 +93,21 @@ TJ_INLINE void start_row(const smoother *s, int32_t j, double *restrict x)
     fill_gaps(s, j, x);
 }
 
-/* Finds row j after `done` steps, in their ring. */
+/* Finds row j after `done` steps, in their ring. Going up, the first of them asks for the rows that
+ * the next start reads. */
 TJ_INLINE void continue_row(const smoother *s, int thread, int done, int32_t j)
 {
-    const tj_jacobi_row row = {j, s->factors[done - 1], tj_ring_rows(s->visit, thread, done - 1, j),
-                               tj_row_buffer(s->visit, thread, done, j)};
-    tj_step_row(s->visit, row, TJ_BARE, (tj_quad){0});
+    const tj_visit *v = s->visit;
+    const tj_jacobi_row row = {j,
+                               s->factors[done - 1],
+                               tj_ring_rows(v, thread, done - 1, j),
+                               tj_row_buffer(v, thread, done, j),
+                               {v->level->x + (size_t)(j + 2) * v->level->matrix->columns,
+                                v->coarse_z + (size_t)(j / 2 + 2) * v->coarse->columns}};
+    if (s->up && done == 1)
+        tj_step_row(v, row, TJ_FETCHING, (tj_quad){0});
+    else
+        tj_step_row(v, row, TJ_BARE, (tj_quad){0});
     fill_gaps(s, j, row.z);
 }
 
