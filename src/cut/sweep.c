@@ -1,4 +1,5 @@
-/* Halves the mesh, narrowing the regions as it goes, until a block has one material or one cell. */
+/* Quarters the mesh, narrowing the regions as it goes, until a block has one material or one cell.
+ */
 #include "cut/cell/cutter.h"
 #include "cut/cutting.h"
 
@@ -137,13 +138,13 @@ static tj_status visit(worker *w, block b, const tj_regions *outer, int depth)
     }
     if (b.i1 - b.i0 == 1 && b.j1 - b.j0 == 1)
         return cut_root(w, r * grid->nx + b.i0, depth);
-    block low = b, high = b;
-    if (b.i1 - b.i0 > b.j1 - b.j0)
-        low.i1 = high.i0 = b.i0 + (b.i1 - b.i0) / 2;
-    else
-        low.j1 = high.j0 = b.j0 + (b.j1 - b.j0) / 2;
-    TJ_TRY(visit(w, low, regions, depth + 1));
-    return visit(w, high, regions, depth + 1);
+    /* A side of one cell has an empty first half. Left comes before right, as a finding needs. */
+    const int i[3] = {b.i0, b.i0 + (b.i1 - b.i0) / 2, b.i1},
+              j[3] = {b.j0, b.j0 + (b.j1 - b.j0) / 2, b.j1};
+    for (int y = j[0] == j[1]; y < 2; y++)
+        for (int x = i[0] == i[1]; x < 2; x++)
+            TJ_TRY(visit(w, (block){i[x], i[x + 1], j[y], j[y + 1]}, regions, depth + 1));
+    return TJ_OK;
 }
 
 static tj_status sweep_block(void *context, size_t chunk, int thread, tj_error *error)

@@ -4,7 +4,7 @@
 #include "shape/primitive.h"
 
 /* The most samples each way, so that a row fits on the stack. A larger box is unsure, and the
- * caller halves it. */
+ * caller divides it. */
 enum { MOST_SAMPLES = 40 };
 
 static tj_point field_point(const tj_primitive *primitive, tj_point point,
@@ -154,9 +154,7 @@ tj_state tj_primitive_state(const tj_primitive *primitive, const tj_box *box, tj
 {
     switch (primitive->kind) {
     case TJ_PRIMITIVE_HALF_PLANE:
-        return state_of_bounds(
-            around(tj_half_plane_value(&primitive->half_plane, tj_box_middle(box)),
-                   tj_box_spread(box, primitive->half_plane.normal)));
+        return tj_half_plane_state(&primitive->half_plane, box);
     case TJ_PRIMITIVE_POLYGON: {
         tj_box inner = tj_map_box(&primitive->inward, box);
         if (tj_polygon_crosses(primitive->polygon, &inner))

@@ -67,6 +67,13 @@ static inline double tj_half_plane_value(const tj_half_plane *half_plane, tj_poi
     return tj_inner(half_plane->normal, tj_minus(point, half_plane->point));
 }
 
+static inline tj_state tj_half_plane_state(const tj_half_plane *half_plane, const tj_box *box)
+{
+    const double middle = tj_half_plane_value(half_plane, tj_box_middle(box));
+    const double spread = tj_box_spread(box, half_plane->normal);
+    return middle + spread <= 0 ? TJ_INSIDE : middle - spread > 0 ? TJ_OUTSIDE : TJ_UNSURE;
+}
+
 /* A level set: the primitive is where this is not positive. Of an arc, it is the level set of
  * its curve, which has the inside on its left. */
 double tj_primitive_value(const tj_primitive *primitive, tj_point point, tj_sampler *sampler);

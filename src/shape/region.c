@@ -35,9 +35,13 @@ int32_t tj_regions_join(tj_regions *regions, tj_term_kind kind, int32_t a, int32
     return (int32_t)regions->gates.count++;
 }
 
+/* Grains are nothing but half-planes, for which a call would cost as much as the test. */
 static int32_t narrow_leaf(tj_regions *narrow, tj_gate leaf, const tj_box *box, tj_sampler *sampler)
 {
-    tj_state state = tj_primitive_state(&narrow->primitives[leaf.a], box, sampler);
+    const tj_primitive *primitive = &narrow->primitives[leaf.a];
+    const tj_state state = primitive->kind == TJ_PRIMITIVE_HALF_PLANE
+                               ? tj_half_plane_state(&primitive->half_plane, box)
+                               : tj_primitive_state(primitive, box, sampler);
     if (state != TJ_UNSURE)
         return state == TJ_INSIDE ? TJ_SET_FULL : TJ_SET_EMPTY;
     narrow->gates.items[narrow->gates.count] = leaf;

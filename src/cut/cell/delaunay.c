@@ -24,38 +24,17 @@ static bool can_flip(const quadrilateral *q)
            tj_orientation(q->left, q->right, q->b) > 0;
 }
 
-/* The two terms of the physical inner product at the apex of a triangle. */
-static tj_point inner_terms(tj_point apex, tj_point a, tj_point b, double aspect)
-{
-    return tj_stretch(tj_stretch(tj_minus(a, apex), tj_minus(b, apex)),
-                      (tj_point){1, aspect * aspect});
-}
-
-static double inner_at(tj_point apex, tj_point a, tj_point b, double aspect)
-{
-    tj_point terms = inner_terms(apex, a, b, aspect);
-    return terms.x + terms.y;
-}
-
 /* Whether the angles that face the edge add up to more than a half turn, beyond rounding. */
 static bool is_not_delaunay(const quadrilateral *q, double aspect)
 {
     const double rounding = 1e-10;
-    tj_point l = inner_terms(q->left, q->a, q->b, aspect);
-    tj_point r = inner_terms(q->right, q->a, q->b, aspect);
+    tj_point l = tj_inner_terms(q->left, q->a, q->b, aspect);
+    tj_point r = tj_inner_terms(q->right, q->a, q->b, aspect);
     double left_area = tj_orientation(q->a, q->b, q->left);
     double right_area = tj_orientation(q->b, q->a, q->right);
     return (l.x + l.y + rounding * (fabs(l.x) + fabs(l.y))) * right_area +
                (r.x + r.y + rounding * (fabs(r.x) + fabs(r.y))) * left_area <
            0;
-}
-
-double tj_triangle_quality(tj_point a, tj_point b, tj_point c, double aspect)
-{
-    double area = tj_orientation(a, b, c);
-    double least = tj_lesser(inner_at(a, b, c, aspect),
-                             tj_lesser(inner_at(b, c, a, aspect), inner_at(c, a, b, aspect)));
-    return area > 0 ? least / (area * aspect) : -INFINITY;
 }
 
 static bool is_blunter(const quadrilateral *q, double aspect)

@@ -51,7 +51,21 @@ static inline tj_point tj_half_origin(const tj_delaunay *d, int32_t half)
 tj_status tj_delaunay_build(tj_delaunay *d, tj_pool *pool, const tj_point *points, size_t count,
                             bool blunt, tj_error *error);
 
+/* The two terms of the physical inner product at the apex of a triangle. */
+static inline tj_point tj_inner_terms(tj_point apex, tj_point a, tj_point b, double aspect)
+{
+    return tj_stretch(tj_stretch(tj_minus(a, apex), tj_minus(b, apex)),
+                      (tj_point){1, aspect * aspect});
+}
+
 /* The cotangent of a triangle's largest angle, or minus infinity unless its area is positive. */
-double tj_triangle_quality(tj_point a, tj_point b, tj_point c, double aspect);
+static inline double tj_triangle_quality(tj_point a, tj_point b, tj_point c, double aspect)
+{
+    const tj_point at_a = tj_inner_terms(a, b, c, aspect), at_b = tj_inner_terms(b, c, a, aspect),
+                   at_c = tj_inner_terms(c, a, b, aspect);
+    const double least = tj_lesser(at_a.x + at_a.y, tj_lesser(at_b.x + at_b.y, at_c.x + at_c.y));
+    const double area = tj_orientation(a, b, c);
+    return area > 0 ? least / (area * aspect) : -INFINITY;
+}
 
 #endif
