@@ -30,13 +30,13 @@ TJ_INLINE void add_row(sizes n, int i, const double *a, const double *f, const d
                        const double *g, double *rows)
 {
     const int count = n.count, total = n.total;
-    for (int block = i / 4 * 4; block < total; block += 4) {
+    for (int quad = i / 4 * 4; quad < total; quad += 4) {
         double sums[4];
-        sum_products(n.points, tj_padded(total), a, f + block, b, g + block, sums);
-        for (int j = block > i ? block : i; j < block + 4 && j < total; j++) {
-            rows[i * total + j] += sums[j - block];
+        sum_products(n.points, tj_padded(total), a, f + quad, b, g + quad, sums);
+        for (int j = quad > i ? quad : i; j < quad + 4 && j < total; j++) {
+            rows[i * total + j] += sums[j - quad];
             if (j > i && j < count)
-                rows[j * total + i] += sums[j - block];
+                rows[j * total + i] += sums[j - quad];
         }
     }
 }
@@ -143,17 +143,17 @@ TJ_VECTORISED static void add_mass(const tj_batch *batch, const tj_batch_patch *
 TJ_VECTORISED static void add_moments(const tj_batch *batch, const tj_batch_patch *own,
                                       tj_moments *moments)
 {
-    for (int block = 0; block < own->patch.count; block += 4) {
+    for (int quad = 0; quad < own->patch.count; quad += 4) {
         tj_quad value = {0}, dx = {0}, dy = {0};
-        for (int q = own->first, k = block; q < own->end; q++, k += own->stride) {
+        for (int q = own->first, k = quad; q < own->end; q++, k += own->stride) {
             value += batch->weight[q] * tj_quad_at(&own->functions.value[k]);
             dx += batch->weight[q] * tj_quad_at(&own->functions.along[0][k]);
             dy += batch->weight[q] * tj_quad_at(&own->functions.along[1][k]);
         }
-        for (int k = 0; k < 4 && block + k < own->patch.count; k++) {
-            moments[block + k].value += value[k];
-            moments[block + k].gradient.x += dx[k];
-            moments[block + k].gradient.y += dy[k];
+        for (int k = 0; k < 4 && quad + k < own->patch.count; k++) {
+            moments[quad + k].value += value[k];
+            moments[quad + k].gradient.x += dx[k];
+            moments[quad + k].gradient.y += dy[k];
         }
     }
 }

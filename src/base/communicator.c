@@ -107,12 +107,12 @@ void tj_reduce(tj_communicator *communicator, tj_reduction reduction, double *va
                                   next_length(count - done));
 }
 
-void tj_broadcast(tj_communicator *communicator, int root, void *data, size_t bytes)
+void tj_broadcast(tj_communicator *communicator, int sender, void *data, size_t bytes)
 {
     if (tj_communicator_size(communicator) == 1)
         return;
     for (size_t done = 0; done < bytes; done += LONGEST_MESSAGE)
-        communicator->mpi->broadcast(communicator->group, root, (char *)data + done,
+        communicator->mpi->broadcast(communicator->group, sender, (char *)data + done,
                                      next_length(bytes - done));
 }
 
@@ -169,14 +169,14 @@ tj_status tj_gather(const tj_task *task, const void *data, size_t bytes, tj_pool
     sizes[rank] = (double)bytes;
     tj_reduce(task->communicator, TJ_SUM, sizes, ranks);
     *all_bytes = 0;
-    for (int root = 0; root < ranks; root++)
-        *all_bytes += (size_t)sizes[root];
+    for (int sender = 0; sender < ranks; sender++)
+        *all_bytes += (size_t)sizes[sender];
     TJ_TRY(allocate_everywhere(task, pool, *all_bytes, all));
     char *part = *all;
-    for (int root = 0; root < ranks; part += (size_t)sizes[root++]) {
-        if (root == rank && bytes)
+    for (int sender = 0; sender < ranks; part += (size_t)sizes[sender++]) {
+        if (sender == rank && bytes)
             memcpy(part, data, bytes);
-        tj_broadcast(task->communicator, root, part, (size_t)sizes[root]);
+        tj_broadcast(task->communicator, sender, part, (size_t)sizes[sender]);
     }
     tj_free(pool, sizes);
     return TJ_OK;

@@ -9,7 +9,7 @@ typedef enum { TJ_SUM, TJ_LEAST, TJ_GREATEST } tj_reduction;
 /* Combines `values` over the ranks, in place. */
 void tj_reduce(tj_communicator *communicator, tj_reduction reduction, double *values, size_t count);
 
-void tj_broadcast(tj_communicator *communicator, int root, void *data, size_t bytes);
+void tj_broadcast(tj_communicator *communicator, int sender, void *data, size_t bytes);
 
 /* Gives every rank the data of all, in the order of the ranks, in an array from `pool`. */
 tj_status tj_gather(const tj_task *task, const void *data, size_t bytes, tj_pool *pool, void **all,

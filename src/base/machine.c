@@ -78,7 +78,7 @@ tj_status tj_fail_memory(tj_error *error)
 }
 
 /* The least limit on this process's control group and those above it. */
-static double group_limit(const char *line_start, const char *root, const char *file)
+static double group_limit(const char *line_start, const char *folder, const char *file)
 {
     char text[TEXT_SIZE], path[PATH_SIZE];
     read_text("/proc/self/cgroup", text);
@@ -89,7 +89,7 @@ static double group_limit(const char *line_start, const char *root, const char *
     double least = INFINITY;
     for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
         *end = '\0';
-        tj_format(path, sizeof path, "%s%s/%s", root, group, file);
+        tj_format(path, sizeof path, "%s%s/%s", folder, group, file);
         least = fmin(least, read_number(path, "", INFINITY));
     }
     return least;

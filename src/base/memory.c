@@ -1,6 +1,6 @@
 /* A pool is a doubly linked list of allocations, each with a header just before its memory. Small
  * arrays come from calloc. Large ones are mapped on their own, in huge pages. Packed items are cut
- * from the end of the newest block, and have no header. */
+ * from the end of the newest slab, and have no header. */
 #include "base/memory.h"
 
 #include <stdlib.h>
@@ -11,7 +11,7 @@ enum {
     HUGE_PAGE = 2 << 20,
     LARGE = 1 << 20, /* from here on an array is mapped, not taken from the heap */
     CACHE_LINE = 64,
-    PACK_BLOCK = 1 << 16,
+    PACK_SLAB = 1 << 16,
     ALIGNMENT = 16
 };
 
@@ -29,7 +29,7 @@ static size_t round_up(size_t bytes, size_t unit)
 
 static size_t mapped_bytes(size_t bytes)
 {
-    return round_up(bytes + PACK_BLOCK, HUGE_PAGE) + HUGE_PAGE;
+    return round_up(bytes + PACK_SLAB, HUGE_PAGE) + HUGE_PAGE;
 }
 
 static tj_allocation *map_large(size_t bytes)
@@ -43,7 +43,7 @@ static tj_allocation *map_large(size_t bytes)
     madvise(start, mapped_bytes(bytes) - HUGE_PAGE, MADV_HUGEPAGE);
 #endif
     /* Arrays that all began on a page boundary would compete for the same cache sets. */
-    enum { STRIDE = 37, OFFSETS = 509 }; /* primes; that many cache lines fit in PACK_BLOCK */
+    enum { STRIDE = 37, OFFSETS = 509 }; /* primes; that many cache lines fit in PACK_SLAB */
     size_t stagger = 1 + (uintptr_t)start / HUGE_PAGE * STRIDE % OFFSETS;
     tj_allocation *allocation = (tj_allocation *)(start + stagger * CACHE_LINE) - 1;
     allocation->mapping = mapping;
@@ -84,14 +84,14 @@ void *tj_pack(tj_pool *pool, const void *source, size_t bytes)
 {
     size_t taken = round_up(bytes ? bytes : 1, ALIGNMENT);
     if (taken > pool->spare_bytes) {
-        /* Blocks grow with the pool, so that a million small pools waste little. */
-        size_t block = pool->bytes / 4 < PACK_BLOCK ? pool->bytes / 4 + 256 : PACK_BLOCK;
-        block = taken > block ? taken : block;
-        char *spare = tj_allocate(pool, block, 1);
+        /* Slabs grow with the pool, so that a million small pools waste little. */
+        size_t slab = pool->bytes / 4 < PACK_SLAB ? pool->bytes / 4 + 256 : PACK_SLAB;
+        slab = taken > slab ? taken : slab;
+        char *spare = tj_allocate(pool, slab, 1);
         if (!spare)
             return NULL;
         pool->spare = spare;
-        pool->spare_bytes = block;
+        pool->spare_bytes = slab;
     }
     char *item = pool->spare;
     pool->spare += taken;

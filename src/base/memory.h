@@ -10,7 +10,7 @@
  * empty pool. It may be moved by assignment. One thread at a time may use it. */
 typedef struct {
     struct tj_allocation *first;
-    char *spare; /* the unused end of the newest block of small items */
+    char *spare; /* the unused end of the newest slab of small items */
     size_t spare_bytes;
     size_t bytes;
 } tj_pool;

@@ -8,7 +8,7 @@ engine_sources += files(
   'machine.c',
   'memory.c',
   'mpi_module.c',
-  'root.c',
+  'sign_change.c',
   'status.c',
   'task.c',
   'threads.c',

@@ -21,7 +21,7 @@ typedef struct {
                         int *size);
     void (*close)(tj_group *group);
     void (*reduce)(tj_group *group, tj_reduction reduction, double *values, int count);
-    void (*broadcast)(tj_group *group, int root, void *data, int bytes);
+    void (*broadcast)(tj_group *group, int sender, void *data, int bytes);
     bool (*conclude)(tj_group *group, bool failed, double seconds, int *reporter);
     void (*abort)(tj_group *group, int exit_status);
 } tj_mpi_functions;

@@ -67,10 +67,10 @@ static bool add_polygon(divider *d, const tj_primitive *primitive, const tj_box 
 static bool add_curve(divider *d, int32_t gate)
 {
     tj_cutter *cell = &d->cell;
-    tj_curve_roots(cell, gate, d->line, tj_cutter_value(cell, gate, d->line.a),
+    tj_curve_zeros(cell, gate, d->line, tj_cutter_value(cell, gate, d->line.a),
                    tj_cutter_value(cell, gate, d->line.b), false);
-    for (size_t k = 0; k < cell->roots.count; k++)
-        if (!add_place(d, cell->roots.items[k]))
+    for (size_t k = 0; k < cell->zeros.count; k++)
+        if (!add_place(d, cell->zeros.items[k]))
             return false;
     return true;
 }

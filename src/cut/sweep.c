@@ -1,25 +1,25 @@
-/* Quarters the mesh, narrowing the regions as it goes, until a block has one material or one cell.
+/* Quarters the mesh, narrowing the regions as it goes, until a window has one material or one cell.
  */
 #include "cut/cell/cutter.h"
 #include "cut/cutting.h"
 
-enum { BLOCKS_ACROSS = 8, LEAST_BLOCK = 64, MOST_HALVINGS = 96 };
+enum { WINDOWS_ACROSS = 8, LEAST_WINDOW = 64, MOST_DEPTH = 96 };
 
-/* Blocks are tested with a margin, in tolerances, so that both cells at an outline are active. */
+/* Windows are tested with a margin, in tolerances, so that both cells at an outline are active. */
 enum { MARGIN = 8 };
 
 /* The mesh's cells with i0 <= i < i1 and j0 <= j < j1. */
 typedef struct {
     int i0, i1, j0, j1;
-} block;
+} window;
 
-/* The active cells that one block yields, from left to right within each row. Those that are
+/* The active cells that one window yields, from left to right within each row. Those that are
  * whole have no vertices. */
 typedef TJ_LIST(tj_cut) finding;
 
 typedef struct {
     tj_cutter cell;
-    tj_regions levels[MOST_HALVINGS];
+    tj_regions levels[MOST_DEPTH];
     tj_pool kept; /* for the arrays of cuts, until they are put in order */
     const tj_interface *interface;
     finding *found;
@@ -30,7 +30,7 @@ typedef struct {
     tj_cutting *cutting;
     worker *workers;
     finding *findings;
-    int width, columns; /* of the first blocks */
+    int width, columns; /* of the first windows */
 } sweeper;
 
 /* The first local row that is not below the mesh's row j. */
@@ -51,7 +51,7 @@ static bool add_whole(worker *w, int32_t cell)
     return TJ_PUSH(&w->cell.pool, *w->found, (tj_cut){.cell = cell});
 }
 
-static bool fill(worker *w, block b, int32_t material)
+static bool fill(worker *w, window b, int32_t material)
 {
     const tj_grid *grid = &w->interface->grid;
     bool fits = true;
@@ -118,7 +118,7 @@ static tj_status cut_root(worker *w, int32_t index, int depth)
     return TJ_OK;
 }
 
-static tj_status visit(worker *w, block b, const tj_regions *outer, int depth)
+static tj_status visit(worker *w, window b, const tj_regions *outer, int depth)
 {
     const tj_grid *grid = &w->interface->grid;
     const tj_mesh *mesh = grid->mesh;
@@ -143,16 +143,16 @@ static tj_status visit(worker *w, block b, const tj_regions *outer, int depth)
               j[3] = {b.j0, b.j0 + (b.j1 - b.j0) / 2, b.j1};
     for (int y = j[0] == j[1]; y < 2; y++)
         for (int x = i[0] == i[1]; x < 2; x++)
-            TJ_TRY(visit(w, (block){i[x], i[x + 1], j[y], j[y + 1]}, regions, depth + 1));
+            TJ_TRY(visit(w, (window){i[x], i[x + 1], j[y], j[y + 1]}, regions, depth + 1));
     return TJ_OK;
 }
 
-static tj_status sweep_block(void *context, size_t chunk, int thread, tj_error *error)
+static tj_status sweep_window(void *context, size_t chunk, int thread, tj_error *error)
 {
     sweeper *s = context;
     worker *w = &s->workers[thread];
     const tj_mesh *mesh = w->interface->mesh;
-    block b = {.i0 = (int)chunk % s->columns * s->width, .j0 = (int)chunk / s->columns * s->width};
+    window b = {.i0 = (int)chunk % s->columns * s->width, .j0 = (int)chunk / s->columns * s->width};
     b.i1 = mesh->nx - b.i0 < s->width ? mesh->nx : b.i0 + s->width;
     b.j1 = mesh->ny - b.j0 < s->width ? mesh->ny : b.j0 + s->width;
     w->found = &s->findings[chunk];
@@ -229,7 +229,7 @@ static bool gather_branches(tj_cutting *cutting, tj_cut *below)
     return true;
 }
 
-/* Cuts are made block by block, but all later passes go row by row. Those wait less for memory if
+/* Cuts are made window by window, but all later passes go row by row. Those wait less for memory if
  * the arrays lie in that order. */
 static bool keep_in_order(tj_interface *interface)
 {
@@ -270,14 +270,14 @@ static bool make_labels(tj_interface *interface)
     return true;
 }
 
-/* The blocks depend on the mesh alone, and so does the result. */
+/* The windows depend on the mesh alone, and so does the result. */
 tj_status tj_sweep(tj_cutting *cutting)
 {
     tj_interface *interface = cutting->interface;
     const tj_task *task = cutting->task;
     const tj_mesh *mesh = interface->mesh;
-    int width = ((mesh->nx > mesh->ny ? mesh->nx : mesh->ny) - 1) / BLOCKS_ACROSS + 1;
-    sweeper s = {.cutting = cutting, .width = width > LEAST_BLOCK ? width : LEAST_BLOCK};
+    int width = ((mesh->nx > mesh->ny ? mesh->nx : mesh->ny) - 1) / WINDOWS_ACROSS + 1;
+    sweeper s = {.cutting = cutting, .width = width > LEAST_WINDOW ? width : LEAST_WINDOW};
     s.columns = (mesh->nx - 1) / s.width + 1;
     size_t count = (size_t)s.columns * ((mesh->ny - 1) / s.width + 1);
     s.workers = TJ_ARRAY(&cutting->pool, worker, task->threads);
@@ -290,7 +290,7 @@ tj_status tj_sweep(tj_cutting *cutting)
         s.workers[k].below = below;
     }
     tj_status status = tj_parallel(task, "cutting", count,
-                                   tj_scene_is_thread_safe(&cutting->materials), sweep_block, &s);
+                                   tj_scene_is_thread_safe(&cutting->materials), sweep_window, &s);
     if (status == TJ_OK && !(gather(cutting, s.findings, count) &&
                              gather_branches(cutting, below) && keep_in_order(interface)))
         status = tj_no_memory(task->error);

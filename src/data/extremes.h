@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "field/level_set.h"
 
-/* Level k has the range of each square block of 8 * 2^k values a side. The last has one block. */
+/* Level k has the range of each square bin of 8 * 2^k values a side. The last has one bin. */
 typedef struct {
     const double *values;
     int columns, rows, level_count;

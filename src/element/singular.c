@@ -3,7 +3,7 @@
 #include <float.h>
 
 #include "base/assert.h"
-#include "base/root.h"
+#include "base/sign_change.h"
 #include "field/vector_math.h"
 
 /* Modes are wanted up to this exponent. Above it, a split or two resolves them. */
@@ -39,7 +39,7 @@ static void make_isotropic(tj_sector *sector)
 }
 
 /* The angle of u + i v / b rises through each sector, and stays in its quadrant across each leg. So
- * its total rises with the exponent, which makes every root easy to bracket (Pruefer). */
+ * its total rises with the exponent, which makes every zero easy to bracket (Pruefer). */
 typedef struct {
     const tj_wedge_modes *wedge;
     double start, target;
@@ -60,7 +60,7 @@ static double phase_miss(void *context, double exponent)
     return phase - p->target;
 }
 
-static double root_between(double (*function)(void *, double), void *context, double from,
+static double zero_between(double (*function)(void *, double), void *context, double from,
                            double to)
 {
     tj_bracket bracket = {from, to, function(context, from), function(context, to)};
@@ -75,7 +75,7 @@ static double exponent_at_phase(const tj_wedge_modes *wedge, double start, doubl
         high *= 2;
     while (high > 16 * DBL_MIN && phase_miss(&p, high / 16) > 0)
         high /= 16;
-    return root_between(phase_miss, &p, high / 16, high);
+    return zero_between(phase_miss, &p, high / 16, high);
 }
 
 /* The greatest |u| while the phase of u + i v / b rises by `turn`. */
@@ -136,7 +136,7 @@ static double closing_miss(void *context, double exponent)
     return first.y * second.x - (first.x - 1) * (second.y - 1);
 }
 
-/* The state that a whole turn leaves as it was. At a double root all do, and `which` picks one. */
+/* The state that a whole turn leaves as it was. At a double zero all do, and `which` picks one. */
 static tj_point closing_state(const tj_wedge_modes *wedge, double exponent, int which)
 {
     const double nearly_identity = 1e-7;
@@ -178,8 +178,8 @@ static void find_closed(tj_wedge_modes *wedge, double wanted)
         double miss = closing_miss(wedge, peak);
         for (int k = 0; k < 2; k++) {
             double exponent = miss <= 0 ? peak
-                              : k == 0  ? root_between(closing_miss, wedge, low, peak)
-                                        : root_between(closing_miss, wedge, peak, high);
+                              : k == 0  ? zero_between(closing_miss, wedge, low, peak)
+                                        : zero_between(closing_miss, wedge, peak, high);
             if (pair == 1 && k == 0)
                 wedge->least = exponent;
             if (wedge->least >= wanted)

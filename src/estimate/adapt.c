@@ -244,7 +244,7 @@ static tj_status mark(adapter *a)
         return TJ_OK;
     double gain = error / (AIM * bound_of(a->goal, &result->trial));
     /* An indicator that never falls must not hold up the refinement of all else, until that is good
-     * enough for any value, whose error goes as the root of the indicators. */
+     * enough for any value, whose error goes as the square root of the indicators. */
     const double enough = pow(tj_relative_bound(a->goal), 2);
     a->left = fmin(a->energy / fmin(fmax(gain, LEAST_GAIN), MOST_GAIN),
                    fmax(a->left / LEAST_GAIN, enough));

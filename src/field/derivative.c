@@ -1,6 +1,6 @@
 /* Symbolic derivatives, by the chain rule over a walk of the graph. Unlike the user's own formulas
  * they need not round as Lua does, so they drop zero terms, gather constant factors, and share
- * reciprocals and roots. */
+ * reciprocals and square roots. */
 #include "field/object.h"
 
 static tj_node unary(tj_graph *g, tj_opcode code, tj_node a)

@@ -1,4 +1,4 @@
-/* Evaluates a tape over blocks of points. Each operation is a loop of its own, so the compiler has
+/* Evaluates a tape over chunks of points. Each operation is a loop of its own, so the compiler has
  * nothing to contract into a fused multiply-add, and arithmetic rounds as it does in Lua. */
 #include "base/machine.h"
 #include "field/object.h"
@@ -19,9 +19,9 @@ typedef struct {
     size_t row_length;
     tj_points points;
     size_t padded; /* the count of points, rounded up to whole vectors */
-} block;
+} chunk;
 
-INLINE double *row(const block *b, int32_t index)
+INLINE double *row(const chunk *b, int32_t index)
 {
     return b->rows + index * b->row_length;
 }
@@ -57,7 +57,7 @@ INLINE void map(tj_opcode code, size_t count, const double *const in[3], double 
 }
 
 /* The commonest operations take a uniform operand as it is. */
-INLINE void arithmetic(tj_opcode code, const block *b, const tj_instruction *instruction)
+INLINE void arithmetic(tj_opcode code, const chunk *b, const tj_instruction *instruction)
 {
     const double *left = row(b, instruction->in[0]), *right = row(b, instruction->in[1]);
     double *out = row(b, instruction->out);
@@ -73,7 +73,7 @@ INLINE void arithmetic(tj_opcode code, const block *b, const tj_instruction *ins
     }
 }
 
-/* `square` is a spare row. Adding zero turns -0 into 0, whose root has the sign that pow gives. */
+/* `square` is a spare row. Adding zero turns -0 into 0, whose square root has the sign that pow gives. */
 INLINE void small_power(size_t count, const double *a, double exponent, double *square, double *out)
 {
     int halves = (int)(2 * fabs(exponent));
@@ -94,7 +94,7 @@ INLINE void small_power(size_t count, const double *a, double exponent, double *
     }
 }
 
-static void library_function(const block *b, const tj_instruction *instruction,
+static void library_function(const chunk *b, const tj_instruction *instruction,
                              const double *const in[3])
 {
     tj_opcode code = instruction->operation.code;
@@ -112,7 +112,7 @@ static void library_function(const block *b, const tj_instruction *instruction,
         map(code, b->padded, in, out);                                                             \
         break
 
-INLINE void general(const block *b, const tj_instruction *instruction)
+INLINE void general(const chunk *b, const tj_instruction *instruction)
 {
     double *out = row(b, instruction->out);
     const double *in[3] = {row(b, instruction->in[0]), row(b, instruction->in[1]),
@@ -144,7 +144,7 @@ INLINE void general(const block *b, const tj_instruction *instruction)
     }
 }
 
-static double uniform_value(const block *b, const tj_instruction *instruction)
+static double uniform_value(const chunk *b, const tj_instruction *instruction)
 {
     if (instruction->operation.code == OP_VARIABLE)
         return b->points.t;
@@ -155,7 +155,7 @@ static double uniform_value(const block *b, const tj_instruction *instruction)
 }
 
 /* The padding repeats a real point, since stray values could send a function down its slow path. */
-INLINE tj_status load(const block *b, const tj_instruction *instruction, tj_error *error)
+INLINE tj_status load(const chunk *b, const tj_instruction *instruction, tj_error *error)
 {
     const tj_points *points = &b->points;
     double *out = row(b, instruction->out);
@@ -170,7 +170,7 @@ INLINE tj_status load(const block *b, const tj_instruction *instruction, tj_erro
 }
 
 /* The values pass through a spare row, since the instruction's own may be that of an operand. */
-static tj_status call_at(const block *b, const tj_instruction *instruction, tj_error *error)
+static tj_status call_at(const chunk *b, const tj_instruction *instruction, tj_error *error)
 {
     bool varies = instruction->operation.flags & HAS_POINT;
     const double *in[2] = {row(b, instruction->in[0]), row(b, instruction->in[1])};
@@ -194,7 +194,7 @@ static tj_status call_at(const block *b, const tj_instruction *instruction, tj_e
         arithmetic(code, b, instruction);                                                          \
         break
 
-TJ_VECTORISED static tj_status run_block(const tj_tape *tape, const block *b, double *const *values,
+TJ_VECTORISED static tj_status run_chunk(const tj_tape *tape, const chunk *b, double *const *values,
                                          size_t first, tj_error *error)
 {
     for (const tj_instruction *instruction = tape->instructions;
@@ -232,15 +232,15 @@ TJ_VECTORISED static tj_status run_block(const tj_tape *tape, const block *b, do
     return TJ_OK;
 }
 
-static tj_status run_blocks(const tj_tape *tape, const tj_points *points, double *const *values,
+static tj_status run_chunks(const tj_tape *tape, const tj_points *points, double *const *values,
                             double *memory, size_t row_length, tj_error *error)
 {
-    block b = {.rows = memory + SPARE_ROWS * row_length, .row_length = row_length};
+    chunk b = {.rows = memory + SPARE_ROWS * row_length, .row_length = row_length};
     for (size_t first = 0; first < points->count; first += row_length) {
         size_t count = points->count - first < row_length ? points->count - first : row_length;
         b.points = tj_points_slice(points, first, count);
         b.padded = (count + TJ_LANES - 1) / TJ_LANES * TJ_LANES;
-        TJ_TRY(run_block(tape, &b, values, first, error));
+        TJ_TRY(run_chunk(tape, &b, values, first, error));
     }
     return TJ_OK;
 }
@@ -253,14 +253,14 @@ tj_status tj_tape_evaluate(const tj_tape *tape, const tj_points *points, double 
     size_t row_length = LOCAL_NUMBERS / rows / TJ_LANES * TJ_LANES;
     if (row_length >= HEAP_ROW || row_length >= points->count) {
         _Alignas(TJ_LANES * sizeof(double)) double local[LOCAL_NUMBERS];
-        return run_blocks(tape, points, values, local,
+        return run_chunks(tape, points, values, local,
                           row_length < LONGEST_ROW ? row_length : LONGEST_ROW, error);
     }
     tj_pool pool = {0};
     double *memory = TJ_ARRAY(&pool, double, rows *HEAP_ROW + TJ_LANES);
     TJ_NEED(memory, error);
     memory += TJ_LANES - (uintptr_t)memory / sizeof *memory % TJ_LANES;
-    tj_status status = run_blocks(tape, points, values, memory, HEAP_ROW, error);
+    tj_status status = run_chunks(tape, points, values, memory, HEAP_ROW, error);
     tj_pool_clear(&pool);
     return status;
 }

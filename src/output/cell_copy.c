@@ -1,4 +1,4 @@
-/* A copy of one cell, for users who want to look inside. It is one block of memory, so that the
+/* A copy of one cell, for users who want to look inside. It is one allocation, so that the
  * rank that owns the cell can send it to the others. */
 #include <string.h>
 
@@ -33,7 +33,7 @@ static void *take(char *base, size_t *used, size_t count, size_t size)
     return array;
 }
 
-/* Points the arrays into the block at `base`, and returns its size. */
+/* Points the arrays into the memory at `base`, and returns its size. */
 static size_t lay_out(record *r, char *base)
 {
     tj_cell *c = &r->cell;

@@ -10,7 +10,7 @@
 
 #include <float.h>
 
-#include "base/root.h"
+#include "base/sign_change.h"
 
 /* The polar form of the curve: a point of it for t0 = t1, or else the control point of that
  * part. */
@@ -68,7 +68,7 @@ tj_conic tj_conic_moved(const tj_conic *conic, tj_point a, tj_point b)
                       conic->weight};
 }
 
-/* The slope along `normal` is a quadratic in t / (1 - t), which has one positive root. */
+/* The slope along `normal` is a quadratic in t / (1 - t), which has one positive zero. */
 double tj_conic_extreme(const tj_conic *conic, tj_point normal)
 {
     double first = conic->weight * tj_inner(normal, tj_minus(conic->control, conic->a));
@@ -161,9 +161,7 @@ static double graph(double weight, double s, double *slope)
     *slope = -copysign(1, s);
     if (!(fabs(s) < 1))
         return 1 - fabs(s);
-    double root = sqrt(1 - (1 - weight * weight) * s * s);
-    *slope = -weight * s / root;
-    return weight * (1 - s * s) / (weight + root);
+    double radical = sqrt(1 - (1 - weight * weight) * s * s); *slope = -weight * s / radical; return weight * (1 - s * s) / (weight + radical);
 }
 
 double tj_conic_area(const tj_conic *conic)

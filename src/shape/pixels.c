@@ -26,7 +26,7 @@ typedef struct {
     tj_pool *pool;
     TJ_LIST(tj_line_segment) edges;
     window used;
-    tj_edge_range *blocks;
+    tj_edge_range *bins;
 } picture;
 
 static const corner STEPS[4] = {{1, 0}, {0, 1}, {-1, 0}, {0, -1}};
@@ -126,16 +126,16 @@ static bool outline_pixel(picture *p, int column, int row)
     return true;
 }
 
-static bool outline_block(picture *p, window w)
+static bool outline_bin(picture *p, window w)
 {
     size_t from = p->edges.count;
     for (int row = w.first.row; row < w.last.row; row++)
         for (int column = w.first.column; column < w.last.column; column++)
             if (is_held(p, column, row) && !outline_pixel(p, column, row))
                 return false;
-    size_t stride = (size_t)tj_pixel_blocks(p->used.last.column - p->used.first.column);
-    p->blocks[tj_pixel_blocks(w.first.row - p->used.first.row) * stride +
-              tj_pixel_blocks(w.first.column - p->used.first.column)] =
+    size_t stride = (size_t)tj_pixel_bins(p->used.last.column - p->used.first.column);
+    p->bins[tj_pixel_bins(w.first.row - p->used.first.row) * stride +
+              tj_pixel_bins(w.first.column - p->used.first.column)] =
         (tj_edge_range){from, p->edges.count};
     return true;
 }
@@ -143,15 +143,15 @@ static bool outline_block(picture *p, window w)
 /* Halves the window recursively, so that edges near in the list are near in the plane. */
 static bool outline(picture *p, window w)
 {
-    int columns = tj_pixel_blocks(w.last.column - w.first.column);
-    int rows = tj_pixel_blocks(w.last.row - w.first.row);
+    int columns = tj_pixel_bins(w.last.column - w.first.column);
+    int rows = tj_pixel_bins(w.last.row - w.first.row);
     if (columns <= 1 && rows <= 1)
-        return columns == 0 || outline_block(p, w);
+        return columns == 0 || outline_bin(p, w);
     window low = w, high = w;
     if (columns > rows)
-        low.last.column = high.first.column = w.first.column + columns / 2 * TJ_PIXEL_BLOCK;
+        low.last.column = high.first.column = w.first.column + columns / 2 * TJ_PIXEL_BIN;
     else
-        low.last.row = high.first.row = w.first.row + rows / 2 * TJ_PIXEL_BLOCK;
+        low.last.row = high.first.row = w.first.row + rows / 2 * TJ_PIXEL_BIN;
     return outline(p, low) && outline(p, high);
 }
 
@@ -176,10 +176,10 @@ static bool fill(tj_polygon *polygon, picture *p, window w)
     polygon->follows_pixels = !p->smooth;
     bool *held = TJ_ARRAY(p->pool, bool, (size_t)polygon->width * polygon->height);
     p->used = w;
-    polygon->blocks = p->blocks =
+    polygon->bins = p->bins =
         TJ_ARRAY(p->pool, tj_edge_range,
-                 (size_t)tj_pixel_blocks(polygon->width) * tj_pixel_blocks(polygon->height));
-    if (!held || !p->blocks)
+                 (size_t)tj_pixel_bins(polygon->width) * tj_pixel_bins(polygon->height));
+    if (!held || !p->bins)
         return false;
     polygon->pixels = held;
     for (int row = w.first.row; row < w.last.row; row++)

@@ -89,7 +89,7 @@ static int nearest_pixel(double place, int count)
 
 tj_edge_search tj_polygon_search(const tj_polygon *polygon, tj_box box)
 {
-    const int most_blocks = 6; /* across plus down; a larger box is searched through the tree */
+    const int most_bins = 6; /* across plus down; a larger box is searched through the tree */
     tj_edge_search edges = {.search = {.tree = &polygon->edges, .box = box}};
     if (!polygon->pixels || polygon->edges.count == 0)
         return edges;
@@ -98,17 +98,17 @@ tj_edge_search tj_polygon_search(const tj_polygon *polygon, tj_box box)
     double margin = polygon->follows_pixels ? exact_margin : smooth_margin;
     tj_point from = in_pixels(polygon, (tj_point){box.x0, box.y1});
     tj_point to = in_pixels(polygon, (tj_point){box.x1, box.y0});
-    int column = nearest_pixel(from.x - margin, polygon->width) / TJ_PIXEL_BLOCK;
-    int row = nearest_pixel(from.y - margin, polygon->height) / TJ_PIXEL_BLOCK;
-    edges.columns = nearest_pixel(to.x + margin, polygon->width) / TJ_PIXEL_BLOCK - column + 1;
-    edges.rows_left = nearest_pixel(to.y + margin, polygon->height) / TJ_PIXEL_BLOCK - row;
-    edges.stride = tj_pixel_blocks(polygon->width);
-    if (edges.columns + edges.rows_left <= most_blocks)
-        edges.row = polygon->blocks + (size_t)row * edges.stride + column;
+    int column = nearest_pixel(from.x - margin, polygon->width) / TJ_PIXEL_BIN;
+    int row = nearest_pixel(from.y - margin, polygon->height) / TJ_PIXEL_BIN;
+    edges.columns = nearest_pixel(to.x + margin, polygon->width) / TJ_PIXEL_BIN - column + 1;
+    edges.rows_left = nearest_pixel(to.y + margin, polygon->height) / TJ_PIXEL_BIN - row;
+    edges.stride = tj_pixel_bins(polygon->width);
+    if (edges.columns + edges.rows_left <= most_bins)
+        edges.row = polygon->bins + (size_t)row * edges.stride + column;
     return edges;
 }
 
-static bool next_block(tj_edge_search *edges)
+static bool next_bin(tj_edge_search *edges)
 {
     if (edges->column == edges->columns) {
         if (edges->rows_left-- == 0)
@@ -124,7 +124,7 @@ static bool next_block(tj_edge_search *edges)
 const tj_line_segment *tj_polygon_next(tj_edge_search *edges)
 {
     const tj_line_segment *found = next_in_range(&edges->search);
-    while (!found && (edges->row ? next_block(edges) : next_bucket(&edges->search)))
+    while (!found && (edges->row ? next_bin(edges) : next_bucket(&edges->search)))
         found = next_in_range(&edges->search);
     return found;
 }

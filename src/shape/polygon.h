@@ -45,8 +45,8 @@ static inline tj_line_segment tj_diagonal_of(tj_box box)
     return (tj_line_segment){{box.x0, box.y0}, {box.x1, box.y1}};
 }
 
-/* Pixels have their edges in the list by square blocks. */
-enum { TJ_PIXEL_BLOCK = 4 };
+/* Pixels have their edges in the list by square bins. */
+enum { TJ_PIXEL_BIN = 4 };
 
 typedef struct {
     size_t from, to;
@@ -62,21 +62,21 @@ typedef struct {
      * They spare a ray across the whole picture. NULL for a plain polygon. */
     const bool *pixels;
     const tj_edge_range
-        *blocks; /* the edges of each block, which are quicker than the tree for a small box */
+        *bins; /* the edges of each bin, which are quicker than the tree for a small box */
     int width, height;
     tj_box frame;
     bool follows_pixels;
 } tj_polygon;
 
-static inline int tj_pixel_blocks(int pixels)
+static inline int tj_pixel_bins(int pixels)
 {
-    return (pixels + TJ_PIXEL_BLOCK - 1) / TJ_PIXEL_BLOCK;
+    return (pixels + TJ_PIXEL_BIN - 1) / TJ_PIXEL_BIN;
 }
 
 /* A search for the straight edges whose boxes meet a box. */
 typedef struct {
     tj_box_search search;
-    const tj_edge_range *row; /* of blocks; NULL if the tree is used */
+    const tj_edge_range *row; /* of bins; NULL if the tree is used */
     int stride, columns, column, rows_left;
 } tj_edge_search;
 

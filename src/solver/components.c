@@ -18,7 +18,7 @@ typedef struct {
     const tj_task *task;
     tj_pool pool;
     int32_t *parent; /* by unknown */
-    double *tags;    /* by unknown that is a root */
+    double *tags;    /* by unknown that is a leader */
     double *shared;  /* by shared unknown */
 } finder;
 
@@ -28,7 +28,7 @@ typedef struct {
     tj_landmark landmark;
 } record;
 
-static int32_t root_of(const finder *f, int32_t unknown)
+static int32_t leader_of(const finder *f, int32_t unknown)
 {
     while (f->parent[unknown] != unknown)
         unknown = f->parent[unknown] = f->parent[f->parent[unknown]];
@@ -59,7 +59,7 @@ static double own_tag(const finder *f, int32_t unknown)
     return tj_communicator_rank(f->task->communicator) * 0x1p32 + unknown;
 }
 
-/* A root is the lowest unknown of its set, which lies on the set's outline and so in the band. */
+/* A leader is the lowest unknown of its set, which lies on the set's outline and so in the band. */
 static void connect(const finder *f)
 {
     const tj_matrix *matrix = f->matrix;
@@ -75,12 +75,12 @@ static void connect(const finder *f)
         for (int32_t c = 0; c < row.count; c++) {
             if (row.column[c] > k || matrix->slot[row.column[c]] == TJ_SLOT_FIXED)
                 continue;
-            int32_t a = root_of(f, k), b = root_of(f, row.column[c]), low = a < b ? a : b;
+            int32_t a = leader_of(f, k), b = leader_of(f, row.column[c]), low = a < b ? a : b;
             f->tags[low] = f->tags[a] < f->tags[b] ? f->tags[a] : f->tags[b];
             f->parent[a] = f->parent[b] = low;
         }
         if (is_held(matrix, &row))
-            f->tags[root_of(f, k)] = -1;
+            f->tags[leader_of(f, k)] = -1;
     }
 }
 
@@ -91,11 +91,11 @@ static void spread_tags(const finder *f)
         for (int32_t k = 0; k < sharing->total; k++)
             f->shared[k] = INFINITY;
         for (int32_t k = 0; k < sharing->count; k++)
-            f->shared[sharing->place[k]] = f->tags[root_of(f, sharing->unknown[k])];
+            f->shared[sharing->place[k]] = f->tags[leader_of(f, sharing->unknown[k])];
         tj_reduce(f->task->communicator, TJ_LEAST, f->shared, (size_t)sharing->total);
         changed = 0;
         for (int32_t k = 0; k < sharing->count; k++) {
-            double *tag = &f->tags[root_of(f, sharing->unknown[k])];
+            double *tag = &f->tags[leader_of(f, sharing->unknown[k])];
             changed += f->shared[sharing->place[k]] < *tag;
             *tag = fmin(*tag, f->shared[sharing->place[k]]);
         }
@@ -117,7 +117,7 @@ static void find_landmarks(const finder *f, record *records, size_t count)
         if (!tj_patch_numbered(space, number, &patch))
             continue;
 
-        record key = {.tag = f->tags[root_of(f, tj_space_master(space, patch.dof[0]))]};
+        record key = {.tag = f->tags[leader_of(f, tj_space_master(space, patch.dof[0]))]};
         record *found = bsearch(&key, records, count, sizeof key, compare_records);
         if (found && found->landmark.material == TJ_ANY)
             found->landmark = (tj_landmark){tj_space_point(space, patch.dof[0]), patch.material};
@@ -132,14 +132,14 @@ static void attach_springs(const finder *f, double *weakest)
     for (int32_t k = 0; k < band->count; k++)
         weakest[k] = INFINITY;
     for (int32_t k = 0; k < band->count; k++) {
-        int32_t root = root_of(f, band->unknown[k]);
+        int32_t leader = leader_of(f, band->unknown[k]);
         double size = 0;
         for (int64_t c = band->start[k]; c < band->start[k + 1]; c++)
             size += fabs(band->value[c]);
-        TJ_ASSERT(f->tags[root] != own_tag(f, root) ||
-                  f->matrix->slot[root] >= 0); /* in the band */
-        if (size > 0 && f->tags[root] == own_tag(f, root))
-            weakest[f->matrix->slot[root]] = fmin(weakest[f->matrix->slot[root]], size);
+        TJ_ASSERT(f->tags[leader] != own_tag(f, leader) ||
+                  f->matrix->slot[leader] >= 0); /* in the band */
+        if (size > 0 && f->tags[leader] == own_tag(f, leader))
+            weakest[f->matrix->slot[leader]] = fmin(weakest[f->matrix->slot[leader]], size);
     }
     for (int32_t k = 0; k < band->count; k++)
         if (f->parent[band->unknown[k]] == band->unknown[k] &&
@@ -178,7 +178,7 @@ static tj_status name_components(finder *f, tj_pool *pool, tj_components *compon
     for (int k = 0; k < components->count; k++)
         components->landmarks[k] = all[k].landmark;
     for (int32_t k = 0; k < matrix->size; k++) {
-        record key = {.tag = f->tags[root_of(f, k)]};
+        record key = {.tag = f->tags[leader_of(f, k)]};
         const record *found =
             bsearch(&key, all, (size_t)components->count, sizeof key, compare_records);
         components->of[k] = found ? (int32_t)(found - all) : -1;

@@ -112,9 +112,9 @@ TJ_VECTORISED static void tabulate(filler *f, tj_batch_patch *own, const source 
             by_first = from->table->functions.along[0] + k * stride;
             by_second = from->table->functions.along[1] + k * stride;
         }
-        for (int block = 0; f->loop->gradients && block < stride; block += 4)
+        for (int quad = 0; f->loop->gradients && quad < stride; quad += 4)
 #pragma omp simd
-            for (int m = block; m < block + 4; m++) {
+            for (int m = quad; m < quad + 4; m++) {
                 tj_point slope = {by_first[m], by_second[m]};
                 dx[m] = tj_inner(chain[0], slope);
                 dy[m] = tj_inner(chain[1], slope);
@@ -142,19 +142,19 @@ TJ_VECTORISED static void tabulate_piece(filler *f, const tj_batch_patch *own, c
     }
     double *restrict value = own->functions.value;
     double *restrict dx = own->functions.along[0], *restrict dy = own->functions.along[1];
-    for (int block = 0; block < stride; block += 4) {
+    for (int quad = 0; quad < stride; quad += 4) {
         double c[4][4] = {0}; /* by term, then by function */
-        for (int m = 0; m < 4 && block + m < patch->total; m++)
+        for (int m = 0; m < 4 && quad + m < patch->total; m++)
             for (int term = 0; term < 4; term++)
-                c[term][m] = patch->polynomials[block + m][term];
+                c[term][m] = patch->polynomials[quad + m][term];
         for (int k = 0; k < count; k++) {
             const tj_point p = b->reference[own->first + k];
 #pragma omp simd
             for (int m = 0; m < 4; m++) {
                 double by_y = c[2][m] + c[3][m] * p.x;
-                value[k * stride + block + m] = c[0][m] + c[1][m] * p.x + by_y * p.y;
-                dx[k * stride + block + m] = (c[1][m] + c[3][m] * p.y) * per.x;
-                dy[k * stride + block + m] = by_y * per.y;
+                value[k * stride + quad + m] = c[0][m] + c[1][m] * p.x + by_y * p.y;
+                dx[k * stride + quad + m] = (c[1][m] + c[3][m] * p.y) * per.x;
+                dy[k * stride + quad + m] = by_y * per.y;
             }
         }
     }
@@ -387,10 +387,10 @@ tj_status tj_for_patches(const tj_patch_loop *loop, const tj_task *task, const c
 TJ_INLINE double dot(const double *restrict a, const double *restrict b, int padded)
 {
     double sums[4] = {0};
-    for (int block = 0; block < padded; block += 4)
+    for (int quad = 0; quad < padded; quad += 4)
 #pragma omp simd
         for (int k = 0; k < 4; k++)
-            sums[k] += a[block + k] * b[block + k];
+            sums[k] += a[quad + k] * b[quad + k];
     return (sums[0] + sums[2]) + (sums[1] + sums[3]);
 }
 

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 #include "base/assert.h"
-#include "base/root.h"
+#include "base/sign_change.h"
 #include "shape/primitive.h"
 #include "space/rough.h"
 

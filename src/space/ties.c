@@ -154,11 +154,11 @@ static tj_status refuse_contact(const linker *t, int32_t floating, int32_t dof)
 {
     const tj_space *space = t->space;
     const tj_problem *problem = space->interface->problem;
-    int32_t root = tj_space_master(space, dof);
-    const tj_extra_dof *extra = tj_space_extra(space, root);
+    int32_t master = tj_space_master(space, dof);
+    const tj_extra_dof *extra = tj_space_extra(space, master);
     int other = extra ? extra->tag : 0;
     for (size_t k = 0; k < space->pins.count; k++)
-        if (space->pins.items[k].dof == root)
+        if (space->pins.items[k].dof == master)
             other = space->interface->facets.items[space->pins.items[k].facet].part;
     tj_point at = tj_space_point(space, dof);
     return tj_fail(t->task->error, TJ_ERROR_INPUT,

@@ -163,14 +163,14 @@ static tj_status load_lone_cells(const void *context, const int32_t key[2], cons
     return TJ_OK;
 }
 
-/* The first value from k on that is not finite. Those are rare, so blocks are tried first. */
+/* The first value from k on that is not finite. Those are rare, so chunks are tried first. */
 TJ_VECTORISED static int next_gap(const double *values, int k, int count)
 {
-    enum { BLOCK = 16 };
-    for (; k + BLOCK <= count; k += BLOCK) {
+    enum { CHUNK = 16 };
+    for (; k + CHUNK <= count; k += CHUNK) {
         double sum = 0;
 #pragma omp simd reduction(+ : sum)
-        for (int m = 0; m < BLOCK; m++)
+        for (int m = 0; m < CHUNK; m++)
             sum += values[k + m];
         if (!isfinite(sum))
             break;

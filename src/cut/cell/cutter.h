@@ -3,7 +3,7 @@
 #ifndef TJ_CUT_CELL_CUTTER_H
 #define TJ_CUT_CELL_CUTTER_H
 
-#include "base/root.h"
+#include "base/sign_change.h"
 #include "cut/cell/arrangement.h"
 #include "cut/cell/delaunay.h"
 #include "cut/interface.h"
@@ -40,7 +40,7 @@ typedef struct {
     bool inside; /* at the lower left corner */
 } tj_pane;
 
-/* The budget for finding the roots on one line. */
+/* The budget for finding the zeros on one line. */
 enum { TJ_MOST_BRACKETS = 1024 };
 
 /* A point of the true curve that a stroke must be led through. */
@@ -68,7 +68,7 @@ typedef struct {
     int32_t material, parent, piece;
 } tj_face;
 
-/* The work of following curves: the brackets searched for roots, and the chords drawn. */
+/* The work of following curves: the brackets searched for zeros, and the chords drawn. */
 typedef struct {
     int64_t brackets, chords;
 } tj_effort;
@@ -79,7 +79,7 @@ typedef struct {
     double tolerance;
     tj_sampler sampler;
     tj_pool pool;
-    tj_effort excess; /* over what is allowed, in this block of the sweep */
+    tj_effort excess; /* over what is allowed, in this window of the sweep */
 
     tj_box box;
     tj_regions *regions; /* narrowed to the cell */
@@ -94,7 +94,7 @@ typedef struct {
     struct {
         double items[TJ_MOST_BRACKETS / 2];
         size_t count;
-    } roots;
+    } zeros;
     tj_bracket brackets[TJ_MOST_BRACKETS];
     TJ_LIST(tj_mark) marks, path;
     TJ_LIST(tj_pane) panes;
@@ -178,7 +178,7 @@ void tj_allow_effort(tj_cutter *cell);
 /* Counts work on a curve. Past the limit it leaves a failure in the sampler. */
 void tj_spend_effort(tj_cutter *cell, int32_t gate, tj_effort effort);
 
-/* roots.c */
+/* zeros.c */
 
 static inline bool tj_is_bounded(tj_interval interval)
 {
@@ -190,9 +190,9 @@ static inline bool tj_is_monotone(tj_interval slope)
     return slope.lo >= 0 || slope.hi <= 0;
 }
 
-/* Fills `roots` with each t at which a curve crosses the segment from a to b, in rising order.
+/* Fills `zeros` with each t at which a curve crosses the segment from a to b, in rising order.
  * Their number is odd exactly if the values at the ends, as given, lie on different sides. */
-void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_line_segment segment, double at_a,
+void tj_curve_zeros(tj_cutter *cell, int32_t gate, tj_line_segment segment, double at_a,
                     double at_b, bool monotone);
 
 /* The nearest point, in the cell and within `reach` of `point` either way, at which the direction

@@ -1,14 +1,14 @@
 /* Stops the cutting of a level set that changes sign far more often than the grid can show. The
  * work grows with that detail and not with the grid, so it would otherwise have no useful bound. It
- * is counted for each block of the sweep, so the outcome depends on neither the clock nor the
+ * is counted for each window of the sweep, so the outcome depends on neither the clock nor the
  * threads. */
 #include "cut/cell/cutter.h"
 
 /* What a curve may take in every cell. It is enough for about one island in each. */
 static const tj_effort ALLOWED_PER_CELL = {.brackets = 4000, .chords = 32};
 
-/* What the crowded cells of a block may take beyond that. Each is a second or two of work. */
-static const tj_effort SPARE_PER_BLOCK = {.brackets = 4000000, .chords = 80000};
+/* What the crowded cells of a window may take beyond that. Each is a second or two of work. */
+static const tj_effort SPARE_PER_WINDOW = {.brackets = 4000000, .chords = 80000};
 
 void tj_allow_effort(tj_cutter *cell)
 {
@@ -20,8 +20,8 @@ void tj_spend_effort(tj_cutter *cell, int32_t gate, tj_effort effort)
 {
     cell->excess.brackets += effort.brackets;
     cell->excess.chords += effort.chords;
-    bool spent = cell->excess.brackets > SPARE_PER_BLOCK.brackets ||
-                 cell->excess.chords > SPARE_PER_BLOCK.chords;
+    bool spent = cell->excess.brackets > SPARE_PER_WINDOW.brackets ||
+                 cell->excess.chords > SPARE_PER_WINDOW.chords;
     if (!spent || cell->sampler.status != TJ_OK)
         return;
     tj_point place = tj_box_middle(&cell->box);

@@ -49,33 +49,33 @@ static bool hugs(tj_cutter *cell, int32_t gate, int side, double from, double to
                           offset);
 }
 
-/* A curve that touches a side has roots much farther apart than it is from the side. These go to
+/* A curve that touches a side has zeros much farther apart than it is from the side. These go to
  * the nodes, or cancel in pairs. Only values above `small` rule out that a node is on the curve. */
-static void tidy_roots(tj_cutter *cell, int32_t gate, int side, double at_0, double at_1,
+static void tidy_zeros(tj_cutter *cell, int32_t gate, int side, double at_0, double at_1,
                        double small)
 {
-    double *roots = cell->roots.items;
+    double *zeros = cell->zeros.items;
     size_t count = 0;
-    for (size_t k = 0; k < cell->roots.count; k++)
-        if (count > 0 && hugs(cell, gate, side, roots[count - 1], roots[k]))
+    for (size_t k = 0; k < cell->zeros.count; k++)
+        if (count > 0 && hugs(cell, gate, side, zeros[count - 1], zeros[k]))
             count--;
         else
-            roots[count++] = roots[k];
-    cell->roots.count = count;
-    if (count > 0 && !(fabs(at_0) > small) && hugs(cell, gate, side, 0, roots[0]))
-        roots[0] = 0;
-    if (count > 0 && !(fabs(at_1) > small) && hugs(cell, gate, side, 1, roots[count - 1]))
-        roots[count - 1] = 1;
+            zeros[count++] = zeros[k];
+    cell->zeros.count = count;
+    if (count > 0 && !(fabs(at_0) > small) && hugs(cell, gate, side, 0, zeros[0]))
+        zeros[0] = 0;
+    if (count > 0 && !(fabs(at_1) > small) && hugs(cell, gate, side, 1, zeros[count - 1]))
+        zeros[count - 1] = 1;
 }
 
-static bool mark_roots(tj_cutter *cell, tj_line_segment line, int32_t *from, int32_t *to)
+static bool mark_zeros(tj_cutter *cell, tj_line_segment line, int32_t *from, int32_t *to)
 {
     *from = (int32_t)cell->marks.count;
-    *to = *from + (int32_t)cell->roots.count;
-    for (size_t k = 0; k < cell->roots.count; k++)
+    *to = *from + (int32_t)cell->zeros.count;
+    for (size_t k = 0; k < cell->zeros.count; k++)
         if (!TJ_PUSH(
                 &cell->pool, cell->marks,
-                (tj_mark){.point = tj_between(line.a, line.b, cell->roots.items[k]), .next = -1}))
+                (tj_mark){.point = tj_between(line.a, line.b, cell->zeros.items[k]), .next = -1}))
             return false;
     return true;
 }
@@ -99,10 +99,10 @@ static bool mark_border(tj_cutter *cell, int32_t gate, const pane_bounds *bounds
     for (int side = 0; side < 4; side++) {
         tj_line_segment line = {TJ_CORNERS[ENDS[side][0]], TJ_CORNERS[ENDS[side][1]]};
         double at_a = values[ENDS[side][0]], at_b = values[ENDS[side][1]];
-        tj_curve_roots(cell, gate, line, at_a, at_b,
+        tj_curve_zeros(cell, gate, line, at_a, at_b,
                        tj_is_monotone(bounds->slopes[tj_is_upright(side)]));
-        tidy_roots(cell, gate, side, at_a, at_b, small);
-        if (!mark_roots(cell, line, &whole->from[side], &whole->to[side]))
+        tidy_zeros(cell, gate, side, at_a, at_b, small);
+        if (!mark_zeros(cell, line, &whole->from[side], &whole->to[side]))
             return false;
     }
     return true;
@@ -243,10 +243,10 @@ static bool divide(tj_cutter *cell, int32_t gate, tj_pane pane, const pane_bound
     high.inside = pane.inside ^ (count_on(&low, along) & 1);
     bool ends_inside = pane.inside ^ ((count_on(&low, first) + count_on(&low, along + 1)) & 1);
     tj_line_segment line = {{high.box.x0, high.box.y0}, {low.box.x1, low.box.y1}};
-    tj_curve_roots(cell, gate, line, settled_value(cell, gate, line.a, high.inside),
+    tj_curve_zeros(cell, gate, line, settled_value(cell, gate, line.a, high.inside),
                    settled_value(cell, gate, line.b, ends_inside),
                    tj_is_monotone(bounds->slopes[wide]));
-    if (!mark_roots(cell, line, &high.from[first], &high.to[first]))
+    if (!mark_zeros(cell, line, &high.from[first], &high.to[first]))
         return false;
     low.from[first + 1] = high.from[first];
     low.to[first + 1] = high.to[first];

@@ -78,7 +78,7 @@ static tj_status label_faces(tj_cutter *cell)
     return TJ_OK;
 }
 
-static tj_face *root_at(const tj_cutter *cell, int32_t half)
+static tj_face *leader_at(const tj_cutter *cell, int32_t half)
 {
     tj_face *faces = cell->faces.items, *face = &faces[cell->delaunay.faces.items[half / 3]];
     while (face != &faces[face->parent]) {
@@ -95,7 +95,7 @@ static void merge_faces(tj_cutter *cell, bool adopt)
     for (int32_t half = 0; half < (int32_t)d->halves.count; half++) {
         if (d->halves.items[half].wall < 0)
             continue;
-        tj_face *own = root_at(cell, half), *other = root_at(cell, d->halves.items[half].twin);
+        tj_face *own = leader_at(cell, half), *other = leader_at(cell, d->halves.items[half].twin);
         if (adopt ? own->material == NO_MATERIAL && other->material != OUTSIDE
                   : own->material == other->material)
             own->parent = other->parent;
@@ -105,7 +105,7 @@ static void merge_faces(tj_cutter *cell, bool adopt)
 /* The piece on the left of a half, numbered when first met; -1 outside the cell. */
 static int32_t piece_at(tj_cutter *cell, int32_t half)
 {
-    tj_face *face = root_at(cell, half);
+    tj_face *face = leader_at(cell, half);
     if (face->piece < 0 && face->material != OUTSIDE) {
         face->piece = (int32_t)cell->materials.count;
         cell->materials.items[cell->materials.count++] = face->material;

@@ -5,7 +5,7 @@
  * the other edge is a single contact, whether the two just miss or just overlap. */
 #include <float.h>
 
-#include "base/root.h"
+#include "base/sign_change.h"
 #include "data/drawing/network.h"
 
 /* Two arcs of a quarter turn each need few samples to part their turns. */

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/root.h"
+#include "base/sign_change.h"
 
 /* An index, sorted by a number. */
 typedef struct {

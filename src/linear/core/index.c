@@ -17,15 +17,15 @@ typedef struct {
     findings *chunks;
 } indexer;
 
-/* Most runs are long, so whole blocks are compared in vector instructions first. */
+/* Most runs are long, so whole chunks are compared in vector instructions first. */
 TJ_INLINE int32_t end_of_run(const int32_t *slot, int32_t from, int32_t columns)
 {
-    enum { BLOCK = 32 };
+    enum { CHUNK = 32 };
     int32_t to = from + 1;
-    for (; to + BLOCK <= columns; to += BLOCK) {
+    for (; to + CHUNK <= columns; to += CHUNK) {
         int32_t differences = 0;
 #pragma omp simd reduction(| : differences)
-        for (int k = 0; k < BLOCK; k++)
+        for (int k = 0; k < CHUNK; k++)
             differences |= slot[to + k] ^ slot[from];
         if (differences)
             break;

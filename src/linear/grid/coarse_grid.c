@@ -135,14 +135,14 @@ static bool is_regular(const levels *l, const int32_t *centre)
     return true;
 }
 
-enum { BLOCK = 64 };
+enum { CHUNK = 64 };
 
 /* Where a node has the slot of all its 5 x 5 neighbours, that slot; elsewhere zero. False if there
- * is surely no zero. The count is at most BLOCK. */
+ * is surely no zero. The count is at most CHUNK. */
 TJ_VECTORISED static bool copy_uniform_slots(const int32_t *fine, ptrdiff_t columns, int count,
                                              int32_t *coarse)
 {
-    int32_t upright[2 * BLOCK + 3], any = 0; /* the differences within each column, from -2 */
+    int32_t upright[2 * CHUNK + 3], any = 0; /* the differences within each column, from -2 */
 #pragma omp simd reduction(| : any)
     for (int i = -2; i <= 2 * count; i++) {
         const int32_t *s = fine + i;
@@ -175,7 +175,7 @@ static tj_pass_sums find_slots(const void *context, int32_t from, int32_t to, in
         int32_t *coarse = l->coarse->slot + (size_t)j * l->coarse->columns;
         for (ptrdiff_t first = 0, end = 0; first <= last; first = end) {
             bool inner = j > 0 && j < l->coarse->rows - 1 && first > 0 && first < last;
-            end = !inner ? first + 1 : first + BLOCK < last ? first + BLOCK : last;
+            end = !inner ? first + 1 : first + CHUNK < last ? first + CHUNK : last;
             if (inner &&
                 !copy_uniform_slots(fine + 2 * first, up, (int)(end - first), coarse + first))
                 continue;

@@ -156,8 +156,8 @@ double tj_grid_smooth(const tj_visit *visit, bool up)
     const double least = LEAST_SHARE / (level->steps * level->steps);
     smoother s = {visit, up};
     for (int k = 0; k < level->steps; k++) {
-        const double root = pow(cos(M_PI * (2 * k + 1) / (4 * level->steps)), 2);
-        s.factors[k] = 1 / (LARGEST * (least + (1 - least) * root));
+        const double zero = pow(cos(M_PI * (2 * k + 1) / (4 * level->steps)), 2);
+        s.factors[k] = 1 / (LARGEST * (least + (1 - least) * zero));
     }
     return tj_sums_size(tj_strips(level->matrix->rows, level->steps * level->matrix->columns,
                                   visit->threads, smooth_rows, &s));

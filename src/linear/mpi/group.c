@@ -122,9 +122,9 @@ static void reduce(tj_group *group, tj_reduction reduction, double *values, int 
     MPI_Allreduce(MPI_IN_PLACE, values, count, MPI_DOUBLE, operation, group->work);
 }
 
-static void broadcast(tj_group *group, int root, void *data, int bytes)
+static void broadcast(tj_group *group, int sender, void *data, int bytes)
 {
-    MPI_Bcast(data, bytes, MPI_BYTE, root, group->work);
+    MPI_Bcast(data, bytes, MPI_BYTE, sender, group->work);
 }
 
 /* A failed rank tells those above it, so that only the lowest gives up waiting and reports. */

@@ -110,14 +110,14 @@ static void paint_row(const tj_relief *relief, int r, tj_colour *picture)
 }
 
 /* Clear pixels are zero, so the mean has its colour multiplied by its opacity. */
-static tj_colour block_mean(const tj_colour *block, int stride, int side)
+static tj_colour square_mean(const tj_colour *square, int stride, int side)
 {
     tj_colour mean = 0;
     for (int shift = 0; shift < 32; shift += 8) {
         unsigned sum = 0;
         for (int r = 0; r < side; r++)
             for (int c = 0; c < side; c++)
-                sum += block[(size_t)r * stride + c] >> shift & 255;
+                sum += square[(size_t)r * stride + c] >> shift & 255;
         mean |= sum / (unsigned)(side * side) << shift;
     }
     return mean;
@@ -132,9 +132,9 @@ tj_colour *tj_relief_render(const tj_relief *relief, tj_pool *pool)
         return NULL;
     for (int r = 0; r < lattice->rows; r++)
         paint_row(relief, r, fine);
-    tj_colour *pixel = fine; /* no pixel is written before its block has been read */
+    tj_colour *pixel = fine; /* no pixel is written before its square has been read */
     for (int r = 0; r < rows; r += side)
         for (int c = 0; c < columns; c += side)
-            *pixel++ = block_mean(&fine[(size_t)r * columns + c], columns, side);
+            *pixel++ = square_mean(&fine[(size_t)r * columns + c], columns, side);
     return fine;
 }

@@ -23,7 +23,7 @@ typedef struct {
     FUNCTIONS(MEMBER)
 } library;
 
-/* A block is a tile or a strip. */
+/* A chunk is a tile or a strip. */
 typedef struct {
     library tiff;
     TIFF *handle;
@@ -32,7 +32,7 @@ typedef struct {
     tj_error *error;
     char complaint[200]; /* libtiff's first */
     bool decoding;
-    uint32_t width, height, block_width, block_height;
+    uint32_t width, height, chunk_width, chunk_height;
     uint16_t bits, format, channels, photometric, orientation;
     int colours, planes;
     int used_channels;     /* the colours, and the next channel if it is opacity */
@@ -40,7 +40,7 @@ typedef struct {
     uint16_t *palette[3];
     int palette_shift; /* which brings its entries to 8 bits */
     size_t row_bytes;
-    unsigned char *blocks[MAX_CHANNELS]; /* one for each plane */
+    unsigned char *chunks[MAX_CHANNELS]; /* one for each plane */
 } reader;
 
 __attribute__((format(printf, 4, 0))) static int
@@ -120,9 +120,9 @@ static void read_layout(reader *in)
     bool tiled = in->tiff.IsTiled(in->handle);
     in->width = long_field(in, TIFFTAG_IMAGEWIDTH);
     in->height = long_field(in, TIFFTAG_IMAGELENGTH);
-    in->block_width = tiled ? long_field(in, TIFFTAG_TILEWIDTH) : in->width;
-    in->block_height = long_field(in, tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP);
-    in->block_height = in->block_height < in->height ? in->block_height : in->height;
+    in->chunk_width = tiled ? long_field(in, TIFFTAG_TILEWIDTH) : in->width;
+    in->chunk_height = long_field(in, tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP);
+    in->chunk_height = in->chunk_height < in->height ? in->chunk_height : in->height;
     in->bits = short_field(in, TIFFTAG_BITSPERSAMPLE, 1);
     in->format = short_field(in, TIFFTAG_SAMPLEFORMAT, SAMPLEFORMAT_UINT);
     in->channels = short_field(in, TIFFTAG_SAMPLESPERPIXEL, 1);
@@ -255,10 +255,10 @@ static tj_status put_oriented(const reader *in, uint32_t x, uint32_t y,
 
 static tj_status put_row(const reader *in, uint32_t left, uint32_t top, uint32_t r)
 {
-    for (uint32_t c = 0; c < in->block_width && c < in->width - left; c++) {
+    for (uint32_t c = 0; c < in->chunk_width && c < in->width - left; c++) {
         double values[MAX_CHANNELS] = {0};
         for (int k = 0; k < in->used_channels; k++) {
-            const unsigned char *row = in->blocks[in->planes > 1 ? k : 0] + r * in->row_bytes;
+            const unsigned char *row = in->chunks[in->planes > 1 ? k : 0] + r * in->row_bytes;
             values[k] = read_sample(in, row, in->planes > 1 ? c : (size_t)c * in->channels + k);
         }
         TJ_TRY(put_oriented(in, left + c, top + r, values));
@@ -266,19 +266,19 @@ static tj_status put_row(const reader *in, uint32_t left, uint32_t top, uint32_t
     return TJ_OK;
 }
 
-static tj_status read_block(reader *in, uint32_t left, uint32_t top)
+static tj_status read_chunk(reader *in, uint32_t left, uint32_t top)
 {
     const library *tiff = &in->tiff;
-    uint32_t rows = in->block_height < in->height - top ? in->block_height : in->height - top;
+    uint32_t rows = in->chunk_height < in->height - top ? in->chunk_height : in->height - top;
     tmsize_t bytes = (tmsize_t)(rows * in->row_bytes);
     for (int plane = 0; plane < in->planes; plane++) {
         tmsize_t read =
             tiff->IsTiled(in->handle)
                 ? tiff->ReadEncodedTile(in->handle,
                                         tiff->ComputeTile(in->handle, left, top, 0, plane),
-                                        in->blocks[plane], bytes)
+                                        in->chunks[plane], bytes)
                 : tiff->ReadEncodedStrip(in->handle, tiff->ComputeStrip(in->handle, top, plane),
-                                         in->blocks[plane], bytes);
+                                         in->chunks[plane], bytes);
         if (read != bytes || in->complaint[0])
             return damaged(in);
     }
@@ -287,16 +287,16 @@ static tj_status read_block(reader *in, uint32_t left, uint32_t top)
     return TJ_OK;
 }
 
-static tj_status allocate_blocks(reader *in)
+static tj_status allocate_chunks(reader *in)
 {
-    if (in->block_width == 0 || in->block_height == 0)
+    if (in->chunk_width == 0 || in->chunk_height == 0)
         return damaged(in);
-    in->row_bytes = ((size_t)in->block_width * (in->channels / in->planes) * in->bits + 7) / 8;
-    TJ_TRY(tj_check_memory((double)in->row_bytes * in->block_height * in->planes,
+    in->row_bytes = ((size_t)in->chunk_width * (in->channels / in->planes) * in->bits + 7) / 8;
+    TJ_TRY(tj_check_memory((double)in->row_bytes * in->chunk_height * in->planes,
                            "a tile or strip of the image", in->error));
     for (int plane = 0; plane < in->planes; plane++) {
-        in->blocks[plane] = tj_allocate(&in->bitmap->pool, in->block_height, in->row_bytes);
-        TJ_NEED(in->blocks[plane], in->error);
+        in->chunks[plane] = tj_allocate(&in->bitmap->pool, in->chunk_height, in->row_bytes);
+        TJ_NEED(in->chunks[plane], in->error);
     }
     return TJ_OK;
 }
@@ -314,12 +314,12 @@ static tj_status decode(reader *in, int page)
                            is_transposed(in) ? in->width : in->height,
                            in->palette[0] ? 255 : largest_sample(in), in->error));
     in->palette_shift = find_palette_shift(in);
-    TJ_TRY(allocate_blocks(in));
+    TJ_TRY(allocate_chunks(in));
     in->complaint[0] = '\0';
     in->decoding = true;
-    for (uint64_t top = 0; top < in->height; top += in->block_height)
-        for (uint64_t left = 0; left < in->width; left += in->block_width)
-            TJ_TRY(read_block(in, (uint32_t)left, (uint32_t)top));
+    for (uint64_t top = 0; top < in->height; top += in->chunk_height)
+        for (uint64_t left = 0; left < in->width; left += in->chunk_width)
+            TJ_TRY(read_chunk(in, (uint32_t)left, (uint32_t)top));
     return TJ_OK;
 }
 

@@ -99,12 +99,12 @@ tj_status tj_solution_probe(const tj_solution *solution, tj_point point, int mat
     tj_query q;
     if (tj_communicator_size(task.communicator) == 1 || !tj_query_point(solution, point, &q))
         return probe_here(solution, point, material, FOR_USER, probe, error);
-    double root = tj_query_is_owned(&q) ? tj_communicator_rank(task.communicator) : 0;
+    double sender = tj_query_is_owned(&q) ? tj_communicator_rank(task.communicator) : 0;
     TJ_TRY(tj_agree(&task, tj_query_is_owned(&q)
                                ? probe_here(solution, point, material, FOR_USER, probe, error)
                                : TJ_OK));
-    tj_reduce(task.communicator, TJ_SUM, &root, 1);
-    tj_broadcast(task.communicator, (int)root, probe, sizeof *probe);
+    tj_reduce(task.communicator, TJ_SUM, &sender, 1);
+    tj_broadcast(task.communicator, (int)sender, probe, sizeof *probe);
     return TJ_OK;
 }
 

@@ -1,6 +1,6 @@
 /* Finding where a function of one number changes its sign. */
-#ifndef TJ_BASE_ROOT_H
-#define TJ_BASE_ROOT_H
+#ifndef TJ_BASE_SIGN_CHANGE_H
+#define TJ_BASE_SIGN_CHANGE_H
 
 /* An interval, and a function's values at its ends. */
 typedef struct {

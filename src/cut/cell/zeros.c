@@ -27,14 +27,14 @@ static double ray_value(void *context, double t)
     return tj_cutter_value(r->cell, r->gate, ray_point(r, t));
 }
 
-static double ray_root(ray *r, tj_bracket bracket)
+static double ray_zero(ray *r, tj_bracket bracket)
 {
     double length = fabs(r->direction.x) + fabs(r->direction.y);
     return tj_find_change(ray_value, r, bracket, r->cell->tolerance / (256 * length));
 }
 
 /* Whether the values at a bracket's ends may fail to tell how often the curve crosses it. */
-static bool may_hide_roots(const ray *r, tj_bracket bracket, size_t bracket_count)
+static bool may_hide_zeros(const ray *r, tj_bracket bracket, size_t bracket_count)
 {
     const tj_cutter *cell = r->cell;
     const tj_primitive *curve = tj_cutter_primitive(cell, r->gate);
@@ -53,34 +53,34 @@ static bool may_hide_roots(const ray *r, tj_bracket bracket, size_t bracket_coun
            (bracket.v0 <= 0) != (bracket.v1 <= 0);
 }
 
-static void add_root(ray *r, tj_bracket bracket)
+static void add_zero(ray *r, tj_bracket bracket)
 {
     if ((bracket.v0 <= 0) != (bracket.v1 <= 0))
-        r->cell->roots.items[r->cell->roots.count++] = ray_root(r, bracket);
+        r->cell->zeros.items[r->cell->zeros.count++] = ray_zero(r, bracket);
 }
 
 /* Breadth first, so that the budget is spread evenly. */
-void tj_curve_roots(tj_cutter *cell, int32_t gate, tj_line_segment segment, double at_a,
+void tj_curve_zeros(tj_cutter *cell, int32_t gate, tj_line_segment segment, double at_a,
                     double at_b, bool monotone)
 {
     ray r = {cell, gate, segment.a, tj_minus(segment.b, segment.a)};
     tj_bracket *brackets = cell->brackets;
     brackets[0] = (tj_bracket){0, 1, at_a, at_b};
-    cell->roots.count = 0;
+    cell->zeros.count = 0;
     size_t count = 1;
     for (size_t k = 0; k < count; k++) {
         tj_bracket bracket = brackets[k];
-        if (!monotone && count + 2 <= TJ_MOST_BRACKETS && may_hide_roots(&r, bracket, count)) {
+        if (!monotone && count + 2 <= TJ_MOST_BRACKETS && may_hide_zeros(&r, bracket, count)) {
             double t = (bracket.t0 + bracket.t1) / 2, value = ray_value(&r, t);
             brackets[count++] = (tj_bracket){bracket.t0, t, bracket.v0, value};
             brackets[count++] = (tj_bracket){t, bracket.t1, value, bracket.v1};
         } else {
-            add_root(&r, bracket);
+            add_zero(&r, bracket);
         }
     }
     tj_spend_effort(cell, gate, (tj_effort){.brackets = (int64_t)count});
-    if (cell->roots.count > 1)
-        qsort(cell->roots.items, cell->roots.count, sizeof(double), tj_rising);
+    if (cell->zeros.count > 1)
+        qsort(cell->zeros.items, cell->zeros.count, sizeof(double), tj_rising);
 }
 
 /* How far, up to 1, one can go from a point along a direction and stay in the cell. */
@@ -97,12 +97,12 @@ bool tj_curve_meet(tj_cutter *cell, int32_t gate, tj_point point, tj_point reach
     tj_line_segment segment = {tj_along(point, reach, -back), tj_along(point, reach, ahead)};
     ray r = {cell, gate, segment.a, tj_minus(segment.b, segment.a)};
     double at_a = ray_value(&r, 0), nearest = INFINITY;
-    tj_curve_roots(cell, gate, segment, at_a, ray_value(&r, 1), false);
-    for (size_t k = at_a <= 0 ? 0 : 1; k < cell->roots.count; k += 2) {
-        double distance = fabs(cell->roots.items[k] * (back + ahead) - back);
+    tj_curve_zeros(cell, gate, segment, at_a, ray_value(&r, 1), false);
+    for (size_t k = at_a <= 0 ? 0 : 1; k < cell->zeros.count; k += 2) {
+        double distance = fabs(cell->zeros.items[k] * (back + ahead) - back);
         if (distance < nearest) {
             nearest = distance;
-            *met = ray_point(&r, cell->roots.items[k]);
+            *met = ray_point(&r, cell->zeros.items[k]);
         }
     }
     return nearest < INFINITY;

@@ -1,4 +1,4 @@
-#include "base/root.h"
+#include "base/sign_change.h"
 
 #include <math.h>
 
