@@ -258,6 +258,7 @@ tj_status tj_assemble_matrix(const tj_assembly *assembly, tj_matrix *matrix, con
 {
     builder b = {.assembly = assembly, .matrix = matrix};
     tj_status status = build(&b, task);
+    TJ_ASSERT(status != TJ_OK || !tj_matrix_fault(matrix));
     tj_pool_clear(&b.pool);
     return status;
 }

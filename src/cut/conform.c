@@ -1,6 +1,7 @@
 /* Cells are cut one by one, so an outline may end on one's border and go on along it, or not at
  * all, in the next. Here each gets its neighbours' vertices. First a leaf beside two finer ones
  * gets their common corner. After that, every side faces one stretch of one neighbour's. */
+#include "base/assert.h"
 #include "cut/cutting.h"
 
 static bool request(tj_cutting *cutting, const tj_cut *cut, const tj_edge *edge, double position)
@@ -61,6 +62,7 @@ static bool give_hanging_vertices(tj_cutting *cutting)
 static bool match(tj_cutting *cutting, const tj_cut *own, int side, const tj_cut *other,
                   tj_neighbour next)
 {
+    TJ_ASSERT(next.scale <= 1);
     int far = tj_opposite(side);
     tj_edges mine = tj_edges_on(own, side);
     tj_edges theirs = next.scale == 1

@@ -1,5 +1,6 @@
 /* Quarters the mesh, narrowing the regions as it goes, until a window has one material or one cell.
  */
+#include "base/assert.h"
 #include "cut/cell/cutter.h"
 #include "cut/cutting.h"
 
@@ -128,6 +129,7 @@ static tj_status visit(worker *w, window b, const tj_regions *outer, int depth)
         return TJ_OK;
     tj_box box = {tj_mesh_x(mesh, b.i0), tj_mesh_x(mesh, b.i1), tj_mesh_y(mesh, b.j0),
                   tj_mesh_y(mesh, b.j1)};
+    TJ_ASSERT(depth + mesh->depth < MOST_DEPTH);
     tj_regions *regions = &w->levels[depth];
     int32_t first = -1;
     TJ_TRY(narrow(w, box, 0, outer, regions, &first));

@@ -1,4 +1,5 @@
 /* Triangulates the cuts, and classifies those that have chords. */
+#include "base/assert.h"
 #include "cut/cell/delaunay.h"
 #include "cut/cutting.h"
 
@@ -240,6 +241,7 @@ static bool link_triangles(worker *w, tj_cut *cut, tj_triangle *triangles)
         for (int right = 0; right < (e < cut->border_count ? 1 : 2); right++) {
             int32_t ends[2] = {cut->edges[e].from, cut->edges[e].to};
             int32_t half = half_edges[e][right] = look_up(&d, ends[right], ends[!right]);
+            TJ_ASSERT(triangles[half / 3].vertex[half % 3] == ends[right]);
             triangles[half / 3].across[half % 3] = -1 - e;
         }
     for (tj_triangle *t = triangles; t < triangles + cut->triangle_count; t++)

@@ -71,7 +71,7 @@ static void visit(const tj_extremes *e, tj_window w, int level, int i, int j, tj
     if (own.lo >= range->lo && own.hi <= range->hi)
         return;
     tj_window bin = {i << shift, clamp(((i + 1) << shift) - 1, 0, e->columns - 1), j << shift,
-                       clamp(((j + 1) << shift) - 1, 0, e->rows - 1)};
+                     clamp(((j + 1) << shift) - 1, 0, e->rows - 1)};
     tj_window part = {clamp(w.i0, bin.i0, bin.i1), clamp(w.i1, bin.i0, bin.i1),
                       clamp(w.j0, bin.j0, bin.j1), clamp(w.j1, bin.j0, bin.j1)};
     if (part.i0 == bin.i0 && part.i1 == bin.i1 && part.j0 == bin.j0 && part.j1 == bin.j1)

@@ -2,6 +2,7 @@
 
 #include <float.h>
 
+#include "base/assert.h"
 #include "shape/plane.h"
 
 /* A box may be this many times longer than its distance from a singularity. The error of Gauss's
@@ -73,6 +74,7 @@ static bool add_ray(const region *r, const radial_rule *along, double t, double 
         return false;
     for (int m = 0; m < along->count; m++) {
         const double s = along->s[m], weight = along->weight[m] * width;
+        TJ_ASSERT(s > 0 && s <= 1 && weight >= 0);
         tj_point offset = offset_of(r, s, t);
         r->spots->items[r->spots->count++] =
             (tj_spot){tj_along(r->apex, offset, 1), r->vertex, offset, along->beyond[m],

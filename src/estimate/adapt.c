@@ -10,6 +10,7 @@
  * order, and refines where a solution differs most from its interpolant of order p - 1. */
 #include "estimate/adapt.h"
 
+#include "base/assert.h"
 #include "estimate/marking.h"
 #include "problem/law.h"
 
@@ -221,6 +222,7 @@ static tj_status run_trial(adapter *a, tj_trial *trial, bool *too_large)
     const double bound = bound_of(a->goal, &result->trial);
     const double least = a->goal->single && a->energy > ROUNDED_ENERGY ? LUCKY : SHARED_ERRORS;
     result->estimate = fmax(estimate, fmax(ROUNDING * size, least * bound));
+    TJ_ASSERT(result->rounds <= MOST_ROUNDS);
     a->estimates[result->rounds++] = result->estimate;
     result->met = result->estimate <= bound;
     return TJ_OK;

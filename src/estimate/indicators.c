@@ -3,6 +3,7 @@
  * flows. The second sees those of values in a poor conductor, which hold almost no energy. */
 #include "estimate/indicators.h"
 
+#include "base/assert.h"
 #include "base/communicator.h"
 #include "solution/flat.h"
 #include "solution/local.h"
@@ -85,16 +86,13 @@ static void subtract_interpolant(const tj_patch *patch, node_table table, double
 
 static void subtract_at_nodes(const tj_local *local, const tj_basis *basis, double *values)
 {
-    for (int from = 0; from < basis->count; from += TJ_FEW_SPOTS) {
-        const int count = basis->count - from < TJ_FEW_SPOTS ? basis->count - from : TJ_FEW_SPOTS;
-        tj_spot nodes[TJ_FEW_SPOTS];
-        tj_jet found[TJ_FEW_SPOTS];
-        for (int k = 0; k < count; k++)
-            nodes[k] = tj_spot_at(basis->nodes[from + k]);
-        tj_expansion_tabulate(local->patch, &local->expansion, nodes, count, found);
-        for (int k = 0; k < count; k++)
-            values[from + k] -= found[k].value;
-    }
+    tj_spot nodes[TJ_SQUARE_NODES];
+    tj_jet found[TJ_SQUARE_NODES];
+    for (int k = 0; k < basis->count; k++)
+        nodes[k] = tj_spot_at(basis->nodes[k]);
+    tj_expansion_tabulate(local->patch, &local->expansion, nodes, basis->count, found);
+    for (int k = 0; k < basis->count; k++)
+        values[k] -= found[k].value;
 }
 
 /* Both have the same modes, unless the other is of order 1 and has none. */
@@ -164,6 +162,7 @@ static tj_status add_patch(const comparer *c, const tj_patch *patch, node_table 
 static tj_status compare_orders(const comparer *c, tj_error *error)
 {
     const tj_space *space = c->own->space;
+    TJ_ASSERT(space->order > (c->other ? c->other->space->order : 1));
     node_table table = {0};
     tabulate_nodes(c, table);
     for (int32_t number = 0; number < space->patch_count; number++) {

@@ -88,7 +88,8 @@ static rule power_rule(splitter *s, tj_node node, tj_node base, tj_node power)
     return exponent == floor(exponent) ? same_sign(node, base) : rewrite_or_leaf(s, node);
 }
 
-/* A square root keeps its argument's sign only where that cannot be negative: a NaN must not vanish. */
+/* A square root keeps its argument's sign only where that cannot be negative: a NaN must not
+ * vanish. */
 static rule rule_for(splitter *s, tj_node node)
 {
     tj_operation top = s->graph->nodes.items[node];

@@ -168,7 +168,7 @@ tj_status tj_for_time_subformulas(tj_field *field, tj_subformula_function *visit
         return TJ_OK;
     visitor v = {NULL, visit, context};
     tj_field *formula = NULL; /* with twins in place of callbacks */
-    TJ_TRY(tj_field_freeze(field, NAN, &formula, error));
+    TJ_TRY(tj_field_formula(field, NAN, &formula, error));
     tj_status status = tj_graph_new(&v.graph, error);
     if (status == TJ_OK)
         status = visit_subformulas(&v, formula, error);
@@ -202,7 +202,7 @@ tj_status tj_field_is_separable(tj_field *field, bool *separable, tj_error *erro
     *separable = true;
     if (!(field->tape.flags & HAS_T))
         return TJ_OK;
-    TJ_TRY(tj_field_freeze(field, NAN, &formula, error));
+    TJ_TRY(tj_field_formula(field, NAN, &formula, error));
     const tj_tape *tape = &formula->tape;
     *separable = tape->instructions[tape->count - 1].operation.code != OP_VARIABLE;
     for (int32_t k = 0; k < tape->count; k++)

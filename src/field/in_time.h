@@ -4,7 +4,7 @@
 
 #include "field/field.h"
 
-/* A new reference to a field that is always what this one is at time t. Unlike tj_field_freeze it
+/* A new reference to a field that is always what this one is at time t. Unlike tj_field_formula it
  * keeps the callbacks, so its values are the same to the last bit. */
 tj_status tj_field_at_time(tj_field *field, double t, tj_field **fixed, tj_error *error);
 

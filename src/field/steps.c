@@ -36,16 +36,17 @@ static tj_node copy_field(tj_graph *graph, const tj_field *field, double t)
     return last;
 }
 
-tj_status tj_field_freeze(tj_field *field, double t, tj_field **frozen, tj_error *error)
+tj_status tj_field_formula(tj_field *field, double t, tj_field **formula, tj_error *error)
 {
-    *frozen = NULL;
+    *formula = NULL;
     if (!(field->tape.flags & (HAS_T | HAS_CALL))) {
-        *frozen = tj_field_retain(field);
+        *formula = tj_field_retain(field);
         return TJ_OK;
     }
     tj_graph *graph = NULL;
     TJ_TRY(tj_graph_new(&graph, error));
-    tj_status status = tj_field_from_graph(graph, copy_field(graph, field, t), NULL, frozen, error);
+    tj_status status =
+        tj_field_from_graph(graph, copy_field(graph, field, t), NULL, formula, error);
     tj_graph_release(graph);
     return status;
 }

@@ -39,7 +39,8 @@ bool tj_field_is_of_position(const tj_field *field);
 /* A new field: this one less a number. */
 tj_status tj_field_less(const tj_field *field, double level, tj_field **lowered, tj_error *error);
 
-/* A new reference to a field that is always what this one is at time t. */
-tj_status tj_field_freeze(tj_field *field, double t, tj_field **frozen, tj_error *error);
+/* A new reference to a field that can be analysed: each callback that has a twin gives way to it.
+ * Unless t is NaN, it replaces the time. */
+tj_status tj_field_formula(tj_field *field, double t, tj_field **formula, tj_error *error);
 
 #endif

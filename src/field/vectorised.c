@@ -73,7 +73,8 @@ INLINE void arithmetic(tj_opcode code, const chunk *b, const tj_instruction *ins
     }
 }
 
-/* `square` is a spare row. Adding zero turns -0 into 0, whose square root has the sign that pow gives. */
+/* `square` is a spare row. Adding zero turns -0 into 0, whose square root has the sign that pow
+ * gives. */
 INLINE void small_power(size_t count, const double *a, double exponent, double *square, double *out)
 {
     int halves = (int)(2 * fabs(exponent));

@@ -90,6 +90,9 @@ tj_status tj_matrix_index(tj_matrix *matrix, const char *activity, const tj_task
 
 void tj_matrix_clear(tj_matrix *matrix);
 
+/* The text of an invariant that the matrix breaks, or NULL. */
+const char *tj_matrix_fault(const tj_matrix *matrix);
+
 /* The number of unknowns that are not fixed. */
 int32_t tj_matrix_free_count(const tj_matrix *matrix);
 

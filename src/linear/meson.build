@@ -9,6 +9,7 @@ engine_sources += files(
   'core/row_builder.c',
   'core/sharing.c',
   'core/sparse.c',
+  'core/validity.c',
   'core/vector.c',
 )
 

@@ -11,7 +11,8 @@
 #define WIDTH TJ_QX
 enum { VARIABLES = TJ_ARGUMENTS + 1 };
 
-/* The increment of a difference, as a share of its argument's size: about the square root of the rounding.
+/* The increment of a difference, as a share of its argument's size: about the square root of the
+ * rounding.
  */
 static const double DIFFERENCE = 3e-8;
 

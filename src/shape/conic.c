@@ -161,7 +161,9 @@ static double graph(double weight, double s, double *slope)
     *slope = -copysign(1, s);
     if (!(fabs(s) < 1))
         return 1 - fabs(s);
-    double radical = sqrt(1 - (1 - weight * weight) * s * s); *slope = -weight * s / radical; return weight * (1 - s * s) / (weight + radical);
+    double radical = sqrt(1 - (1 - weight * weight) * s * s);
+    *slope = -weight * s / radical;
+    return weight * (1 - s * s) / (weight + radical);
 }
 
 double tj_conic_area(const tj_conic *conic)

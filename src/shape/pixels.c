@@ -135,7 +135,7 @@ static bool outline_bin(picture *p, window w)
                 return false;
     size_t stride = (size_t)tj_pixel_bins(p->used.last.column - p->used.first.column);
     p->bins[tj_pixel_bins(w.first.row - p->used.first.row) * stride +
-              tj_pixel_bins(w.first.column - p->used.first.column)] =
+            tj_pixel_bins(w.first.column - p->used.first.column)] =
         (tj_edge_range){from, p->edges.count};
     return true;
 }

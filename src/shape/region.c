@@ -9,6 +9,8 @@
 
 #include <string.h>
 
+#include "base/assert.h"
+
 int32_t tj_regions_join(tj_regions *regions, tj_term_kind kind, int32_t a, int32_t b)
 {
     if (kind == TJ_TERM_NOT) {
@@ -31,6 +33,8 @@ int32_t tj_regions_join(tj_regions *regions, tj_term_kind kind, int32_t a, int32
         if (b < 0)
             return b;
     }
+    TJ_ASSERT(a >= 0 && b >= 0 && (size_t)a < regions->gates.count &&
+              (size_t)b < regions->gates.count);
     regions->gates.items[regions->gates.count] = (tj_gate){kind, a, b};
     return (int32_t)regions->gates.count++;
 }

@@ -10,16 +10,19 @@ void tj_local_on(const tj_solution *solution, const tj_patch *patch, tj_local *l
         local->bends = tj_bends_at(&solution->bends, tj_grid_node(space->grid, patch->cell, 0));
 }
 
+static tj_jet with_bends(tj_jet u, tj_cell_bends bends, tj_point unit, tj_point size)
+{
+    const tj_jet bend = tj_bend_jet(bends, unit);
+    return (tj_jet){
+        u.value + bend.value,
+        {u.gradient.x + bend.gradient.x / size.x, u.gradient.y + bend.gradient.y / size.y}};
+}
+
 tj_jet tj_local_jet(const tj_local *local, tj_point reference)
 {
     const tj_spot spot = tj_spot_at(reference);
     tj_jet u = tj_expansion_at(local->patch, &local->expansion, &spot);
-    if (!local->bent)
-        return u;
-    tj_jet bend = tj_bend_jet(local->bends, reference);
-    return (tj_jet){u.value + bend.value,
-                    {u.gradient.x + bend.gradient.x / local->patch->size.x,
-                     u.gradient.y + bend.gradient.y / local->patch->size.y}};
+    return local->bent ? with_bends(u, local->bends, reference, local->patch->size) : u;
 }
 
 void tj_solution_on_facet(const tj_solution *solution, const tj_facet_batch *batch,
@@ -38,12 +41,9 @@ void tj_solution_on_facet(const tj_solution *solution, const tj_facet_batch *bat
 void tj_add_bend(const tj_solution *solution, int32_t cell, tj_point unit, int q, tj_jets *jets)
 {
     const tj_grid *grid = solution->space->grid;
-    const tj_point size = tj_grid_size(grid, cell);
-    const tj_jet bend =
-        tj_bend_jet(tj_bends_at(&solution->bends, tj_grid_node(grid, cell, 0)), unit);
-    jets->u[q] += bend.value;
-    jets->dx[q] += bend.gradient.x / size.x;
-    jets->dy[q] += bend.gradient.y / size.y;
+    const tj_cell_bends bends = tj_bends_at(&solution->bends, tj_grid_node(grid, cell, 0));
+    const tj_jet u = {jets->u[q], {jets->dx[q], jets->dy[q]}};
+    tj_jets_put(jets, q, with_bends(u, bends, unit, tj_grid_size(grid, cell)));
 }
 
 tj_points tj_leading_points(const tj_solution *solution, const tj_sample *samples, size_t count,

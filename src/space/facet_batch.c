@@ -191,7 +191,7 @@ tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const ch
 static void find_spots(const tj_patch *patch, const tj_half_facet *half, const tj_spot *along,
                        int count, tj_spot *spots)
 {
-    TJ_ASSERT(count > 0 && count <= TJ_FEW_SPOTS);
+    TJ_ASSERT(count > 0 && count <= TJ_BATCH);
     spots[0] = tj_spot_on_half(patch, half, along);
     for (int q = 1; q < count; q++)
         spots[q] = tj_spot_on_half(patch, half, &along[q]);
@@ -204,18 +204,13 @@ void tj_facet_evaluate(const tj_space *space, const double *values, const tj_fac
     tj_expansion expansion;
     tj_patch_of_half(space, &own->facet->half[h], &patch);
     tj_patch_expand(&patch, values, &expansion);
-    for (int from = own->first; from < own->end; from += TJ_FEW_SPOTS) {
-        const int count = tj_few_spots(own, from);
-        tj_spot spots[TJ_FEW_SPOTS];
-        tj_jet found[TJ_FEW_SPOTS];
-        find_spots(&patch, &own->facet->half[h], &batch->spots[from], count, spots);
-        tj_expansion_tabulate(&patch, &expansion, spots, count, found);
-        for (int q = 0; q < count; q++) {
-            jets->u[from + q] = found[q].value;
-            jets->dx[from + q] = found[q].gradient.x;
-            jets->dy[from + q] = found[q].gradient.y;
-        }
-    }
+    const int count = own->end - own->first;
+    tj_spot spots[TJ_BATCH];
+    tj_jet found[TJ_BATCH];
+    find_spots(&patch, &own->facet->half[h], &batch->spots[own->first], count, spots);
+    tj_expansion_tabulate(&patch, &expansion, spots, count, found);
+    for (int q = 0; q < count; q++)
+        tj_jets_put(jets, own->first + q, found[q]);
 }
 
 /* A corner's functions vanish on a half where its ramp does. They must be left out there, or the
@@ -279,6 +274,7 @@ void tj_half_functions_at(const tj_half_functions *f, const tj_spot *along, int 
     const bool immersed = patch->kind == TJ_CELL_IMMERSED;
     tj_spot spots[TJ_FEW_SPOTS];
     double room[3][TJ_FEW_SPOTS * TJ_MOST_FUNCTIONS];
+    TJ_ASSERT(count <= TJ_FEW_SPOTS);
     find_spots(patch, f->half, along, count, spots);
     if (!immersed)
         tj_patch_tabulate(

@@ -17,6 +17,13 @@ static inline int tj_few_spots(const tj_batch_facet *own, int from)
     return own->end - from < TJ_FEW_SPOTS ? own->end - from : TJ_FEW_SPOTS;
 }
 
+static inline void tj_jets_put(tj_jets *jets, int q, tj_jet jet)
+{
+    jets->u[q] = jet.value;
+    jets->dx[q] = jet.gradient.x;
+    jets->dy[q] = jet.gradient.y;
+}
+
 typedef struct {
     int facet_count, count;
     tj_batch_facet facets[TJ_BATCH / TJ_GAUSS];

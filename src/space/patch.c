@@ -145,12 +145,14 @@ void tj_expansion_tabulate(const tj_patch *patch, const tj_expansion *expansion,
 {
     double room[3][TJ_FEW_SPOTS * TJ_MOST_FUNCTIONS];
     const tj_values rows = {room[0], {room[1], room[2]}};
-    if (!patch->polynomials)
-        tj_patch_tabulate(patch, (tj_spot_rows){spots, count, patch->total, rows});
-    for (int q = 0; q < count; q++)
+    for (int q = 0; q < count; q++) {
+        const int row = q % TJ_FEW_SPOTS, few = count - q < TJ_FEW_SPOTS ? count - q : TJ_FEW_SPOTS;
+        if (row == 0 && !patch->polynomials)
+            tj_patch_tabulate(patch, (tj_spot_rows){spots + q, few, patch->total, rows});
         jets[q] = patch->polynomials ? bilinear_expansion_at(patch, expansion, spots[q].at)
                                      : combine(patch, expansion, spots[q].at,
-                                               tj_values_row(rows, q, patch->total));
+                                               tj_values_row(rows, row, patch->total));
+    }
 }
 
 tj_jet tj_expansion_at(const tj_patch *patch, const tj_expansion *expansion, const tj_spot *spot)

@@ -112,8 +112,10 @@ typedef struct {
 void tj_patch_expand(const tj_patch *patch, const double *values, tj_expansion *expansion);
 tj_jet tj_expansion_at(const tj_patch *patch, const tj_expansion *expansion, const tj_spot *spot);
 
-/* The same at up to TJ_FEW_SPOTS, which is several times cheaper where there are modes. */
+/* Where there are modes, spots are several times cheaper this many at a time. */
 enum { TJ_FEW_SPOTS = 16 };
+
+/* tj_expansion_at for many spots. */
 void tj_expansion_tabulate(const tj_patch *patch, const tj_expansion *expansion,
                            const tj_spot *spots, int count, tj_jet *jets);
 

@@ -136,13 +136,13 @@ static void clear_one(tj_rough *rough)
 
 static tj_status study(tj_rough *rough, tj_field *field, double t, tj_point cell, tj_error *error)
 {
-    tj_field *frozen = NULL;
-    TJ_TRY(tj_field_freeze(field, t, &frozen, error));
-    tj_status status = tj_steps_add(&rough->steps, frozen, error);
-    if (status == TJ_OK && rough->count < TJ_ROUGH_FIELDS && tj_field_is_of_position(frozen))
-        watch_peaks(rough, frozen, cell);
+    tj_field *formula = NULL;
+    TJ_TRY(tj_field_formula(field, t, &formula, error));
+    tj_status status = tj_steps_add(&rough->steps, formula, error);
+    if (status == TJ_OK && rough->count < TJ_ROUGH_FIELDS && tj_field_is_of_position(formula))
+        watch_peaks(rough, formula, cell);
     else
-        tj_field_release(frozen);
+        tj_field_release(formula);
     return status;
 }
 

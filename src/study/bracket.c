@@ -10,6 +10,7 @@
  * In a doubly periodic box the bounds are tensors, and one refinement serves both axes. */
 #include "study/bracket.h"
 
+#include "base/assert.h"
 #include "estimate/adapt.h"
 #include "field/field.h"
 #include "shape/shape.h"
@@ -162,6 +163,7 @@ static tj_status solve(void *user, tj_solver *solver, tj_solution **solution, tj
 {
     bracket *b = user;
 
+    TJ_ASSERT(solver->space->order > 1);
     b->latest = solver->space->interface->problem == b->problems[UPPER] ? UPPER : LOWER;
     if (is_whole_tensor(b))
         return bound_tensor(b, solver, solution, error);

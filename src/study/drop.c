@@ -1,5 +1,6 @@
 #include "study/drop.h"
 
+#include "base/assert.h"
 #include "space/ranks.h"
 
 static bool crosses_seam(const tj_problem_spec *spec, tj_point drop)
@@ -41,6 +42,8 @@ tj_status tj_solve_drop(tj_solver *solver, tj_point drop, tj_solution **solution
 {
     const tj_space *space = solver->space;
     const tj_task task = tj_task_make(NULL, space->grid->mesh->communicator, NULL, error);
+    TJ_ASSERT(tj_is_doubly_periodic(&space->interface->problem->spec) ||
+              (drop.x * drop.y == 0 && drop.x + drop.y == 1));
     tj_request request = {.routine = true};
     tj_pool pool = {0};
     tj_status status = TJ_OK;

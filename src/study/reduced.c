@@ -239,19 +239,18 @@ bool tj_reduced_advance(tj_reduced *r, tj_time_step step)
 {
     const tj_projection *projection = &r->projection;
     const bool rate_known = r->last.dt > 0 && r->last.margin == 0;
-    const double d = TJ_TRAPEZOID_SHARE / 2, share = rate_known ? 2 * d : d,
-                 ahead = (1 - d) / share;
+    const tj_stage_plan plan = tj_plan_stages(step, rate_known);
     double at[2][TJ_MOST_INPUTS];
-    if (!tj_inputs_at(&r->inputs, step.end - (1 - share) * step.dt, at[0]) ||
-        !tj_inputs_at(&r->inputs, step.end - step.margin, at[1]))
+    if (!tj_inputs_at(&r->inputs, plan.times[0], at[0]) ||
+        !tj_inputs_at(&r->inputs, plan.times[1], at[1]))
         return false;
     r->tried = r->now;
     if (rate_known)
-        tj_projected_extrapolate(projection, d * step.dt, &r->tried);
-    solve_stage(projection, d * step.dt, at[0], &r->tried);
+        tj_projected_extrapolate(projection, plan.span, &r->tried);
+    solve_stage(projection, plan.span, at[0], &r->tried);
     for (int k = 1; k < r->terms; k++)
-        r->tried.of[k] = r->now.of[k] + ahead * (r->tried.of[k] - r->now.of[k]);
-    solve_stage(projection, d * step.dt, at[1], &r->tried);
+        r->tried.of[k] = r->now.of[k] + plan.ahead * (r->tried.of[k] - r->now.of[k]);
+    solve_stage(projection, plan.span, at[1], &r->tried);
     tj_reduced_accept(r, step);
     return true;
 }

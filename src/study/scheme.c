@@ -42,32 +42,39 @@ static void clear_stages(stages *s)
     tj_solution_release(s->last);
 }
 
+tj_stage_plan tj_plan_stages(tj_time_step step, bool rate_known)
+{
+    const double share = rate_known ? 2 * d : d;
+    return (tj_stage_plan){d * step.dt,
+                           share,
+                           {step.end - (1 - share) * step.dt, step.end - step.margin},
+                           (1 - d) / share};
+}
+
 /* Leaves the history and the guess of the second stage. */
 static tj_status solve_first(tj_stepper *stepper, stages *s)
 {
-    const double dt = s->step.dt, share = s->rate.count ? 2 * d : d, ahead = (1 - d) / share;
+    const tj_stage_plan plan = tj_plan_stages(s->step, s->rate.count > 0);
     tj_state_sum_add(&s->history, 1, &s->start);
-    tj_state_sum_add(&s->history, d * dt, &s->rate);
+    tj_state_sum_add(&s->history, plan.span, &s->rate);
     tj_state_sum_add(&s->guess, 1, &s->start);
-    tj_state_sum_add(&s->guess, share * dt, &s->rate);
-    TJ_TRY(tj_stepper_solve(stepper, s->step.end - (1 - share) * dt, d * dt, &s->history, &s->guess,
-                            &s->first));
+    tj_state_sum_add(&s->guess, plan.share * s->step.dt, &s->rate);
+    TJ_TRY(tj_stepper_solve(stepper, plan.times[0], plan.span, &s->history, &s->guess, &s->first));
     tj_state_sum_clear(&s->guess);
     tj_state_sum_add_one(&s->guess, 1, s->first);
     tj_state_sum_add(&s->guess, -1, &s->history);
     tj_state_sum_clear(&s->history);
-    tj_state_sum_add(&s->history, 1 - ahead, &s->start);
-    tj_state_sum_add_one(&s->history, ahead, s->first);
+    tj_state_sum_add(&s->history, 1 - plan.ahead, &s->start);
+    tj_state_sum_add_one(&s->history, plan.ahead, s->first);
     tj_state_sum_add(&s->guess, 1, &s->history);
     return TJ_OK;
 }
 
 static tj_status solve_last(tj_stepper *stepper, stages *s)
 {
-    const tj_time_step step = s->step;
-    TJ_TRY(tj_stepper_solve(stepper, step.end - step.margin, d * step.dt, &s->history, &s->guess,
-                            &s->last));
-    s->last->t = s->last->info.time = step.end;
+    const tj_stage_plan plan = tj_plan_stages(s->step, s->rate.count > 0);
+    TJ_TRY(tj_stepper_solve(stepper, plan.times[1], plan.span, &s->history, &s->guess, &s->last));
+    s->last->t = s->last->info.time = s->step.end;
     return TJ_OK;
 }
 

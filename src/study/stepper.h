@@ -106,4 +106,14 @@ void tj_trial_rule(double at[TJ_TRIAL_STAGES], double weight[TJ_TRIAL_STAGES]);
 /* The share of a fixed step at which its first stage lies. */
 static const double TJ_TRAPEZOID_SHARE = 2 * (1 - M_SQRT1_2);
 
+/* The two stages of one step. The first has the history u + span du/dt, or just u if that rate is
+ * not known. The second has u + ahead (the first's result - u). */
+typedef struct {
+    double span;  /* of each: the capacity is divided by it */
+    double share; /* of the step, that the first covers */
+    double times[2], ahead;
+} tj_stage_plan;
+
+tj_stage_plan tj_plan_stages(tj_time_step step, bool rate_known);
+
 #endif

@@ -10,7 +10,8 @@
 #include "study/signals.h"
 #include "study/stepper.h"
 
-/* Bounds may be infinite for other reasons, as beside a square root of zero, so a search has a limit. */
+/* Bounds may be infinite for other reasons, as beside a square root of zero, so a search has a
+ * limit. */
 enum { MOST_BOUNDS = 4000, SAMPLES = 32 };
 
 /* A jump of less than this share of the signal's size is not worth a step. */

@@ -11,6 +11,7 @@
  * place of its grandchildren and need never be moved. */
 #include "linear/direct/factor.h"
 
+#include "base/assert.h"
 #include "linear/direct/front.h"
 
 enum { WORK_BETWEEN_REPORTS = 1 << 26, CACHE_LINE = 64, OUTSIDE = -1 };
@@ -49,6 +50,7 @@ static void plan_subtrees(elimination *e)
     const tj_pattern *p = &e->factor->pattern;
     for (size_t s = 0; s < p->supernodes.count; s++) {
         const tj_supernode *own = &p->supernodes.items[s];
+        TJ_ASSERT((size_t)own->parent > s && own->steps <= own->columns);
         e->plans[own->parent].subtree += ++e->plans[s].subtree;
         e->plans[s].value = e->factor->values;
         e->factor->values += tj_factor_length(own);
@@ -153,6 +155,8 @@ static void add_child(const elimination *e, const tj_front *front, int32_t s)
     const int32_t count = child.columns - child.steps;
     for (int32_t j = 0; j < count; j++)
         e->places[j] = e->place[e->column[index[j]]];
+    TJ_ASSERT(count == 0 ||
+              (e->places[0] >= 0 && e->places[count - 1] >= e->places[0] + count - 1));
     memset(e->places + count, 0, TJ_QUAD * sizeof *e->places);
     tj_front_add(front, &child, e->places);
 }

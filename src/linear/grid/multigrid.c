@@ -4,6 +4,7 @@
  * coarsened geometrically (this folder) and the band algebraically (algebraic/), within the same
  * cycle. The coarsest level is factorised. Smoothing on the way up is the adjoint of that on the
  * way down, so the cycle is symmetric if the matrix is. */
+#include "base/assert.h"
 #include "linear/grid/level.h"
 #include "linear/krylov/preconditioner.h"
 #include "linear/vector.h"
@@ -201,6 +202,7 @@ static tj_status coarsen(tj_coarsening *c, tj_level *level, bool finest, tj_matr
     TJ_TRY(tj_interpolate(c, &level->pool));
     TJ_TRY(tj_coarsen_grid(c, coarse));
     TJ_TRY(tj_coarsen_band(c, coarse));
+    TJ_ASSERT(!tj_matrix_fault(coarse));
     return tj_level_prepare(level, c, finest);
 }
 

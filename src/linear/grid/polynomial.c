@@ -4,6 +4,7 @@
  * it. Several steps, whose factors make up a Chebyshev polynomial, damp it as the square of their
  * number. They take one pass over memory: each step keeps a ring of three rows, and follows one row
  * behind the step before. The band's values stay as they are throughout. */
+#include "base/assert.h"
 #include "linear/grid/jacobi.h"
 
 /* One step suits stencils up to the first ratio of the two directions, and k steps up to k^2 times
@@ -154,6 +155,7 @@ double tj_grid_smooth(const tj_visit *visit, bool up)
 {
     const tj_level *level = visit->level;
     const double least = LEAST_SHARE / (level->steps * level->steps);
+    TJ_ASSERT(level->x && level->steps > 1 && level->steps <= TJ_MOST_SMOOTHINGS);
     smoother s = {visit, up};
     for (int k = 0; k < level->steps; k++) {
         const double zero = pow(cos(M_PI * (2 * k + 1) / (4 * level->steps)), 2);
