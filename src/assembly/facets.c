@@ -17,7 +17,7 @@ static bool has_load(const tj_interface *interface, const tj_facet *facet)
 
 static bool has_entries(const tj_interface *interface, const tj_facet *facet)
 {
-    if (tj_gives_flux(tj_facet_traits(interface, facet))) {
+    if (tj_data_is_flux(tj_facet_traits(interface, facet))) {
         const tj_field *flux = interface->problem->parts.items[facet->part].condition.data;
         return flux && tj_field_is_law(flux);
     }

@@ -99,7 +99,7 @@ static tj_status find_interface_inflow(const loader *l, const tj_facet_batch *ba
                                        double inflow[2][TJ_BATCH], tj_error *error)
 {
     const tj_space *space = l->assembly->space;
-    const tj_data *data = &l->forcing->data;
+    const tj_loading *data = &l->forcing->data;
     double flux_jump[TJ_BATCH], drop[TJ_BATCH];
     TJ_TRY(tj_keep_flux_values(space, data, batch, flux_jump, l->values, error));
     for (const tj_batch_facet *f = batch->facets; f < batch->facets + batch->facet_count; f++) {

@@ -59,8 +59,8 @@ static tj_status solve_with(const tj_goal *goal, tj_trial *trial, const tj_optio
     return status;
 }
 
-/* With laws, a solution that is close by saves most of Newton's steps. If they fail from there, the
- * trial starts as any solve does. Other ranks' strips of that solution cannot be read. */
+/* With laws, a solution that is close by saves most of Newton's rounds. If they fail from there,
+ * the trial starts as any solve does. Other ranks' strips of that solution cannot be read. */
 tj_status tj_solve_trial(const tj_goal *goal, tj_trial *trial, tj_solution *close_by,
                          tj_error *error)
 {

@@ -118,15 +118,16 @@ tj_status tj_form_source(const tj_form *form, const tj_forcing *forcing, int mat
     return TJ_OK;
 }
 
-tj_status tj_form_outline_inflow(const tj_data *data, int part, int material,
+tj_status tj_form_outline_inflow(const tj_loading *data, int part, int material,
                                  const tj_points *points, double *inflow, tj_error *error)
 {
     return tj_model_part_data(data->model, part, material, points, inflow, error);
 }
 
-tj_status tj_form_interface_inflow(const tj_form *form, const tj_data *data, const tj_crossing *at,
-                                   const double *flux_jump, const double *drop, double thinnest,
-                                   double inflow[2][TJ_BATCH], tj_error *error)
+tj_status tj_form_interface_inflow(const tj_form *form, const tj_loading *data,
+                                   const tj_crossing *at, const double *flux_jump,
+                                   const double *drop, double thinnest, double inflow[2][TJ_BATCH],
+                                   tj_error *error)
 {
     const size_t count = at->points[0].count;
     for (size_t k = 0; k < count; k++)

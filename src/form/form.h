@@ -76,7 +76,7 @@ typedef struct {
     const tj_model *model;
     double t;
     tj_point drop; /* u on the right or top side less u on the opposite one, where periodic */
-} tj_data;
+} tj_loading;
 
 /* One of the earlier states that a history is the weighted sum of. */
 typedef struct {
@@ -105,7 +105,7 @@ typedef struct {
 bool tj_history_reads_initial(const tj_history *history);
 
 typedef struct {
-    tj_data data;
+    tj_loading data;
     tj_history history;
 } tj_forcing;
 
@@ -123,14 +123,15 @@ tj_status tj_form_source(const tj_form *form, const tj_forcing *forcing, int mat
                          double *source, tj_error *error);
 
 /* Through a part that has a `flux` or `transfer` condition, into a material. */
-tj_status tj_form_outline_inflow(const tj_data *data, int part, int material,
+tj_status tj_form_outline_inflow(const tj_loading *data, int part, int material,
                                  const tj_points *points, double *inflow, tj_error *error);
 
 /* Into the material on each side of an interface: half of the line source, and across a resistance
  * what the given jump drives. `drop` is that of a seam, at each point. */
-tj_status tj_form_interface_inflow(const tj_form *form, const tj_data *data, const tj_crossing *at,
-                                   const double *flux_jump, const double *drop, double thinnest,
-                                   double inflow[2][TJ_BATCH], tj_error *error);
+tj_status tj_form_interface_inflow(const tj_form *form, const tj_loading *data,
+                                   const tj_crossing *at, const double *flux_jump,
+                                   const double *drop, double thinnest, double inflow[2][TJ_BATCH],
+                                   tj_error *error);
 
 /* What a length or an area in the plane is multiplied by: the full turn, if axisymmetric. */
 static inline double tj_turn(const tj_problem *problem, double x)

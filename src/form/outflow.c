@@ -78,7 +78,7 @@ tj_status tj_form_outline_terms(const tj_form *form, int part, int material,
     if (condition->exact)
         TJ_TRY(tj_model_exact_flux(form->model, material, &at->points,
                                    "its 'gradient', or the condition,", inflow.value, error));
-    else if (tj_gives_flux(tj_traits(condition)))
+    else if (tj_data_is_flux(tj_traits(condition)))
         TJ_TRY(tj_law_evaluate(&form->model->parts[part].data, at, true, &inflow, error));
     tj_sloped_add(terms->outflow, -1, &inflow, NULL, at->points.count);
     if (tj_traits(condition)->robin)

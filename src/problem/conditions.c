@@ -89,7 +89,7 @@ tj_status tj_model_part_data(const tj_model *model, int part, int material, cons
     const tj_condition_traits *traits = tj_traits(condition);
     if (condition->exact && traits->pins)
         return tj_datum_evaluate(&model->materials[material].exact, points, values, error);
-    if (condition->exact && tj_gives_flux(traits))
+    if (condition->exact && tj_data_is_flux(traits))
         return tj_model_exact_flux(model, material, points, "its 'gradient', or the 'flux',",
                                    values, error);
     if (condition->exact)

@@ -36,7 +36,7 @@ static inline bool tj_is_insulated(const tj_condition_traits *traits)
 }
 
 /* Whether its data are the inflow itself. */
-static inline bool tj_gives_flux(const tj_condition_traits *traits)
+static inline bool tj_data_is_flux(const tj_condition_traits *traits)
 {
     return traits->natural && !traits->data_is_u;
 }

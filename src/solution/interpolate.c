@@ -68,7 +68,7 @@ static tj_status fill_locally(filler *f, const tj_task *task)
                     (!f->datum || !f->datum->field || tj_field_is_thread_safe(f->datum->field));
     TJ_TRY(tj_for_nodes(&(tj_node_loop){space, solution->t, true, fill_nodes, f}, task,
                         "interpolation", threaded));
-    tj_data data = {.model = solution->model, .t = solution->t};
+    tj_loading data = {.model = solution->model, .t = solution->t};
     TJ_TRY(tj_set_flux_values(space, &data, solution->values, task));
     /* The values that edge terms compare with are those of the function itself. */
     for (size_t k = 0; k < space->pins.count; k++) {

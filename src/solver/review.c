@@ -177,7 +177,7 @@ static tj_status review_values(const tj_solution *solution, double spread, const
 {
     const tj_space *space = solution->space;
     const tj_facet *facets = space->interface->facets.items;
-    const tj_data data = {.model = solution->model, .t = solution->t};
+    const tj_loading data = {.model = solution->model, .t = solution->t};
     for (size_t k = 1; k < space->pins.count; k++) {
         const tj_pin *pins = &space->pins.items[k - 1];
         const int parts[2] = {facets[pins[0].facet].part, facets[pins[1].facet].part};

@@ -13,14 +13,14 @@ static int32_t flux_dof(const tj_space *space, const tj_facet *facet)
     return edge < cut->border_count ? -1 : element->dofs[4 + edge - cut->border_count];
 }
 
-bool tj_has_flux_value(const tj_space *space, const tj_data *data, const tj_facet *facet)
+bool tj_has_flux_value(const tj_space *space, const tj_loading *data, const tj_facet *facet)
 {
     return facet->kind != TJ_FACET_OUTLINE && tj_grid_knows(space->grid, facet->half[0].cell) &&
            tj_model_has_flux_jump(data->model, facet->half[0].material, facet->half[1].material) &&
            flux_dof(space, facet) >= 0;
 }
 
-tj_status tj_keep_flux_values(const tj_space *space, const tj_data *data,
+tj_status tj_keep_flux_values(const tj_space *space, const tj_loading *data,
                               const tj_facet_batch *batch, double *jumps, double *values,
                               tj_error *error)
 {
@@ -44,7 +44,7 @@ void tj_clear_flux_values(const tj_space *space, double *values)
 
 typedef struct {
     const tj_space *space;
-    const tj_data *data;
+    const tj_loading *data;
     double *values;
 } job;
 
@@ -62,7 +62,7 @@ static tj_status consume(void *context, const tj_facet_batch *batch, tj_error *e
     return tj_keep_flux_values(j->space, j->data, batch, jumps, j->values, error);
 }
 
-tj_status tj_set_flux_values(const tj_space *space, const tj_data *data, double *values,
+tj_status tj_set_flux_values(const tj_space *space, const tj_loading *data, double *values,
                              const tj_task *task)
 {
     tj_facet_loop loop = {space, data->t, choose, consume, &(job){space, data, values}};

@@ -11,7 +11,7 @@ static const struct {
 } limits[] = {[TJ_CELLS_AUTO] = {2, 100 * (1 + 1e-12)}, [TJ_CELLS_IMMERSED] = {300, INFINITY}};
 
 /* What the facets of a cut ask of it. The first two are shifted by twice the side. */
-enum { SIDE_VALUE = 1, SIDE_NATURAL = 2, NOT_THE_PAPERS = 1 << 8 };
+enum { SIDE_VALUE = 1, SIDE_NATURAL = 2, MUST_BE_FITTED = 1 << 8 };
 enum { CHUNK = 256 };
 
 typedef struct {
@@ -94,13 +94,13 @@ static int needs_of_half(const tj_space *space, const tj_facet *facet, const tj_
                        !tj_problem_may_jump(problem, facet->half[0].material,
                                             facet->half[1].material)
                    ? 0
-                   : NOT_THE_PAPERS;
+                   : MUST_BE_FITTED;
     if (half->from < 4 && half->to < 4)
         return 0; /* every function is linear along an edge that is not cut */
     if (facet->kind != TJ_FACET_OUTLINE || problem->parts.items[facet->part].side == TJ_ANY)
-        return NOT_THE_PAPERS;
+        return MUST_BE_FITTED;
     if (tj_facet_traits(space->interface, facet)->robin)
-        return NOT_THE_PAPERS; /* a strong one would bind the inner nodes too */
+        return MUST_BE_FITTED; /* a strong one would bind the inner nodes too */
     return (tj_facet_traits(space->interface, facet)->pins ? SIDE_VALUE : SIDE_NATURAL) << 2 * side;
 }
 
@@ -165,7 +165,7 @@ static bool may_be_immersed(const tj_space *space, const tj_cut *cut, int needs)
     const int each_side = 0x55;
     bool mixed_side = needs & needs >> 1 & each_side;
     return space->interface->order == 1 && space->options.cells != TJ_CELLS_FITTED &&
-           !(needs & NOT_THE_PAPERS) && !mixed_side && cut->cell_class >= TJ_CLASS_ONE &&
+           !(needs & MUST_BE_FITTED) && !mixed_side && cut->cell_class >= TJ_CLASS_ONE &&
            cut->cell_class <= TJ_CLASS_JUNCTION &&
            !(cut->cell_class == TJ_CLASS_JUNCTION && is_degenerate_junction(cut)) &&
            tj_grid_knows(space->grid, cut->cell) && !faces_finer_leaves(space->grid, cut->cell);

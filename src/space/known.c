@@ -54,7 +54,7 @@ static double reading_place(const tj_space *space, const tj_half_facet *half, co
 }
 
 /* The pins have the same part and material. */
-static tj_status read_pins(const tj_space *space, const tj_data *data, const int32_t *pins,
+static tj_status read_pins(const tj_space *space, const tj_loading *data, const int32_t *pins,
                            int count, double *values, tj_error *error)
 {
     tj_point_store store;
@@ -73,15 +73,15 @@ static tj_status read_pins(const tj_space *space, const tj_data *data, const int
                  : TJ_OK;
 }
 
-tj_status tj_pin_value(const tj_space *space, const tj_data *data, const tj_pin *pin, double *value,
-                       tj_error *error)
+tj_status tj_pin_value(const tj_space *space, const tj_loading *data, const tj_pin *pin,
+                       double *value, tj_error *error)
 {
     return read_pins(space, data, &(int32_t){(int32_t)(pin - space->pins.items)}, 1, value, error);
 }
 
 typedef struct {
     const tj_space *space;
-    const tj_data *data;
+    const tj_loading *data;
     double *by_pin; /* NaN where none is read */
 } pin_job;
 
@@ -139,7 +139,7 @@ static tj_status set_means(const pin_job *job, double *values, tj_error *error)
     return TJ_OK;
 }
 
-tj_status tj_set_fixed_values(const tj_space *space, const tj_data *data, double *values,
+tj_status tj_set_fixed_values(const tj_space *space, const tj_loading *data, double *values,
                               tj_error *error)
 {
     tj_pool pool = {0};
@@ -149,7 +149,7 @@ tj_status tj_set_fixed_values(const tj_space *space, const tj_data *data, double
     return status;
 }
 
-static tj_status link_offset(const tj_space *space, const tj_data *data, const tj_link *link,
+static tj_status link_offset(const tj_space *space, const tj_loading *data, const tj_link *link,
                              double *offset, tj_error *error)
 {
     double jump = 0;
@@ -170,7 +170,7 @@ static double offset_of(const tj_space *space, const double *values, int32_t dof
     return space->roles[dof] == TJ_ROLE_TIED ? values[dof] : 0;
 }
 
-static tj_status report_loop(const tj_space *space, const tj_data *data, const tj_link *link,
+static tj_status report_loop(const tj_space *space, const tj_loading *data, const tj_link *link,
                              double miss, const tj_task *task)
 {
     const tj_problem *problem = space->interface->problem;
@@ -189,7 +189,7 @@ static tj_status report_loop(const tj_space *space, const tj_data *data, const t
                    at.x, at.y, tj_material_label(problem, half->material).text, miss);
 }
 
-tj_status tj_set_offsets(const tj_space *space, const tj_data *data, double *values,
+tj_status tj_set_offsets(const tj_space *space, const tj_loading *data, double *values,
                          const tj_task *task)
 {
     double offset = 0, largest = 0;

@@ -54,7 +54,7 @@ static tj_status claim_parts(study *s, int j, tj_error *error)
 static tj_condition strip_part(const study *s, size_t k)
 {
     tj_condition bare = s->given->parts.items[k].condition;
-    if (tj_gives_flux(tj_traits(&bare)))
+    if (tj_data_is_flux(tj_traits(&bare)))
         bare.kind = TJ_INSULATED;
     if (tj_traits(&bare)->floats && s->owners[k] != TJ_ANY)
         bare.kind = TJ_VALUE;

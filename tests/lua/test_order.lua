@@ -84,6 +84,18 @@ check.case("junctions and corners report their exponents", function()
   check.near(least.y, 0.5, 1e-12)
 end)
 
+-- The first of each pair comes from what assembly kept, and the second from the quadrature points.
+check.case("totals beside a corner with modes equal the integrals of their expressions", function()
+  local wedge = tj.polygon { { 0.4, 0.45 }, { 1.2, 0.1 }, { 1.2, 0.9 } }
+  local u = physics.problem {
+    materials = { { region = wedge, beta = { xx = 50, yy = 20, xy = 10 }, source = 1 }, { beta = 1 } },
+    boundary = { left = { value = 0 }, right = { value = 1 } },
+  }:solve { n = 8, order = 3 }
+  check.relative(u:integral(), u:integral(function(p) return p.u end), 1e-8)
+  check.relative(u:mean_gradient(), u:mean(function(p) return p.ux end), 1e-7)
+  check.relative(u:dissipation(), u:integral(function(p) return -p.qx * p.ux - p.qy * p.uy end), 1e-7)
+end)
+
 check.case("a high order refuses the options of the paper's cells", function()
   local problem = physics.example(2)
   check.fails(function() problem:solve { order = 2, cells = "immersed" } end, "immersed", "order")

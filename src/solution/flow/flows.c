@@ -81,7 +81,7 @@ static tj_status periodic_flows(const tj_solution *solution, double *offsets, do
 {
     TJ_NEED(offsets, task->error);
     for (int axis = 0; axis < 2; axis++) {
-        tj_data unit_drop = {.drop = {axis == 0, axis == 1}};
+        tj_loading unit_drop = {.drop = {axis == 0, axis == 1}};
         TJ_TRY(tj_set_offsets(solution->space, &unit_drop, offsets, task));
         flows[axis] = periodic_flow(solution, axis, offsets);
     }

@@ -42,7 +42,7 @@ static tj_status follow_condition(const tj_solution *solution, const tj_facet *f
                                   const station *s, estimate *e, tj_error *error)
 {
     const tj_interface *interface = solution->space->interface;
-    const tj_data data = {.model = solution->model, .t = solution->t};
+    const tj_loading data = {.model = solution->model, .t = solution->t};
     double transfer = 0, inflow = 0;
     const tj_condition_traits *traits = tj_facet_traits(interface, facet);
     if (!traits->natural)

@@ -111,7 +111,7 @@ tj_status tj_check_sampled(tj_checker *checker, tj_error *error)
     for (int32_t k = assembly->first_facet; k < assembly->first_edge; k++) {
         const tj_facet *facet = tj_block_facet(assembly, k);
         double missed = 0;
-        if (!tj_gives_flux(tj_facet_traits(assembly->space->interface, facet)) ||
+        if (!tj_data_is_flux(tj_facet_traits(assembly->space->interface, facet)) ||
             !tj_datum_is_sampled(&model->parts[facet->part].data))
             continue;
         TJ_TRY(add_facet(checker, k, &missed, error));

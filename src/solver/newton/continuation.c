@@ -96,7 +96,7 @@ static tj_status report_failure(tj_iteration *it, double reached)
         tj_format(progress, sizeof progress, ". It started with u from %.6g to %.6g", u.lo, u.hi);
     return tj_fail(
         it->task->error, TJ_ERROR_SOLVE,
-        "Newton's method did not converge in %lld steps: %s%s. %s%s%s",
+        "Newton's method did not converge in %lld rounds: %s%s. %s%s%s",
         (long long)it->solution->info.newton, why, progress,
         it->form.inertia != 0 ? "There may be no solution"
                               : "There may be no solution; if there is one, try a 'guess'",

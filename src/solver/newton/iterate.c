@@ -36,7 +36,7 @@ static tj_status prepare_update(tj_iteration *it, bool known)
         TJ_TRY(tj_linearise(it));
         known = false;
     }
-    if (it->newton->linearised->components.count > 0 && !it->floating)
+    if (it->newton->linearised->components.count > 0 && !it->level_free)
         return tj_newton_stop(it, "nothing fixes the level of u any more");
     if (!it->has_jacobian)
         TJ_TRY(tj_evaluate_residual(it, true));
@@ -113,15 +113,15 @@ tj_status tj_newton_iterate(tj_iteration *it, double tolerance, int most_iterati
         if (largest <= tiny && !(length > 0 && it->merit < STALLED * merit))
             return length > 0 ? TJ_OK : tj_evaluate_residual(it, false);
         if (length == 0)
-            return tj_newton_stop(it, "no step lessens the residual");
+            return tj_newton_stop(it, "no update lessens the residual");
         it->newton->stale |= it->merit > SLOW * merit || length < 1;
         if (largest > SAME_RANGE * it->state.scale)
             tj_measure_iterate(it);
         if (it->error * fmax(1, largest / error) <= tolerance * it->state.scale &&
-            (it->floating || fabs(it->net) <= imbalance * (it->gross + first_flows)))
+            (it->level_free || fabs(it->net) <= imbalance * (it->gross + first_flows)))
             return TJ_OK;
     }
-    return tj_newton_stop(it, "the steps do not settle");
+    return tj_newton_stop(it, "the updates do not settle");
 }
 
 tj_status tj_take_linear_update(tj_iteration *it)

@@ -33,7 +33,7 @@ static tj_status balance_sources(tj_iteration *it)
                        "a law depends on u, but nothing fixes the level of u%s; add a 'value' or a "
                        "'transfer', or for a source that fixes it give a 'guess'",
                        linearised->components.whole ? "" : " in some part of the domain");
-    it->floating = true;
+    it->level_free = true;
     TJ_TRY(tj_evaluate_residual(it, false));
     TJ_NEED_ALL(newton->shift = tj_vector_new(&newton->pool, newton->nearby.size), it->task);
     tj_newton_copy(it, newton->r, newton->shift);
@@ -72,7 +72,7 @@ static tj_status choose_nominal(tj_iteration *it)
                                 {middle + room, slope}};
     const bool cold = it->form.model->problem->spec.temperature == TJ_KELVIN && middle < 1;
     enum { STATES = sizeof states / sizeof *states };
-    int floating = -1;
+    int usable = -1;
     tj_error first = {TJ_OK};
     for (int k = cold ? STATES - 1 : 0, tried = 0; tried < STATES; tried++, k = (k + 1) % STATES) {
         tj_status status = start_at(it, states[k][0], states[k][1]);
@@ -80,14 +80,14 @@ static tj_status choose_nominal(tj_iteration *it)
             return TJ_OK;
         if (status != TJ_OK && status != TJ_ERROR_FIELD)
             return status;
-        floating = status == TJ_OK && floating < 0 ? k : floating;
+        usable = status == TJ_OK && usable < 0 ? k : usable;
         first = status != TJ_OK && first.status == TJ_OK ? *it->task->error : first;
-        if (floating >= 0 && !reads_u(it->form.model))
+        if (usable >= 0 && !reads_u(it->form.model))
             break;
     }
-    if (floating < 0)
+    if (usable < 0)
         return tj_fail(it->task->error, TJ_ERROR_FIELD, "%s", first.message);
-    TJ_TRY(start_at(it, states[floating][0], states[floating][1]));
+    TJ_TRY(start_at(it, states[usable][0], states[usable][1]));
     return balance_sources(it);
 }
 

@@ -37,7 +37,7 @@ typedef struct {
     tj_task *task;
     tj_law_state state;
     tj_form form;
-    bool floating;     /* the first linear problem had components whose level nothing fixed */
+    bool level_free;   /* the first linear problem had components whose level nothing fixed */
     bool has_jacobian; /* it and r were found at the iterate as it is */
     bool goes_on;      /* another round will likely follow, so the line search finds the Jacobian */
     double size;       /* the largest |u| */
