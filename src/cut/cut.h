@@ -34,6 +34,8 @@ typedef struct {
  * the right of its chord, where K is the polynomial with these coefficients. */
 typedef struct {
     double power[TJ_HIGHEST_ORDER - 1];
+    double
+        misfit; /* the width, in lengths, of a strip that holds the energy which it puts in doubt */
 } tj_warp;
 
 /* A cell that has more than one piece, more vertices than its corners, or a line.
@@ -128,6 +130,9 @@ typedef struct {
 
 tj_triangle_map tj_triangle_map_of(const tj_cut *cut, int32_t triangle, double aspect);
 tj_mapped tj_triangle_at(const tj_triangle_map *map, tj_point reference);
+
+/* The share of a triangle's energy that may be wrong because its warps miss their curves. */
+double tj_triangle_misfit(const tj_triangle_map *map);
 
 /* The inverse of the map, for a point in the triangle or near it. */
 tj_point tj_triangle_reference(const tj_triangle_map *map, tj_point unit);

@@ -17,6 +17,10 @@ static const double NEGLIGIBLE_BULGE = 2e-4;
 /* A diagonal runs along a chord if the sine of the angle between them is below this. */
 static const double PARALLEL = 0.25;
 
+/* At the tip of a thin shape, where a warp fits worst, the energy is about this many times as dense
+ * as in the rest of its triangle. The figure was chosen with thin elliptic holes. */
+static const double CROWDING = 40;
+
 typedef struct {
     tj_cutter cell;
     tj_pool kept;
@@ -72,6 +76,20 @@ static double offset_at(const tj_warp *warp, double t)
     return t * (1 - t) * value;
 }
 
+/* What lies between a warp and its curve has no net area, so it matters only as far as the energy
+ * varies with it. That goes as the angle between the two. */
+static double misfit_of(const warper *w, const tj_warp *warp, const double offsets[SAMPLES],
+                        double rounding)
+{
+    double distance = 0, angle = 0;
+    for (int q = 0; q < w->samples.count; q++) {
+        const double t = w->samples.at[q], miss = fabs(offsets[q] - offset_at(warp, t)) - rounding;
+        distance = tj_greater(distance, miss);
+        angle = tj_greater(angle, miss / (t * (1 - t)));
+    }
+    return distance * CROWDING * angle;
+}
+
 static tj_warp warp_of_chord(const warper *w, tj_cutter *cell, const tj_cut *cut, int32_t e)
 {
     tj_point a = cut->vertices[cut->edges[e].from], b = cut->vertices[cut->edges[e].to];
@@ -83,7 +101,11 @@ static tj_warp warp_of_chord(const warper *w, tj_cutter *cell, const tj_cut *cut
         offsets[q] =
             tj_cross(tj_stretch(tj_minus(over, a), cell->h), chord) / tj_inner(chord, chord);
     }
-    return project(w, offsets);
+    tj_warp warp = project(w, offsets);
+    const double snap = tj_grid_tolerance(&w->cutting->interface->grid, cut->cell) *
+                        tj_greater(cell->h.x, cell->h.y);
+    warp.misfit = misfit_of(w, &warp, offsets, 2 * snap / tj_magnitude(chord));
+    return warp;
 }
 
 static bool is_folded(const tj_cut *cut, int32_t triangle, double aspect)

@@ -50,8 +50,9 @@ static const double MOSTLY_STUCK = 0.9;
 /* The order is raised if the energy must be this many times below what the order suits. */
 static const double FAR_SMALLER = 100;
 
-/* All orders share one set of curves and one linear solver, whose errors no comparison can show.
- * They lie far below any bound that the order suits, and this share of it stands for them. */
+/* All orders share one linear solver, and one set of curves even where those fit well. No
+ * comparison can show their errors. They lie far below any bound that the order suits, and this
+ * share of it stands for them. */
 static const double SHARED_ERRORS = 1e-3;
 
 /* On a coarse mesh, all orders may agree on one number by luck. So its estimate is never below this

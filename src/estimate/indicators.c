@@ -1,6 +1,9 @@
 /* An indicator is the integral of beta |grad e|^2 over that of beta |grad u|^2, where e is the
  * difference of the two solutions, plus the same without beta. The first bounds the errors of
- * flows. The second sees those of values in a poor conductor, which hold almost no energy. */
+ * flows. The second sees those of values in a poor conductor, which hold almost no energy.
+ *
+ * Orders on one interface share its warps, so the energy that those put in doubt is added to their
+ * difference. It does not fall with the order, which makes the estimate cautious where it rules. */
 #include "estimate/indicators.h"
 
 #include "base/assert.h"
@@ -148,7 +151,8 @@ static tj_status add_patch(const comparer *c, const tj_patch *patch, node_table 
         subtract_other(c, patch, table, values);
     else
         subtract_interpolant(patch, table, values);
-    const double energy = tj_block_energy(block, values, product);
+    const double misfit = patch->kind == TJ_CELL_FITTED ? tj_triangle_misfit(&patch->map) : 0;
+    const double energy = tj_block_energy(block, values, product) + misfit * size;
     const double factors[NORMS] = {1, 1 / beta};
     share_out(patch, product, shares);
     for (int norm = 0; norm < NORMS; norm++) {

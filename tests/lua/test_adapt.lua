@@ -126,6 +126,27 @@ check.case("any solution can estimate its error", function()
   end
 end)
 
+check.case("the estimate covers the tips of a thin elliptic hole, which all orders draw alike", function()
+  for _, case in ipairs { { 0.45, 150 }, { 0.55, 150 }, { 0.66, 70 } } do
+    local a, b, bound = case[1], case[1] / case[2], 1e-4
+    -- A uniform field across the hole: the imaginary part of z - a (a + b) / (z + sqrt(z^2 - a^2 + b^2)).
+    local function exact(x, y)
+      local share = (a * a - b * b) / (x * x + y * y) ^ 2
+      local re, im = 1 - share * (x * x - y * y), share * 2 * x * y
+      local root = math.sqrt((math.sqrt(re ^ 2 + im ^ 2) + re) / 2)
+      local p, q = x * (1 + root) - y * im / (2 * root), y * (1 + root) + x * im / (2 * root)
+      return y + a * (a + b) * q / (p * p + q * q)
+    end
+    local value, estimate = tj.problem {
+      x = { -1.07, 0.93 }, y = { -1.04, 0.96 },
+      materials = { { region = tj.ellipse { radii = { a, b } }, hole = "insulated" }, { beta = 1 } },
+      boundary = { value = exact },
+    }:adapt { quantity = function(u) return u(1.1 * a, 0.05) end, absolute = bound }
+    check.at_most(estimate, bound)
+    check.near(value, exact(1.1 * a, 0.05), estimate)
+  end
+end)
+
 check.case("the command takes --accuracy and --order, and shows the estimate", function()
   local path = check.write(check.scratch() .. "/fibres.lua", 'return (require "real".fibres())')
   local status, output = check.run { path, "--accuracy", "1e-5", "--order", "4", "--json" }
