@@ -136,7 +136,7 @@ static tj_status compare_with_order(const adapter *a, int order, tj_comparison *
     return status;
 }
 
-/* The result lies midway between the bounds, or nearer to the latest. */
+/* The result lies at the harmonic mean of the bounds, or nearer to the latest. */
 static tj_status bound_error(adapter *a, tj_comparison *comparison, double *estimate)
 {
     TJ_TRY(tj_solve_trial(a->goal, comparison->trials[0], NULL, a->task.error));

@@ -127,34 +127,38 @@ static tj_point bounding_drop(const bracket *b, int axis, const tj_tensor *drive
     return axis ? (tj_point){1, -driven->xy / driven->yy} : (tj_point){-driven->xy / driven->xx, 1};
 }
 
-static tj_status bound_along(bracket *b, tj_solver *solver, int axis, tj_point drop,
+/* A flow is a bound only if the linear solve is exact, but a dissipation is one for any u. */
+static tj_status bound_along(const bracket *b, tj_solver *solver, tj_point drop, double *bound,
                              tj_solution **solution, tj_error *error)
 {
     double dissipation = 0;
     TJ_TRY(drive(solver, drop, solution, error));
     TJ_TRY(tj_solution_dissipation(*solution, TJ_ANY, &dissipation, error));
-    *diagonal(&b->bounds[b->latest], axis) = b->latest == UPPER ? dissipation : 1 / dissipation;
+    *bound = b->latest == UPPER ? dissipation : 1 / dissipation;
     return TJ_OK;
 }
 
 /* The conjugate's tensor over its determinant is the lower bound. That determinant would cancel in
- * a slanting laminate, so two more solves with the same matrix find the diagonal instead. */
+ * a slanting laminate, so two more solves with the same matrix find the diagonal instead. A failure
+ * leaves the earlier bound, since refinement that runs out of memory still gives a result. */
 static tj_status bound_tensor(bracket *b, tj_solver *solver, tj_solution **solution,
                               tj_error *error)
 {
     tj_point flows[2];
+    tj_tensor bound = {0};
     for (int axis = 0; axis < 2; axis++) {
-        TJ_TRY(drive(solver, tj_unit_drop(axis), solution, error));
-        TJ_TRY(tj_flows_of_drop(*solution, tj_unit_drop(axis), &flows[axis], error));
+        const tj_point drop = tj_unit_drop(axis);
+        TJ_TRY(b->latest == UPPER
+                   ? bound_along(b, solver, drop, diagonal(&bound, axis), solution, error)
+                   : drive(solver, drop, solution, error));
+        TJ_TRY(tj_flows_of_drop(*solution, drop, &flows[axis], error));
     }
     const tj_tensor driven = {flows[0].x, flows[1].y, (flows[0].y + flows[1].x) / 2};
-    tj_tensor *bound = &b->bounds[b->latest];
-    *bound = driven;
-    if (b->latest == LOWER) {
-        for (int axis = 0; axis < 2; axis++)
-            TJ_TRY(bound_along(b, solver, axis, bounding_drop(b, axis, &driven), solution, error));
-        bound->xy = driven.xy / driven.xx * bound->xx;
-    }
+    for (int axis = 0; axis < 2 && b->latest == LOWER; axis++)
+        TJ_TRY(bound_along(b, solver, bounding_drop(b, axis, &driven), diagonal(&bound, axis),
+                           solution, error));
+    bound.xy = b->latest == UPPER ? driven.xy : driven.xy / driven.xx * bound.xx;
+    b->bounds[b->latest] = bound;
     b->axis = !(gap_along(b, 0) > gap_along(b, 1));
     return b->axis ? TJ_OK : drive(solver, bounding_drop(b, 0, &driven), solution, error);
 }
@@ -168,7 +172,7 @@ static tj_status solve(void *user, tj_solver *solver, tj_solution **solution, tj
     if (is_whole_tensor(b))
         return bound_tensor(b, solver, solution, error);
     const tj_point drop = tj_unit_drop(b->latest == UPPER ? b->axis : !b->axis);
-    return bound_along(b, solver, b->axis, drop, solution, error);
+    return bound_along(b, solver, drop, diagonal(&b->bounds[b->latest], b->axis), solution, error);
 }
 
 static double gap(void *user)
@@ -178,10 +182,12 @@ static double gap(void *user)
 }
 
 /* The later bound is mostly far the better. So the result lies as near to it as it can, while it is
- * still within the accuracy of the other. */
+ * still within the accuracy of the other. Failing that it is their harmonic mean, whose relative
+ * error is below both half the gap and 1, however far apart they are. */
 static void take_result(bracket *b, double accuracy, tj_tensor *flows)
 {
-    const double share = fmin(fmax(1 - accuracy / gap(b), 0), 0.5);
+    const double width = gap(b), harmonic = (b->latest == UPPER ? 1 + width : 1) / (2 + width);
+    const double share = fmin(fmax(1 - accuracy / width, 0), harmonic);
     tj_tensor *later = &b->bounds[b->latest], *earlier = &b->bounds[!b->latest];
     for (int axis = 0; axis < 2; axis++)
         if (axis == b->axis || is_whole_tensor(b))

@@ -147,6 +147,20 @@ check.case("with too few unknowns, both bounds come from the last mesh and a war
   check.relative(tonumber(output), 30, estimate)
 end)
 
+check.case("the estimate in that warning holds with bounds that are far apart, or a loose tolerance", function()
+  for _, case in ipairs {
+    { 1e16, "accuracy = 1e-2, max_unknowns = 500" },
+    { 100, 'accuracy = 1e-4, max_unknowns = 30000, n = 24, method = "multigrid", tolerance = 0.5' },
+  } do
+    local _, output, errors = check.run { "-e", ([[
+      local square = tj.rectangle { x = { 0, 0.5 }, y = { 0, 0.5 } }
+      local materials = { { region = square | square:translate(0.5, 0.5), beta = %g }, { beta = 1 } }
+      print(tj.problem { x = { 0, 1 }, y = { 0, 1 }, periodic = "xy", materials = materials }:effective { %s }.xx)
+    ]]):format(case[1], case[2]) }
+    check.relative(tonumber(output), math.sqrt(case[1]), tonumber(errors:match "the estimate is ([%d.e-]+),"))
+  end
+end)
+
 check.case("with an accuracy, a tensor that is not positive definite is refused as it is on a grid", function()
   check.fails(function() board({ xx = 1, yy = 1, xy = 2 }, 1):effective { accuracy = 1e-3 } end, "positive definite")
 end)
