@@ -113,20 +113,6 @@ static tj_point newton_step(const tj_mapped *at, tj_point unit)
                       tj_cross(at->along[0], miss) / at->jacobian};
 }
 
-double tj_triangle_misfit(const tj_triangle_map *map)
-{
-    tj_point sides[3];
-    double strips = 0;
-    if (!map->warps)
-        return 0;
-    for (int k = 0; k < 3; k++) {
-        sides[k] = tj_stretch(tj_minus(map->vertices[(k + 1) % 3], map->vertices[k]),
-                              (tj_point){1, map->aspect});
-        strips += map->warps[k].misfit * tj_inner(sides[k], sides[k]);
-    }
-    return tj_lesser(2 * strips / fabs(tj_cross(sides[0], sides[1])), 1);
-}
-
 /* The map is trusted only in the triangle and near it, so steps are short and stay there. */
 tj_point tj_triangle_reference(const tj_triangle_map *map, tj_point unit)
 {

@@ -30,12 +30,17 @@ typedef struct {
     int32_t across[3]; /* the opposite half-edge in the same piece, or -1 minus the edge */
 } tj_triangle;
 
+/* The most that a side strays from its curve, in its own lengths, and the most that their slopes
+ * differ. */
+typedef struct {
+    double distance, slope;
+} tj_misfit;
+
 /* The shape of a half-edge. At the fraction t of its length it lies t (1 - t) K(2 t - 1) lengths to
  * the right of its chord, where K is the polynomial with these coefficients. */
 typedef struct {
     double power[TJ_HIGHEST_ORDER - 1];
-    double
-        misfit; /* the width, in lengths, of a strip that holds the energy which it puts in doubt */
+    tj_misfit misfit;
 } tj_warp;
 
 /* A cell that has more than one piece, more vertices than its corners, or a line.
@@ -130,9 +135,6 @@ typedef struct {
 
 tj_triangle_map tj_triangle_map_of(const tj_cut *cut, int32_t triangle, double aspect);
 tj_mapped tj_triangle_at(const tj_triangle_map *map, tj_point reference);
-
-/* The share of a triangle's energy that may be wrong because its warps miss their curves. */
-double tj_triangle_misfit(const tj_triangle_map *map);
 
 /* The inverse of the map, for a point in the triangle or near it. */
 tj_point tj_triangle_reference(const tj_triangle_map *map, tj_point unit);

@@ -17,10 +17,6 @@ static const double NEGLIGIBLE_BULGE = 2e-4;
 /* A diagonal runs along a chord if the sine of the angle between them is below this. */
 static const double PARALLEL = 0.25;
 
-/* At the tip of a thin shape, where a warp fits worst, the energy is about this many times as dense
- * as in the rest of its triangle. The figure was chosen with thin elliptic holes. */
-static const double CROWDING = 40;
-
 typedef struct {
     tj_cutter cell;
     tj_pool kept;
@@ -76,35 +72,47 @@ static double offset_at(const tj_warp *warp, double t)
     return t * (1 - t) * value;
 }
 
-/* What lies between a warp and its curve has no net area, so it matters only as far as the energy
- * varies with it. That goes as the angle between the two. */
-static double misfit_of(const warper *w, const tj_warp *warp, const double offsets[SAMPLES],
-                        double rounding)
+/* The offset of a chord's curve, in the chord's lengths. */
+static double offset_of_curve(const warper *w, tj_cutter *cell, const tj_cut *cut, int32_t e,
+                              double t)
 {
-    double distance = 0, angle = 0;
+    const tj_point a = cut->vertices[cut->edges[e].from], b = cut->vertices[cut->edges[e].to];
+    const tj_point chord = tj_stretch(tj_minus(b, a), cell->h);
+    const tj_point over =
+        tj_arc_point(cell, w->cutting->materials.regions.primitives, cut->arcs[e].curve, a, b, t);
+    return tj_cross(tj_stretch(tj_minus(over, a), cell->h), chord) / tj_inner(chord, chord);
+}
+
+/* The slope is taken from the ends, which shows a sharp turn there, and over a short step from a
+ * few samples, which shows a ripple that is finer than their spacing. */
+static tj_misfit misfit_of(const warper *w, tj_cutter *cell, const tj_cut *cut, int32_t e,
+                           const tj_warp *warp, const double offsets[SAMPLES])
+{
+    const double step = 1e-4;
+    const tj_point chord =
+        tj_minus(cut->vertices[cut->edges[e].to], cut->vertices[cut->edges[e].from]);
+    const double snap = 2 * tj_grid_tolerance(&w->cutting->interface->grid, cut->cell) *
+                        tj_greater(cell->h.x, cell->h.y) / tj_magnitude(tj_stretch(chord, cell->h));
+    tj_misfit most = {0};
     for (int q = 0; q < w->samples.count; q++) {
-        const double t = w->samples.at[q], miss = fabs(offsets[q] - offset_at(warp, t)) - rounding;
-        distance = tj_greater(distance, miss);
-        angle = tj_greater(angle, miss / (t * (1 - t)));
+        const double t = w->samples.at[q], miss = offsets[q] - offset_at(warp, t);
+        most.distance = tj_greater(most.distance, fabs(miss) - snap);
+        most.slope = tj_greater(most.slope, (fabs(miss) - snap) / (t * (1 - t)));
+        if (q % 3 != 1)
+            continue;
+        const double next = offset_of_curve(w, cell, cut, e, t + step) - offset_at(warp, t + step);
+        most.slope = tj_greater(most.slope, (fabs(next - miss) - snap) / step);
     }
-    return distance * CROWDING * angle;
+    return most;
 }
 
 static tj_warp warp_of_chord(const warper *w, tj_cutter *cell, const tj_cut *cut, int32_t e)
 {
-    tj_point a = cut->vertices[cut->edges[e].from], b = cut->vertices[cut->edges[e].to];
-    tj_point chord = tj_stretch(tj_minus(b, a), cell->h);
     double offsets[SAMPLES] = {0};
-    for (int q = 0; q < w->samples.count; q++) {
-        tj_point over = tj_arc_point(cell, w->cutting->materials.regions.primitives,
-                                     cut->arcs[e].curve, a, b, w->samples.at[q]);
-        offsets[q] =
-            tj_cross(tj_stretch(tj_minus(over, a), cell->h), chord) / tj_inner(chord, chord);
-    }
+    for (int q = 0; q < w->samples.count; q++)
+        offsets[q] = offset_of_curve(w, cell, cut, e, w->samples.at[q]);
     tj_warp warp = project(w, offsets);
-    const double snap = tj_grid_tolerance(&w->cutting->interface->grid, cut->cell) *
-                        tj_greater(cell->h.x, cell->h.y);
-    warp.misfit = misfit_of(w, &warp, offsets, 2 * snap / tj_magnitude(chord));
+    warp.misfit = misfit_of(w, cell, cut, e, &warp, offsets);
     return warp;
 }
 

@@ -12,6 +12,7 @@
 
 #include "base/assert.h"
 #include "estimate/marking.h"
+#include "estimate/misfit.h"
 #include "problem/law.h"
 
 enum { LADDER = 3, MOST_ROUNDS = 100 };
@@ -90,6 +91,12 @@ static double bound_of(const tj_goal *goal, const tj_trial *trial)
     return fmax(goal->absolute, goal->relative * fabs(trial->measures.list.items->value));
 }
 
+/* What a relative error is a share of. */
+static double size_of(const tj_goal *goal, const tj_trial *trial)
+{
+    return goal->single ? fabs(trial->measures.list.items->value) : 1;
+}
+
 /* The error of order p over the difference from p - 1, if errors fall as a power of the order. They
  * do so at a singularity that has no modes; anywhere else they fall faster. `ratio` is the energy
  * of that difference over the energy of the difference from p - 2. */
@@ -153,14 +160,8 @@ static tj_status bound_error(adapter *a, tj_comparison *comparison, double *esti
 
 /* Unless it is to be `careful`, it spares the third order where two show that the bound is missed.
  */
-static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, double *estimate)
+static tj_status climb_ladder(adapter *a, tj_comparison *first, bool careful, double *estimate)
 {
-    if (a->reference) {
-        first->trials[1] = &a->reference->trial;
-        TJ_TRY(tj_agree(&a->task, tj_compare_trials(first, a->task.error)));
-        *estimate = first->difference + a->reference->estimate;
-        return TJ_OK;
-    }
     const int order = a->options.order;
     tj_comparison second = {a->goal, {first->trials[0]}};
     TJ_TRY(compare_with_order(a, order - 1, first));
@@ -184,6 +185,24 @@ static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, 
             ratio = fmax(ratio, LEAST_RATIO);
     }
     *estimate = a->safety * fmax(first->difference, ratio * second.difference);
+    return TJ_OK;
+}
+
+/* Flows balance the data at every order, so a wrong length or area shows in no difference. */
+static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, double *estimate)
+{
+    if (a->reference) {
+        first->trials[1] = &a->reference->trial;
+        TJ_TRY(tj_agree(&a->task, tj_compare_trials(first, a->task.error)));
+        *estimate = first->difference + a->reference->estimate;
+        return TJ_OK;
+    }
+    double share = 0;
+    TJ_TRY(climb_ladder(a, first, careful, estimate));
+    TJ_TRY(
+        tj_data_in_doubt(first->trials[0]->space->interface, first->indicators, &share, &a->task));
+    first->energy += share;
+    *estimate += share * size_of(a->goal, first->trials[0]);
     return TJ_OK;
 }
 
@@ -219,7 +238,7 @@ static tj_status run_trial(adapter *a, tj_trial *trial, bool *too_large)
     tj_trial_clear(&result->trial);
     result->trial = *trial;
     *trial = (tj_trial){0};
-    double size = a->goal->single ? fabs(result->trial.measures.list.items->value) : 1;
+    const double size = size_of(a->goal, &result->trial);
     const double bound = bound_of(a->goal, &result->trial);
     const double least = a->goal->single && a->energy > ROUNDED_ENERGY ? LUCKY : SHARED_ERRORS;
     result->estimate = fmax(estimate, fmax(ROUNDING * size, least * bound));
@@ -274,7 +293,7 @@ static const char OUT_OF_UNKNOWNS[] = "'max_unknowns' allows no more";
 static const char *obstacle_of(const adapter *a)
 {
     const tj_adapted *result = a->result;
-    const double size = a->goal->single ? fabs(result->trial.measures.list.items->value) : 1;
+    const double size = size_of(a->goal, &result->trial);
     if (a->energy <= ROUNDED_ENERGY || result->estimate <= ROUNDING * size)
         return "rounding allows no better";
     if (a->marked.stuck > MOSTLY_STUCK)

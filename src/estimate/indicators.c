@@ -8,6 +8,7 @@
 
 #include "base/assert.h"
 #include "base/communicator.h"
+#include "estimate/misfit.h"
 #include "solution/flat.h"
 #include "solution/local.h"
 #include "solution/samples.h"
@@ -151,8 +152,8 @@ static tj_status add_patch(const comparer *c, const tj_patch *patch, node_table 
         subtract_other(c, patch, table, values);
     else
         subtract_interpolant(patch, table, values);
-    const double misfit = patch->kind == TJ_CELL_FITTED ? tj_triangle_misfit(&patch->map) : 0;
-    const double energy = tj_block_energy(block, values, product) + misfit * size;
+    const double energy =
+        tj_block_energy(block, values, product) + tj_energy_in_doubt(patch) * size;
     const double factors[NORMS] = {1, 1 / beta};
     share_out(patch, product, shares);
     for (int norm = 0; norm < NORMS; norm++) {

@@ -5,6 +5,7 @@ engine_sources += files(
   'indicators.c',
   'marking.c',
   'measures.c',
+  'misfit.c',
   'start.c',
   'trial.c',
 )

@@ -147,6 +147,39 @@ check.case("the estimate covers the tips of a thin elliptic hole, which all orde
   end
 end)
 
+check.case("the estimate covers the length or area over which data act, though all orders balance them", function()
+  local function outflow(material, exact, bound)
+    local value, estimate = tj.problem {
+      x = { 0, 1 }, y = { 0, 1 }, materials = { material, { beta = 1 } }, boundary = { top = { value = 0 } },
+    }:adapt { quantity = function(u) return -u:flow "top" end, relative = bound }
+    check.at_most(estimate, bound * value)
+    check.near(value, exact, estimate)
+  end
+  local length = 0
+  for k = 1, 10000 do
+    length = length + math.sqrt(1 + (0.3 * math.cos(200 * (k - 0.5) / 10000)) ^ 2) / 10000
+  end
+  local function ripple(x, y) return y - 0.47 - 0.0015 * math.sin(200 * x) end
+  outflow({ region = ripple, hole = { flux = 1 } }, length, 1e-3)
+  local thin = tj.ellipse { center = { 0.5, 0.5 }, radii = { 0.35, 0.002 }, angle = 0.4 }
+  outflow({ region = thin, beta = 1, source = 1 }, math.pi * 0.35 * 0.002, 1e-4)
+end)
+
+check.case("the estimate covers chords that stay straight where two circles all but touch", function()
+  local a, b, gap = 0.4, 0.9, 1e-8
+  local d = b - a - gap
+  local cosh = (a * a + b * b - d * d) / (2 * a * b)
+  local value, estimate = tj.problem {
+    x = { -1, 1 }, y = { -1, 1 },
+    materials = {
+      { name = "core", region = tj.circle { center = { d, 0 }, radius = a }:rotate(0.4), hole = { value = 1 } },
+      { region = tj.circle { radius = b }, beta = 1 },
+      { hole = { value = 0 } },
+    },
+  }:adapt { quantity = function(u) return u:flow "core" end, relative = 1e-3 }
+  check.near(value, 2 * math.pi / math.log(cosh + math.sqrt(cosh * cosh - 1)), estimate)
+end)
+
 check.case("the command takes --accuracy and --order, and shows the estimate", function()
   local path = check.write(check.scratch() .. "/fibres.lua", 'return (require "real".fibres())')
   local status, output = check.run { path, "--accuracy", "1e-5", "--order", "4", "--json" }
