@@ -172,8 +172,9 @@ static tj_status narrow_to_facet(divider *d, const tj_facet *facet, tj_parts par
     d->line = (tj_line_segment){tj_half_end(interface, half, 0), tj_half_end(interface, half, 1)};
 
     double margin = 8 * cell->tolerance, bulge = 2 * fabs(facet->arc.bulge);
-    tj_box near = tj_box_widen(tj_cutter_box(cell, tj_box_around(d->line.a, d->line.b)),
-                               margin * cell->h.x + bulge, margin * cell->h.y + bulge);
+    tj_box near = tj_box_widen(
+        tj_box_around(tj_cutter_point(cell, d->line.a), tj_cutter_point(cell, d->line.b)),
+        margin * cell->h.x + bulge, margin * cell->h.y + bulge);
     tj_regions own = d->cutting->parts.regions;
     own.claims.items += parts.from;
     own.claims.count = (size_t)(parts.to - parts.from);

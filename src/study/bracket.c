@@ -166,7 +166,6 @@ static tj_status bound_tensor(bracket *b, tj_solver *solver, tj_solution **solut
 static tj_status solve(void *user, tj_solver *solver, tj_solution **solution, tj_error *error)
 {
     bracket *b = user;
-
     TJ_ASSERT(solver->space->order > 1);
     b->latest = solver->space->interface->problem == b->problems[UPPER] ? UPPER : LOWER;
     if (is_whole_tensor(b))

@@ -104,4 +104,27 @@ check.case("bad arrays are named", function()
   check.fails(function() tj.array({ { 1, 2 } }, unit { at = "nodes" }) end, "at least 2 rows")
 end)
 
+check.case("a region from an array has the area of its cells, whether or not the grid follows them", function()
+  for seed = 1, 40 do
+    math.randomseed(seed)
+    local width, height, rows, inside = math.random(2, 5), math.random(2, 5), {}, 1
+    for j = 1, height do
+      rows[j] = {}
+      for i = 1, width do
+        rows[j][i] = i + j == 2 and -1 or i + j == 3 and 1 or math.random() - 0.5
+        if rows[j][i] < 0 and i + j > 2 then inside = inside + 1 end
+      end
+    end
+    local box = { x = { 0.3, 1.3 }, y = { 0, 1 } }
+    local array = tj.array(rows, box)
+    box.materials = { { region = function(x, y) return array(x, y) * (seed % 2 == 0 and 1 or 2 + x * y) end, beta = 2 },
+      { beta = 1 } }
+    local problem = tj.problem(box)
+    for _, n in ipairs { { width, height }, { 3 * width, height + 1 }, { width + 1, 2 * height }, { 2, 3 } } do
+      local area = tj.interface(tj.mesh(problem, { n = { x = n[1], y = n[2] } }), problem):area(1)
+      check.near(area, inside / (width * height), 1e-8, ("seed %d, n = %d by %d"):format(seed, n[1], n[2]))
+    end
+  end
+end)
+
 check.done()

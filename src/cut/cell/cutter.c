@@ -23,6 +23,7 @@ void tj_cutter_move(tj_cutter *cell, const tj_grid *grid, int32_t index)
     cell->box = tj_grid_box(grid, index);
     cell->h = tj_grid_size(grid, index);
     cell->tolerance = tj_grid_tolerance(grid, index);
+    cell->inset = 0;
     cell->sampler.spacing = tj_sample_spacing(grid->mesh, tj_grid_level(grid, index));
     cell->delaunay.aspect = cell->h.y / cell->h.x;
 }
@@ -86,7 +87,7 @@ static bool is_whole(const tj_cutter *cell)
 tj_status tj_cutter_cut(tj_cutter *cell, tj_pool *pool, tj_cut *cut, int32_t *material)
 {
     *cut = (tj_cut){0};
-
+    cell->inset = cell->tolerance / 4;
     TJ_NEED(tj_draw_strokes(cell), cell->sampler.error);
     if (cell->strokes.count + cell->lines.count == 0 || cell->sampler.status != TJ_OK)
         return fill_whole(cell, material);

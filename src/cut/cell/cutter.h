@@ -77,8 +77,13 @@ typedef struct {
     const tj_problem *problem;
     tj_point h;
     double tolerance;
+    /* While the cell is cut, a level set that has bounds and may have steps is read this far inside
+     * the border. On a step there it could give the next cell's value, and its bounds would show no
+     * change that leads to the cell's own. */
+    double inset;
     tj_sampler sampler;
     tj_pool pool;
+    size_t searched;  /* small panes that were divided to look for loops across steps */
     tj_effort excess; /* over what is allowed, in this window of the sweep */
 
     tj_box box;
@@ -140,12 +145,6 @@ static inline tj_point tj_cutter_unit(const tj_cutter *cell, tj_point point)
     return (tj_point){(point.x - cell->box.x0) / cell->h.x, (point.y - cell->box.y0) / cell->h.y};
 }
 
-static inline tj_box tj_cutter_box(const tj_cutter *cell, tj_box unit)
-{
-    return tj_box_around(tj_cutter_point(cell, (tj_point){unit.x0, unit.y0}),
-                         tj_cutter_point(cell, (tj_point){unit.x1, unit.y1}));
-}
-
 /* The vector from a to b, turned to the right by a physical right angle. */
 static inline tj_point tj_cutter_normal(const tj_cutter *cell, tj_point a, tj_point b)
 {
@@ -158,9 +157,25 @@ static inline const tj_primitive *tj_cutter_primitive(const tj_cutter *cell, int
     return &cell->regions->primitives[cell->regions->gates.items[gate].a];
 }
 
+/* Where a gate's level set is read for a point of the cell. */
+static inline tj_point tj_cutter_reading(const tj_cutter *cell, int32_t gate, tj_point unit)
+{
+    const tj_primitive *primitive = tj_cutter_primitive(cell, gate);
+    const double inset = cell->inset;
+    if (primitive->kind == TJ_PRIMITIVE_FIELD && !primitive->smooth)
+        unit = tj_box_nearest(&(tj_box){inset, 1 - inset, inset, 1 - inset}, unit);
+    return tj_cutter_point(cell, unit);
+}
+
+static inline tj_box tj_cutter_box(const tj_cutter *cell, int32_t gate, tj_box unit)
+{
+    return tj_box_around(tj_cutter_reading(cell, gate, (tj_point){unit.x0, unit.y0}),
+                         tj_cutter_reading(cell, gate, (tj_point){unit.x1, unit.y1}));
+}
+
 static inline double tj_cutter_value(tj_cutter *cell, int32_t gate, tj_point unit)
 {
-    return tj_primitive_value(tj_cutter_primitive(cell, gate), tj_cutter_point(cell, unit),
+    return tj_primitive_value(tj_cutter_primitive(cell, gate), tj_cutter_reading(cell, gate, unit),
                               &cell->sampler);
 }
 

@@ -4,12 +4,17 @@
 
 #include "cut/cell/cutter.h"
 
-/* Bounds across a step may never shrink, so there loops are looked for only while panes are few.
+/* Bounds across a step may never shrink, so there only a few small panes are searched for loops,
+ * and one more for each mark, which shows that there is something to find.
  */
 enum { MOST_PANES = 4096, MOST_MARKS = 8192, FEW_PANES = 96 };
 
 /* Where bounds say little, the values at points are trusted on panes of this size. */
 static const double SMALL_PANE = 0.14;
+
+/* Panes shrink towards a corner until it lies within the tolerance of a side, where the arc looks
+ * straight. So if a level set may have corners, a pane of fewer tolerances than this holds one. */
+static const double CORNER_PANE = 1e4;
 
 /* Off centre, so that dividing lines miss the places where symmetric outlines are singular. */
 static const double DIVIDE_AT = 0.4913;
@@ -21,7 +26,7 @@ typedef struct {
 static pane_bounds bound(const tj_cutter *cell, int32_t gate, tj_box unit)
 {
     pane_bounds bounds;
-    tj_box box = tj_cutter_box(cell, unit);
+    tj_box box = tj_cutter_box(cell, gate, unit);
     bounds.value = tj_primitive_bounds(tj_cutter_primitive(cell, gate), &box, bounds.slopes);
     return bounds;
 }
@@ -164,14 +169,16 @@ static void join_marks(tj_cutter *cell, int32_t gate, const tj_pane *pane, bool 
     }
 }
 
-/* An arc strays from its chord by at most a quarter of the angle that its normal turns through. */
+/* An arc strays from its chord by at most a quarter of the angle that its normal turns through.
+ * A level set that is flat in the pane has no normal: its curve is a step along the border, which
+ * may turn a corner. */
 static bool turns_little(const tj_interval slopes[2])
 {
     double spread =
         tj_magnitude((tj_point){slopes[0].hi - slopes[0].lo, slopes[1].hi - slopes[1].lo});
     double size =
         tj_magnitude((tj_point){slopes[0].hi + slopes[0].lo, slopes[1].hi + slopes[1].lo});
-    return isfinite(spread) && spread <= 1.9 * TJ_BEND * size;
+    return isfinite(spread) && spread < 1.9 * TJ_BEND * size;
 }
 
 /* Trying the curve near the chord's ends too shows corners that the middle would hide. Only the
@@ -210,12 +217,14 @@ static bool is_resolved(tj_cutter *cell, int32_t gate, const tj_pane *pane,
         return count == 2 &&
                (turns_little(bounds->slopes) || (small && looks_straight(cell, gate, pane)));
     if (sampled) {
-        tj_box box = tj_cutter_box(cell, pane->box);
+        tj_box box = tj_cutter_box(cell, gate, pane->box);
         return small || tj_primitive_state(curve, &box, &cell->sampler) != TJ_UNSURE;
     }
     bool steps = !tj_is_bounded(bounds->slopes[0]) || !tj_is_bounded(bounds->slopes[1]);
-    return bounds->value.lo > 0 || bounds->value.hi <= 0 || tj_is_monotone(bounds->slopes[0]) ||
-           tj_is_monotone(bounds->slopes[1]) || (small && steps && cell->panes.count > FEW_PANES);
+    if (bounds->value.lo > 0 || bounds->value.hi <= 0 || tj_is_monotone(bounds->slopes[0]) ||
+        tj_is_monotone(bounds->slopes[1]))
+        return true;
+    return small && steps && ++cell->searched > FEW_PANES + cell->marks.count;
 }
 
 /* The value at a point whose side of the curve the marks have settled already. */
@@ -260,13 +269,14 @@ static bool visit(tj_cutter *cell, int32_t gate, tj_pane pane, const pane_bounds
     if (!tiny && affordable && cell->sampler.status == TJ_OK &&
         !is_resolved(cell, gate, &pane, bounds))
         return divide(cell, gate, pane, bounds);
-    join_marks(cell, gate, &pane, tiny);
+    const double of_corner = tj_cutter_primitive(cell, gate)->smooth ? 1 : CORNER_PANE;
+    join_marks(cell, gate, &pane, size_of(&pane) < of_corner * cell->tolerance);
     return true;
 }
 
 bool tj_follow_curve(tj_cutter *cell, int32_t gate)
 {
-    cell->marks.count = cell->panes.count = 0;
+    cell->marks.count = cell->panes.count = cell->searched = 0;
     tj_allow_effort(cell);
     pane_bounds bounds = bound(cell, gate, (tj_box){0, 1, 0, 1});
     tj_pane whole;

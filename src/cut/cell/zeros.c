@@ -43,8 +43,8 @@ static bool may_hide_zeros(const ray *r, tj_bracket bracket, size_t bracket_coun
         return false;
     if (curve->kind == TJ_PRIMITIVE_SAMPLED)
         return length * cell->h.x > 1.01 * cell->sampler.spacing.x;
-    tj_box box =
-        tj_cutter_box(cell, tj_box_around(ray_point(r, bracket.t0), ray_point(r, bracket.t1)));
+    tj_box box = tj_cutter_box(cell, r->gate,
+                               tj_box_around(ray_point(r, bracket.t0), ray_point(r, bracket.t1)));
     tj_interval slopes[2], bounds = tj_primitive_bounds(curve, &box, slopes);
     tj_interval slope = tj_slope_along(slopes, tj_stretch(r->direction, cell->h));
     if (bounds.lo > 0 || bounds.hi <= 0 || tj_is_monotone(slope))
