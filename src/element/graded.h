@@ -32,8 +32,8 @@ typedef struct {
 
 typedef struct {
     const tj_reference *reference;
-    tj_point
-        axes[2]; /* the images of the reference axes, in lengths by which the integrand is smooth */
+    /* The images of the reference axes, in lengths by which the integrand is smooth. */
+    tj_point axes[2];
     const tj_singularity *points;
     int count;
     bool thrifty;     /* fewer points will do on a shape, since the error will be estimated */

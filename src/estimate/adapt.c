@@ -75,8 +75,7 @@ typedef struct {
     double energy;            /* their sum */
     double left;              /* as in tj_marking, in the last round */
     double estimates[MOST_ROUNDS + 1];
-    double
-        latest; /* the estimate for the latest solve alone, which may be only one of two bounds */
+    double latest;  /* with two bounds, the estimate for the latest alone */
     double safety;  /* the latest factor that three orders gave */
     bool same_mesh; /* the next round is to find the other bound on the mesh of the last */
     bool may_raise; /* the order */
@@ -318,18 +317,26 @@ static tj_status report_round(const adapter *a)
     return tj_agree(&a->task, tj_progress(&a->task, activity, done > 0 ? fmin(done, 1) : 0));
 }
 
-/* The result is to be the last, so its estimate must hold, and both bounds are to be of its mesh.
- */
-static tj_status settle_estimate(adapter *a)
+/* Finds the other bound on the result's mesh. Without the memory for that, one from an earlier mesh
+ * still holds. */
+static tj_status settle_bounds(adapter *a)
 {
-    tj_comparison comparison = {a->goal, {&a->result->trial}};
-    if (!a->hasty || !a->goal->conjugate)
-        return a->hasty ? estimate_error(a, &comparison, true, &a->result->estimate) : TJ_OK;
     tj_mesh_release(a->mesh);
     a->mesh = tj_mesh_retain(a->result->trial.space->interface->mesh);
     a->same_mesh = true;
     bool too_large = false;
-    return try_mesh(a, &too_large);
+    const tj_status status = try_mesh(a, &too_large);
+    return status == TJ_ERROR_MEMORY && a->result->rounds > 1 ? TJ_OK : status;
+}
+
+/* The result is to be the last, so its estimate must not be a hasty one. */
+static tj_status settle_estimate(adapter *a)
+{
+    if (!a->hasty)
+        return TJ_OK;
+    tj_comparison comparison = {a->goal, {&a->result->trial}};
+    return a->goal->conjugate ? settle_bounds(a)
+                              : estimate_error(a, &comparison, true, &a->result->estimate);
 }
 
 static tj_status run_rounds(adapter *a)

@@ -23,7 +23,6 @@ typedef struct {
     tj_tensor bounds[2];
     int latest; /* which of the two was found last */
     int axis;   /* of the given problem's drop; if that is doubly periodic, the less certain one */
-
 } bracket;
 
 /* NaN if the field is no constant. */
@@ -201,7 +200,6 @@ static tj_status narrow(bracket *b, const tj_options *options, tj_mesh **first, 
     tj_goal goal = {.problem = b->problems[UPPER],
                     .relative = options->accuracy,
                     .solve = solve,
-
                     .conjugate = b->problems[LOWER],
                     .gap = gap,
                     .user = b};

@@ -181,7 +181,6 @@ tj_status tj_effective(tj_problem *problem, const tj_options *options, tj_tensor
     study s = {.problem = problem, .options = tj_options_or_defaults(options)};
     tj_status status = run(&s, result, error);
     tj_solver_release(s.solver);
-
     tj_pool_clear(&s.pool);
     return status;
 }

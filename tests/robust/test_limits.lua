@@ -116,4 +116,28 @@ for key, body in pairs { quantity = "u", compute = "problem:solve { n = u }" } d
   end)
 end
 
+-- The checkerboard's conductivity is exactly 10. Memory runs out at a different step under each limit.
+for name, call in pairs {
+  effective = "effective { accuracy = 1e-11, order = 2, threads = 1 }.xx",
+  adapt = "adapt { quantity = function(u) return u:flow 'left' end, relative = 1e-13, order = 3, threads = 1 }",
+} do
+  check.case(name .. " gives its last value under every limit that its first mesh fits in", function()
+    local answered = false
+    for megabytes = 50, 120, 5 do
+      local status, output, errors = limited_code("-v " .. megabytes * 1000, ([[
+        local square = tj.rectangle { x = { 0, 0.5 }, y = { 0, 0.5 } }
+        local materials = { { region = square | square:translate(0.5, 0.5), beta = 100 }, { beta = 1 } }
+        print((tj.problem { %s, materials = materials }:%s))]]):format(SQUARE, call))
+      answered = answered or status == 0
+      if answered then
+        check.equal(status, 0, megabytes .. " MB: " .. errors)
+        check.holds(errors, "did not reach", "no finer mesh fits in memory")
+        local estimate = tonumber(errors:match "the estimate is (%S+),")
+        check.near(tonumber(output), 10, name == "effective" and 10 * estimate or estimate)
+      end
+    end
+    check.equal(answered, true)
+  end)
+end
+
 check.done()
