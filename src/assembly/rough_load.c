@@ -49,7 +49,7 @@ static void seek(seeker *s, block b)
         return;
     const int32_t first = b.r0 * grid->nx + b.i0, last = (b.r1 - 1) * grid->nx + b.i1 - 1;
     const tj_box box = tj_box_hull(tj_grid_box(grid, first), tj_grid_box(grid, last));
-    if (!tj_rough_has_step(s->rough, &box) &&
+    if (!tj_steps_cross(&s->rough->steps, &box) &&
         (--s->budget < 0 || !tj_rough_has_peak(s->rough, &box, tj_grid_size(grid, first))))
         return;
     if (first == last) {

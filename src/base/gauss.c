@@ -49,3 +49,15 @@ void tj_lobatto_points(int order, double *points)
         points[order - k] = (1 + x) / 2;
     }
 }
+
+tj_line_rule tj_lobatto_rule(int order)
+{
+    tj_line_rule rule = {order + 1};
+    tj_lobatto_points(order, rule.at);
+    for (int k = 0; k <= order; k++) {
+        double slope = 0;
+        const double value = tj_legendre(order, 2 * rule.at[k] - 1, &slope);
+        rule.weight[k] = 1 / (order * (order + 1) * value * value);
+    }
+    return rule;
+}

@@ -15,6 +15,9 @@ tj_line_rule tj_gauss_rule(int count);
 /* The order + 1 Gauss-Lobatto points, from 0 to 1. Interpolation at them does not oscillate. */
 void tj_lobatto_points(int order, double *points);
 
+/* The rule on those points. */
+tj_line_rule tj_lobatto_rule(int order);
+
 /* The Legendre polynomial of a degree on (-1, 1), and its derivative. */
 double tj_legendre(int degree, double x, double *slope);
 

@@ -20,6 +20,7 @@ typedef struct {
 /* The curve that a chord stands for. Zero describes a straight edge. */
 typedef struct {
     int32_t curve; /* one more than its primitive's index; negated if its inside is on the right */
+    bool smooth;   /* whether that primitive is known to have no corner */
     double bulge;  /* the distance to the right, from the chord's middle to the curve */
 } tj_arc;
 

@@ -39,7 +39,7 @@ static bool add_chord(tj_interface *interface, const tj_cut *cut, const tj_edge 
     tj_arc arc = cut->arcs ? cut->arcs[edge - cut->edges] : (tj_arc){0};
     if (is_hole(interface->problem, left.material))
         return add_facet(interface, (tj_facet){.half = {reversed(right), reversed(left)},
-                                               .arc = {-arc.curve, -arc.bulge}});
+                                               .arc = {-arc.curve, arc.smooth, -arc.bulge}});
     return add_facet(interface, (tj_facet){.half = {left, right}, .arc = arc});
 }
 

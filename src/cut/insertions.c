@@ -110,14 +110,16 @@ static bool enlarge(tj_cut *cut, const tj_insertion *next, size_t count, tj_pool
         double length = tj_distance(vertices[rest.from], vertices[rest.to]), from = 0;
         for (; next < end && next->edge == e; next++) {
             double to = next->distance / length;
-            arcs[larger.edge_count] = (tj_arc){arc.curve, tj_bulge_of_stretch(arc.bulge, from, to)};
+            arcs[larger.edge_count] =
+                (tj_arc){arc.curve, arc.smooth, tj_bulge_of_stretch(arc.bulge, from, to)};
             edges[larger.edge_count++] =
                 (tj_edge){rest.from, larger.vertex_count, rest.left, rest.right, rest.line};
             rest.from = larger.vertex_count;
             vertices[larger.vertex_count++] = next->point;
             from = to;
         }
-        arcs[larger.edge_count] = (tj_arc){arc.curve, tj_bulge_of_stretch(arc.bulge, from, 1)};
+        arcs[larger.edge_count] =
+            (tj_arc){arc.curve, arc.smooth, tj_bulge_of_stretch(arc.bulge, from, 1)};
         edges[larger.edge_count++] = rest;
         if (e < cut->border_count)
             larger.border_count = larger.edge_count;

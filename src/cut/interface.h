@@ -213,6 +213,18 @@ static inline const tj_condition_traits *tj_facet_traits(const tj_interface *int
                                            : &none;
 }
 
+/* The part or the contact that holds on a facet, with the contacts numbered after the parts; or
+ * TJ_ANY. */
+static inline int tj_facet_carrier(const tj_interface *interface, const tj_facet *facet)
+{
+    if (facet->kind == TJ_FACET_OUTLINE)
+        return facet->part;
+    const int a = facet->half[0].material, b = facet->half[1].material;
+    int sign = 0;
+    const int contact = a == b ? TJ_ANY : tj_problem_contact(interface->problem, a, b, &sign);
+    return contact == TJ_ANY ? TJ_ANY : (int)interface->problem->parts.count + contact;
+}
+
 /* 0 if a seam joins the right side to the left, 1 if the top to the bottom. */
 static inline int tj_seam_axis(const tj_interface *interface, const tj_facet *facet)
 {

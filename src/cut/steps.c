@@ -7,9 +7,6 @@
 #include "field/steps.h"
 #include "cut/cutting.h"
 
-/* A floor is followed if it takes at most this many values in each cell, or else in the box. */
-enum { FLOORS_A_CELL = 2, FLOORS_IN_BOX = 256 };
-
 static tj_status add_coefficient(tj_steps *steps, tj_field *field, tj_error *error)
 {
     tj_field *present = NULL;
@@ -70,8 +67,7 @@ tj_status tj_odd_regions_find(const tj_problem *problem, const tj_mesh *mesh, tj
     odd->count = problem->spec.material_count;
     TJ_NEED(odd->shapes = TJ_ARRAY(&odd->pool, tj_shape *, odd->count), error);
     for (int m = 0; m < odd->count; m++) {
-        tj_steps steps = {mesh->box, fmax(FLOORS_IN_BOX, FLOORS_A_CELL * fmax(mesh->nx, mesh->ny)),
-                          .cell = tj_mesh_root_size(mesh)};
+        tj_steps steps = {mesh->box, tj_mesh_root_size(mesh)};
         tj_status status = slicing.order
                                ? tj_add_slices(problem, m, mesh, slicing, &odd->shapes[m], error)
                                : TJ_OK;

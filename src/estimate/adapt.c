@@ -80,6 +80,7 @@ typedef struct {
     bool same_mesh; /* the next round is to find the other bound on the mesh of the last */
     bool may_raise; /* the order */
     bool hasty;     /* the latest estimate rests on two, or on bounds from different meshes */
+    bool in_doubt;  /* too much of the data may be unseen, whatever the estimate */
     tj_marked marked;
 } adapter;
 
@@ -187,7 +188,8 @@ static tj_status climb_ladder(adapter *a, tj_comparison *first, bool careful, do
     return TJ_OK;
 }
 
-/* Flows balance the data at every order, so a wrong length or area shows in no difference. */
+/* Flows balance the data at every order, so what all orders get wrong of the data shows in no
+ * difference. A quantity may even be zero for want of them. */
 static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, double *estimate)
 {
     if (a->reference) {
@@ -197,11 +199,14 @@ static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, 
         return TJ_OK;
     }
     double share = 0;
+    tj_unseen_sums unseen;
     TJ_TRY(climb_ladder(a, first, careful, estimate));
     TJ_TRY(
         tj_data_in_doubt(first->trials[0]->space->interface, first->indicators, &share, &a->task));
-    first->energy += share;
-    *estimate += share * size_of(a->goal, first->trials[0]);
+    TJ_TRY(tj_data_unseen(first->trials[0]->solution, first->indicators, &unseen, &a->task));
+    first->energy += share + unseen.added;
+    *estimate += (share + unseen.share) * size_of(a->goal, first->trials[0]);
+    a->in_doubt = unseen.share > tj_relative_bound(a->goal);
     return TJ_OK;
 }
 
@@ -243,7 +248,7 @@ static tj_status run_trial(adapter *a, tj_trial *trial, bool *too_large)
     result->estimate = fmax(estimate, fmax(ROUNDING * size, least * bound));
     TJ_ASSERT(result->rounds <= MOST_ROUNDS);
     a->estimates[result->rounds++] = result->estimate;
-    result->met = result->estimate <= bound;
+    result->met = result->estimate <= bound && !a->in_doubt;
     return TJ_OK;
 }
 
@@ -260,7 +265,7 @@ static tj_status mark(adapter *a)
     const tj_adapted *result = a->result;
     const tj_space *space = result->trial.space;
     const double error = a->goal->conjugate ? a->latest : result->estimate;
-    a->same_mesh = error <= bound_of(a->goal, &result->trial);
+    a->same_mesh = a->goal->conjugate && error <= bound_of(a->goal, &result->trial);
     if (a->same_mesh)
         return TJ_OK;
     double gain = error / (AIM * bound_of(a->goal, &result->trial));
@@ -293,7 +298,7 @@ static const char *obstacle_of(const adapter *a)
 {
     const tj_adapted *result = a->result;
     const double size = size_of(a->goal, &result->trial);
-    if (a->energy <= ROUNDED_ENERGY || result->estimate <= ROUNDING * size)
+    if (!a->in_doubt && (a->energy <= ROUNDED_ENERGY || result->estimate <= ROUNDING * size))
         return "rounding allows no better";
     if (a->marked.stuck > MOSTLY_STUCK)
         return "cells can be no smaller, so the result may have no finite limit";

@@ -1,6 +1,7 @@
 #include "estimate/misfit.h"
 
 #include "base/communicator.h"
+#include "solver/check/unseen.h"
 
 /* What lies between a warp and its curve has no net area, so it matters only as far as the energy
  * varies with it, which goes as the slope between them. At the tip of a thin shape the energy is
@@ -45,16 +46,12 @@ double tj_energy_in_doubt(const tj_patch *patch)
     return strips > 0 ? tj_lesser(2 * strips / fabs(tj_cross(sides[0], sides[1])), 1) : 0;
 }
 
-/* The part or contact whose data are integrated along a facet, with the contacts numbered after the
- * parts; or TJ_ANY. */
+/* The carrier whose data are integrated along a facet, or TJ_ANY. */
 static int carrier_of(const tj_interface *interface, const tj_facet *facet)
 {
-    if (facet->kind == TJ_FACET_OUTLINE)
-        return tj_facet_traits(interface, facet)->natural ? facet->part : TJ_ANY;
-    const int a = facet->half[0].material, b = facet->half[1].material;
-    int sign = 0;
-    const int contact = a == b ? TJ_ANY : tj_problem_contact(interface->problem, a, b, &sign);
-    return contact == TJ_ANY ? TJ_ANY : (int)interface->problem->parts.count + contact;
+    return facet->kind == TJ_FACET_OUTLINE && !tj_facet_traits(interface, facet)->natural
+               ? TJ_ANY
+               : tj_facet_carrier(interface, facet);
 }
 
 /* `lengths` are by carrier. */
@@ -72,6 +69,12 @@ static double share_of(const tj_interface *interface, const tj_facet *facet, con
             share += own.area * length * length / interface->areas[m];
     }
     return share;
+}
+
+static void add_evenly(tj_indicator *indicators, int32_t cell, double share)
+{
+    for (int quarter = 0; indicators && quarter < 4; quarter++)
+        indicators[cell].quarters[quarter] += share / 4;
 }
 
 tj_status tj_data_in_doubt(const tj_interface *interface, tj_indicator *indicators, double *share,
@@ -101,10 +104,30 @@ tj_status tj_data_in_doubt(const tj_interface *interface, tj_indicator *indicato
             continue;
         const double own = share_of(interface, facet, lengths);
         *share += own;
-        for (int quarter = 0; indicators && quarter < 4; quarter++)
-            indicators[cell].quarters[quarter] += own / 4;
+        add_evenly(indicators, cell, own);
     }
     tj_reduce(task->communicator, TJ_SUM, share, 1);
     tj_pool_clear(&pool);
+    return TJ_OK;
+}
+
+tj_status tj_data_unseen(const tj_solution *solution, tj_indicator *indicators,
+                         tj_unseen_sums *sums, const tj_task *task)
+{
+    const tj_interval nodal = tj_nodal_range(solution);
+    tj_pool pool = {0};
+    tj_unseen_list found;
+    const tj_status status =
+        tj_find_unseen(solution, false, nodal.hi - nodal.lo, &pool, &found, task);
+    *sums = (tj_unseen_sums){0};
+    for (size_t k = 0; status == TJ_OK && k < found.count; k++) {
+        const tj_unseen *own = &found.items[k];
+        sums->share += own->share;
+        sums->added += own->share + own->misjudged;
+        add_evenly(indicators, own->cell, own->share + own->misjudged);
+    }
+    tj_pool_clear(&pool);
+    TJ_TRY(status);
+    tj_reduce(task->communicator, TJ_SUM, (double *)sums, sizeof *sums / sizeof(double));
     return TJ_OK;
 }

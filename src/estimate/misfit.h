@@ -1,5 +1,5 @@
-/* The errors that come from the sides of triangles missing the true curves. All orders on one
- * interface share them, so no comparison shows them. */
+/* The errors that come from the sides of triangles missing the true curves, and from quadrature
+ * points missing the data. All orders on one interface share them, so no comparison shows them. */
 #ifndef TJ_ESTIMATE_MISFIT_H
 #define TJ_ESTIMATE_MISFIT_H
 
@@ -13,5 +13,14 @@ double tj_energy_in_doubt(const tj_patch *patch);
  * integrated, and adds it to the indicators unless they are NULL. */
 tj_status tj_data_in_doubt(const tj_interface *interface, tj_indicator *indicators, double *share,
                            const tj_task *task);
+
+typedef struct {
+    double share; /* of the data, that may lie between the quadrature points */
+    double added; /* to the indicators, which also take the errors of rough data that are seen */
+} tj_unseen_sums;
+
+/* Collective. The same for features of the data. */
+tj_status tj_data_unseen(const tj_solution *solution, tj_indicator *indicators,
+                         tj_unseen_sums *sums, const tj_task *task);
 
 #endif

@@ -5,6 +5,9 @@
 
 #include "field/object.h"
 
+/* A floor is followed if it takes at most this many values in each cell, or else in the box. */
+enum { FLOORS_A_CELL = 2, FLOORS_IN_BOX = 256 };
+
 static bool is_of_position(unsigned flags)
 {
     const unsigned position = 1 << TJ_X | 1 << TJ_Y;
@@ -85,10 +88,11 @@ static bool is_same_curve(const tj_box *box, const tj_field *a, const tj_field *
 static void add_curve(tj_steps *steps, tj_field *curve)
 {
     tj_interval range = tj_field_bounds(curve, &steps->box, NULL);
-    bool wanted = steps->count < TJ_MOST_STEPS && range.lo < 0 && range.hi > 0;
+    bool wanted = range.lo < 0 && range.hi > 0;
     for (int k = 0; wanted && k < steps->count; k++)
         wanted = !is_same_curve(&steps->box, steps->curves[k], curve);
-    if (wanted)
+    steps->passed_over |= wanted && steps->count == TJ_MOST_STEPS;
+    if (wanted && steps->count < TJ_MOST_STEPS)
         steps->curves[steps->count++] = tj_field_retain(curve);
 }
 
@@ -114,8 +118,12 @@ static tj_status add_floor(tj_steps *steps, tj_graph *graph, tj_node a, tj_error
     TJ_TRY(tj_field_from_graph(graph, a, NULL, &argument, error));
     tj_interval range = tj_field_bounds(argument, &steps->box, NULL);
     tj_field_release(argument);
-    if (!(range.hi - range.lo <= steps->most_floors))
+    const double cells = round(fmax((steps->box.x1 - steps->box.x0) / steps->cell.x,
+                                    (steps->box.y1 - steps->box.y0) / steps->cell.y));
+    if (!(range.hi - range.lo <= fmax(FLOORS_IN_BOX, FLOORS_A_CELL * cells))) {
+        steps->passed_over = true;
         return TJ_OK;
+    }
     tj_node angle = tj_graph_binary(graph, TJ_MULTIPLY, tj_graph_constant(graph, M_PI), a);
     return add_level_set(steps, graph, tj_graph_unary(graph, TJ_SIN, angle), error);
 }
@@ -167,8 +175,10 @@ static tj_status add_rows(tj_steps *steps, tj_graph *graph, const tj_breaks *bre
         first++;
     while (breaks->period == 0 && first < end && breaks->places[end - 1] >= range.hi)
         end--;
-    if (end - first > TJ_MOST_STEPS - steps->count)
+    if (end - first > TJ_MOST_STEPS - steps->count) {
+        steps->passed_over = true;
         return TJ_OK;
+    }
     for (int k = first; k < end; k++)
         if (breaks->period > 0)
             TJ_TRY(add_floor(steps, graph, measured(graph, a, breaks->places[k], breaks->period),
@@ -197,7 +207,6 @@ static tj_status add_breaks(tj_steps *steps, tj_graph *graph, tj_operation call,
 static tj_status add_operation(tj_steps *steps, tj_graph *graph, tj_operation operation,
                                tj_error *error)
 {
-
     if (tj_has_callback(&operation))
         return add_breaks(steps, graph, operation, error);
     const tj_node a = operation.in[0], b = operation.in[1];
@@ -221,7 +230,8 @@ tj_status tj_steps_add(tj_steps *steps, const tj_field *field, tj_error *error)
     TJ_TRY(tj_graph_new(&graph, error));
     tj_status status = tj_graph_check(graph, copy_field(graph, field, NAN), error);
     for (size_t k = 0, count = graph->nodes.count;
-         status == TJ_OK && k < count && steps->count < TJ_MOST_STEPS; k++)
+         status == TJ_OK && k < count && !(steps->passed_over && steps->count == TJ_MOST_STEPS);
+         k++)
         status = add_operation(steps, graph, graph->nodes.items[k], error);
     tj_graph_release(graph);
     return status;
@@ -231,4 +241,14 @@ void tj_steps_clear(tj_steps *steps)
 {
     while (steps->count > 0)
         tj_field_release(steps->curves[--steps->count]);
+}
+
+bool tj_steps_cross(const tj_steps *steps, const tj_box *box)
+{
+    for (int k = 0; k < steps->count; k++) {
+        tj_interval range = tj_field_bounds(steps->curves[k], box, NULL);
+        if (range.lo < 0 && range.hi > 0)
+            return true;
+    }
+    return false;
 }

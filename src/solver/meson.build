@@ -5,6 +5,8 @@ engine_sources += files(
   'check/linear.c',
   'check/polynomial.c',
   'check/sampled.c',
+  'check/search.c',
+  'check/unseen.c',
   'check/whole_cells.c',
   'components.c',
   'newton/continuation.c',

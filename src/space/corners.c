@@ -89,6 +89,18 @@ static const tj_half_facet *half_after(const tj_corner_search *s, const tj_leg *
     return leg->end < tj_facet_halves(facet_of(s, leg)) ? &facet_of(s, leg)->half[leg->end] : NULL;
 }
 
+/* Whether two legs lie on one smooth curve. Across a seam they would lie on two copies of it. */
+static bool share_a_curve(const tj_corner_search *s, const tj_leg legs[2])
+{
+    const tj_facet *facets[2] = {facet_of(s, &legs[0]), facet_of(s, &legs[1])};
+    tj_point at[2];
+    for (int k = 0; k < 2; k++)
+        at[k] = tj_grid_position(&s->interface->grid, facets[k]->half[0].cell,
+                                 tj_half_end(s->interface, &facets[k]->half[0], legs[k].end));
+    return facets[0]->arc.smooth && abs(facets[0]->arc.curve) == abs(facets[1]->arc.curve) &&
+           tj_same_point(at[0], at[1]);
+}
+
 /* Whether two legs are one smooth line, as far as the tolerance of their ends lets one tell. */
 static bool goes_on(const tj_corner_search *s, const tj_leg legs[2])
 {
@@ -104,7 +116,7 @@ static bool goes_on(const tj_corner_search *s, const tj_leg legs[2])
         error += facet->arc.curve != 0 ? TANGENT_ERROR : 0;
     }
     return kind_of(s, &legs[0]) == kind_of(s, &legs[1]) &&
-           tj_magnitude(tj_along(tangents[0], tangents[1], 1)) <= error;
+           (tj_magnitude(tj_along(tangents[0], tangents[1], 1)) <= error || share_a_curve(s, legs));
 }
 
 /* Whether the legs are just the two sides of one line of no thickness, which goes on. */

@@ -8,7 +8,7 @@ static const double STEEPEST = 3;
 /* A box in which a field can hold no more than this share of its integral is left alone. */
 static const double NEGLIGIBLE = 1e-8;
 
-enum { LATTICE = 9, DESCENT = 24, FLOORS_A_CELL = 2, FLOORS_IN_BOX = 256 };
+enum { LATTICE = 9, DESCENT = 24 };
 
 static double largest_of(tj_interval range)
 {
@@ -39,16 +39,6 @@ bool tj_rough_has_peak(const tj_rough *rough, const tj_box *box, tj_point size)
     for (int k = 0; k < rough->count; k++)
         if (has_peak(rough, k, box, size))
             return true;
-    return false;
-}
-
-bool tj_rough_has_step(const tj_rough *rough, const tj_box *box)
-{
-    for (int k = 0; k < rough->steps.count; k++) {
-        tj_interval range = tj_field_bounds(rough->steps.curves[k], box, NULL);
-        if (range.lo < 0 && range.hi > 0)
-            return true;
-    }
     return false;
 }
 
@@ -154,9 +144,7 @@ tj_status tj_rough_add(tj_rough_set *set, size_t index, size_t count, const tj_s
         return TJ_OK;
     if (set->items && set->items[index])
         return study(set->items[index], datum->field, t, tj_mesh_root_size(mesh), error);
-    tj_rough made = {.steps = {mesh->box,
-                               fmax(FLOORS_IN_BOX, FLOORS_A_CELL * fmax(mesh->nx, mesh->ny)), true,
-                               tj_mesh_root_size(mesh)}};
+    tj_rough made = {.steps = {mesh->box, tj_mesh_root_size(mesh), .kinks = true}};
     tj_status status = study(&made, datum->field, t, tj_mesh_root_size(mesh), error);
     if (status == TJ_OK && made.count + made.steps.count > 0) {
         made.rule = tj_gauss_rule(space->order > 3 ? space->order + 2 : 5);

@@ -38,9 +38,6 @@ static inline const tj_rough *tj_rough_of(const tj_rough_set *set, int index)
     return set && set->items ? set->items[index] : NULL;
 }
 
-/* Whether a step may cross the box. */
-bool tj_rough_has_step(const tj_rough *rough, const tj_box *box);
-
 /* Whether a field may change too fast, somewhere in the box, for a rule on a cell of that size. */
 bool tj_rough_has_peak(const tj_rough *rough, const tj_box *box, tj_point size);
 

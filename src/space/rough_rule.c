@@ -263,7 +263,7 @@ bool tj_rough_patch_rule(const tj_rough *rough, const tj_space *space, const tj_
     const tj_box cell = tj_grid_box(space->grid, patch->cell);
     bool fits = true;
     spots->count = 0;
-    if (!tj_rough_has_step(rough, &cell) &&
+    if (!tj_steps_cross(&rough->steps, &cell) &&
         !tj_rough_has_peak(rough, &cell, tj_grid_size(space->grid, patch->cell)))
         return true;
     if (patch->kind != TJ_CELL_IMMERSED) {

@@ -75,8 +75,10 @@ tj_arc tj_arc_along(tj_cutter *cell, int32_t stroke, tj_point a, tj_point b)
     bool along = tj_inner(tj_minus(own.b, own.a), tj_minus(b, a)) > 0;
     int32_t curve = (along ? 1 : -1) * (cell->regions->gates.items[own.gate].a + 1);
     tj_point over = tj_arc_point(cell, cell->regions->primitives, curve, a, b, 0.5);
-    return (tj_arc){curve, tj_inner(tj_stretch(tj_minus(over, tj_between(a, b, 0.5)), cell->h),
-                                    tj_right_normal(tj_stretch(tj_minus(b, a), cell->h)))};
+    const tj_primitive *primitive = tj_cutter_primitive(cell, own.gate);
+    return (tj_arc){curve, primitive->kind < TJ_PRIMITIVE_FIELD || primitive->smooth,
+                    tj_inner(tj_stretch(tj_minus(over, tj_between(a, b, 0.5)), cell->h),
+                             tj_right_normal(tj_stretch(tj_minus(b, a), cell->h)))};
 }
 
 /* An edge that goes on through dropped vertices, with the draft's numbers. */

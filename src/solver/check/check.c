@@ -5,6 +5,7 @@
 
 #include "base/communicator.h"
 #include "solution/flat.h"
+#include "solver/check/unseen.h"
 #include "space/corners.h"
 
 /* The relative error above which the user is warned. */
@@ -120,7 +121,8 @@ static tj_status warn(const tj_solution *solution, double error, const finding *
         [TJ_CAUSE_LAYER] = "a source, a reaction or a transfer makes a layer thinner than a cell",
         [TJ_CAUSE_BETA] = "beta, or the radius, changes greatly within a cell",
         [TJ_CAUSE_CURVE] = "a curve is too tight for its cells, or too near to another",
-        [TJ_CAUSE_SAMPLES] = "a function that can only be sampled changes within a cell"};
+        [TJ_CAUSE_SAMPLES] = "a function that can only be sampled changes within a cell",
+        [TJ_CAUSE_UNSEEN] = "the data have a peak or a step that is narrower than a cell"};
     char amount[48], cause[96];
     const double saturated = 0.3; /* the figure rises no further where nothing is resolved */
     tj_format(amount, sizeof amount, error < saturated ? "about %.0f%%" : "%.0f%% or far more",
@@ -142,6 +144,22 @@ static tj_status add_up(tj_checker *checker, tj_error *error)
     return tj_check_sampled(checker, error);
 }
 
+/* Collective. */
+static tj_status add_unseen(tj_checker *checker, double range, const tj_task *task)
+{
+    tj_pool pool = {0};
+    tj_unseen_list found;
+    const tj_status status = tj_find_unseen(checker->solution, true, range, &pool, &found, task);
+    for (size_t k = 0; status == TJ_OK && k < found.count; k++) {
+        const tj_unseen *own = &found.items[k];
+        checker->sums.unseen += own->share;
+        note(&checker->worst_unseen, (tj_check_site){own->cell, own->material}, TJ_CAUSE_UNSEEN,
+             own->share);
+    }
+    tj_pool_clear(&pool);
+    return status;
+}
+
 /* The relative errors by cause, with beta, without it, and of the load. */
 static void share_out(const tj_check_sums *sums, double range,
                       double shares[TJ_CHECK_KINDS][TJ_CAUSES])
@@ -158,6 +176,7 @@ static void share_out(const tj_check_sums *sums, double range,
                 ? sums->missed[cause] / fmax(fmax(sums->load, flow), sums->missed[cause])
                 : 0;
     }
+    shares[2][TJ_CAUSE_UNSEEN] = sums->unseen;
 }
 
 tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
@@ -166,10 +185,11 @@ tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
         return TJ_OK;
     tj_checker checker = {solution};
     TJ_TRY(tj_agree(task, add_up(&checker, task->error)));
-    tj_reduce(task->communicator, TJ_SUM, (double *)&checker.sums,
-              sizeof checker.sums / sizeof(double));
     const tj_interval nodal = tj_nodal_range(solution);
     const double range = nodal.hi - nodal.lo;
+    TJ_TRY(add_unseen(&checker, range, task));
+    tj_reduce(task->communicator, TJ_SUM, (double *)&checker.sums,
+              sizeof checker.sums / sizeof(double));
     const bool flat = tj_is_noise(range, nodal, TJ_ITERATION_NOISE) ||
                       tj_change_by_gradient(solution->model->problem, checker.sums.size[1]) <=
                           FLAT_BUT_FOR_JUMPS * range;
@@ -194,8 +214,9 @@ tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
     if (!(figures.error > NEGLIGIBLE))
         return TJ_OK;
     finding worst;
-    TJ_TRY(find_worst(solution, largest < 2 ? checker.worst[largest] : checker.worst_load, &worst,
-                      task));
+    const tj_trouble of_data =
+        2 * checker.sums.unseen > figures.error ? checker.worst_unseen : checker.worst_load;
+    TJ_TRY(find_worst(solution, largest < 2 ? checker.worst[largest] : of_data, &worst, task));
     if (!solution->space->enriched)
         figures.error *= fmax(1, SINGULAR_FACTOR / worst.exponent);
     else

@@ -31,6 +31,7 @@ typedef enum {
     TJ_CAUSE_BETA,
     TJ_CAUSE_CURVE,
     TJ_CAUSE_SAMPLES,
+    TJ_CAUSE_UNSEEN,
     TJ_CAUSES
 } tj_cause;
 
@@ -47,12 +48,13 @@ typedef struct {
     double size[2], errors[TJ_CAUSES][2];
     double load;              /* the sum of the sources' and given flows' sizes */
     double missed[TJ_CAUSES]; /* what the grid may have got wrong of those */
+    double unseen;            /* the share of the data that may lie between the points */
 } tj_check_sums;
 
 typedef struct {
     const tj_solution *solution;
     tj_check_sums sums;
-    tj_trouble worst[2], worst_load;
+    tj_trouble worst[2], worst_load, worst_unseen;
 } tj_checker;
 
 /* Where in a cell a term belongs. */

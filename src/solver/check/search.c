@@ -1,0 +1,190 @@
+/* The search of one cell, triangle or facet for a feature between its quadrature points.
+ *
+ * A bilinear function is fitted to the field at those points. If the bounds on the field's slopes
+ * allow much more than the points show, the site is quartered, again and again, each time towards
+ * the quarter whose bounds reach furthest from the fit. Bounds may be far too wide, so they only
+ * lead the way: what counts is a value that is actually found. */
+#include "field/level_set.h"
+#include "solver/check/unseen.h"
+
+/* A smooth field strays from the fit by less than this many times what the points show. */
+static const double SMOOTH_STRAYING = 3;
+
+/* Its slopes, over the width of the site, differ by about 20 times that. Bounds are often a few
+ * times too wide. */
+static const double SMOOTH_BENDING = 100;
+
+/* A feature below this share of the field is not sought. */
+static const double NEGLIGIBLE = 1e-10;
+
+/* The unit square without its border, on which bounds would hold the next pixel's value. */
+static const tj_box INSIDE = {1e-7, 1 - 1e-7, 1e-7, 1 - 1e-7};
+
+enum { DEEPEST = 22, POINTS_IN_QUARTER = 4, MOST_POINTS = TJ_MOST_GAUSS * TJ_MOST_GAUSS };
+
+/* The field in a box of the site's unit square. */
+typedef struct {
+    tj_box box;
+    int count;
+    tj_point at[MOST_POINTS];
+    double values[MOST_POINTS];
+    double fit[4]; /* the factors of 1, s, t and s t, where those run from -1 to 1 in the box */
+    double size,
+        straying; /* the mean size of the values, and their greatest distance from the fit */
+    tj_interval range;
+    double bending; /* how far the bounds let the field stray from a plane */
+} survey;
+
+static tj_point place_of(const tj_site *site, tj_point st, tj_point *normal)
+{
+    const tj_point *c = site->corners;
+    tj_point tangent = {0, 1};
+    const tj_point unit =
+        site->half ? tj_half_at(site->space->interface, site->half, st.x, &tangent)
+                   : tj_between(tj_between(c[0], c[1], st.x), tj_between(c[2], c[3], st.x), st.y);
+    if (normal)
+        *normal = site->half ? tj_right_normal(tangent) : (tj_point){0};
+    return tj_grid_point(site->space->grid, site->cell, unit);
+}
+
+static tj_point corner_of(const tj_box *box, int k)
+{
+    return (tj_point){k % 2 ? box->x1 : box->x0, k / 2 ? box->y1 : box->y0};
+}
+
+static tj_point centred(const tj_box *box, tj_point st)
+{
+    return (tj_point){2 * (st.x - box->x0) / (box->x1 - box->x0) - 1,
+                      2 * (st.y - box->y0) / (box->y1 - box->y0) - 1};
+}
+
+static double fit_at(const survey *s, tj_point st)
+{
+    const tj_point p = centred(&s->box, st);
+    return s->fit[0] + s->fit[1] * p.x + (s->fit[2] + s->fit[3] * p.x) * p.y;
+}
+
+static void find_bounds(const tj_site *site, const tj_field *field, survey *s)
+{
+    tj_box hull = TJ_NOWHERE;
+    tj_point mean = {0};
+    for (int k = 0; k < 4; k++) {
+        const tj_point corner = place_of(site, corner_of(&s->box, k), NULL);
+        hull = tj_box_hull(hull, tj_box_around(corner, corner));
+        mean = tj_along(mean, corner, 0.25);
+    }
+    if (site->half && tj_half_is_curved(site->space->interface, site->half)) {
+        const double bulge = 2 * tj_distance(mean, place_of(site, tj_box_middle(&s->box), NULL));
+        hull = tj_box_widen(hull, bulge, bulge);
+    }
+    tj_interval slopes[2];
+    s->range = tj_field_bounds(field, &hull, slopes);
+    const double sides[2] = {hull.x1 - hull.x0, hull.y1 - hull.y0};
+    s->bending = 0;
+    for (int k = 0; k < 2 && s->range.lo < s->range.hi; k++)
+        s->bending += sides[k] > 0 ? sides[k] * (slopes[k].hi - slopes[k].lo) : 0;
+}
+
+/* All but the bounds. False if the field has no finite value at one of the points. */
+static bool make_survey(const tj_site *site, tj_field *field, const tj_line_rule *rule, tj_box box,
+                        survey *s)
+{
+    double x[MOST_POINTS], y[MOST_POINTS], nx[MOST_POINTS], ny[MOST_POINTS], weights[MOST_POINTS];
+    s->box = box;
+    s->count = rule->count * (site->half ? 1 : rule->count);
+    for (int k = 0; k < s->count; k++) {
+        const int i = k % rule->count, j = k / rule->count;
+        s->at[k] = (tj_point){box.x0 + rule->at[i] * (box.x1 - box.x0),
+                              box.y0 + (site->half ? 0.5 : rule->at[j]) * (box.y1 - box.y0)};
+        weights[k] = rule->weight[i] * (site->half ? 1 : rule->weight[j]);
+        tj_point normal;
+        const tj_point place = place_of(site, s->at[k], &normal);
+        x[k] = place.x;
+        y[k] = place.y;
+        nx[k] = normal.x;
+        ny[k] = normal.y;
+    }
+    const tj_points points = {.count = (size_t)s->count, .x = x, .y = y, .nx = nx, .ny = ny};
+    if (tj_field_evaluate(field, &points, s->values, NULL) != TJ_OK)
+        return false;
+    s->size = s->straying = s->fit[0] = s->fit[1] = s->fit[2] = s->fit[3] = 0;
+    for (int k = 0; k < s->count; k++) {
+        const tj_point p = centred(&box, s->at[k]);
+        const double legendre[4] = {1, 3 * p.x, 3 * p.y, 9 * p.x * p.y};
+        for (int term = 0; term < 4; term++)
+            s->fit[term] += weights[k] * s->values[k] * legendre[term];
+        s->size += weights[k] * fabs(s->values[k]);
+    }
+    for (int k = 0; k < s->count; k++)
+        s->straying = fmax(s->straying, fabs(s->values[k] - fit_at(s, s->at[k])));
+    return isfinite(s->size);
+}
+
+static bool is_smooth(const survey *s)
+{
+    return s->bending <= SMOOTH_BENDING * (s->straying + fabs(s->fit[3])) + NEGLIGIBLE * s->size;
+}
+
+/* The furthest that the bounds of a box let the field lie from the fit of the whole. */
+static double reach_of(const survey *whole, const survey *s)
+{
+    double reach = 0;
+    for (int k = 0; k < 4; k++) {
+        const double fit = fit_at(whole, corner_of(&s->box, k));
+        reach = fmax(reach, fmax(s->range.hi - fit, fit - s->range.lo));
+    }
+    return reach;
+}
+
+/* Notes the values of a quarter that lie over `least` from the fit, and returns the furthest. */
+static double note_values(const survey *whole, const survey *quarter, double least,
+                          tj_searched *result)
+{
+    const double width = quarter->box.x1 - quarter->box.x0;
+    double highest = 0;
+    for (int k = 0; k < quarter->count; k++) {
+        const double value = quarter->values[k], fit = fit_at(whole, quarter->at[k]);
+        const double height = fabs(value - fit), lesser = fmin(value, fit);
+        if (height <= least)
+            continue;
+        highest = fmax(highest, height);
+        result->missed = fmax(result->missed, height * width);
+        result->relative = fmax(result->relative, (lesser > 0 ? height / lesser : 1) * width);
+    }
+    return highest;
+}
+
+tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_rule *rule)
+{
+    const tj_line_rule *finer = &site->space->reference->gauss[POINTS_IN_QUARTER];
+    survey whole, quarter;
+    tj_box box = INSIDE;
+    if (!make_survey(site, field, rule, box, &whole))
+        return (tj_searched){0};
+    find_bounds(site, field, &whole);
+    tj_searched result = {whole.fit[0], whole.size};
+    const double least = SMOOTH_STRAYING * whole.straying + NEGLIGIBLE * whole.size;
+    double reach = is_smooth(&whole) ? 0 : reach_of(&whole, &whole), highest = 0;
+    for (int depth = 0; depth < DEEPEST && reach > fmax(least, 2 * highest); depth++) {
+        const tj_box parent = box;
+        reach = 0;
+        for (int k = 0; k < (site->half ? 2 : 4); k++) {
+            const tj_box own = tj_box_around(tj_box_middle(&parent), corner_of(&parent, k));
+            if (!make_survey(site, field, finer, own, &quarter))
+                continue;
+            find_bounds(site, field, &quarter);
+            highest = fmax(highest, note_values(&whole, &quarter, least, &result));
+            if (!is_smooth(&quarter) && reach_of(&whole, &quarter) > reach) {
+                reach = reach_of(&whole, &quarter);
+                box = own;
+            }
+        }
+    }
+    return result;
+}
+
+double tj_mean_on_site(const tj_site *site, tj_field *field, const tj_line_rule *rule)
+{
+    survey whole;
+    return make_survey(site, field, rule, INSIDE, &whole) ? whole.fit[0] : NAN;
+}
