@@ -231,10 +231,16 @@ static tj_status compare(comparer *c, tj_indicator *indicators, double *sum, con
     TJ_NEED_ALL(c->cells, task);
     bool alike = !c->other || c->own->space->interface == c->other->space->interface;
     TJ_TRY(tj_agree(task, alike ? compare_orders(c, task->error) : compare_meshes(c, task)));
+    /* The other solution may be vastly larger, if it alone sees a peak. A share must stay finite.
+     */
+    const double most_share = 1e6;
     double sizes[NORMS] = {0};
     for (int32_t cell = 0; cell < grid->cell_count; cell++)
-        for (int norm = 0; norm < NORMS; norm++)
-            sizes[norm] += c->cells[cell].size[norm];
+        for (int norm = 0; norm < NORMS; norm++) {
+            const double *error = c->cells[cell].error[norm];
+            sizes[norm] += fmax(c->cells[cell].size[norm],
+                                (error[0] + error[1] + error[2] + error[3]) / most_share);
+        }
     tj_reduce(task->communicator, TJ_SUM, sizes, NORMS);
     *sum = is_flat(c->own, sizes[WITHOUT_BETA]) || !(sizes[WITH_BETA] > 0) ? NAN : 0;
     for (int32_t cell = 0; cell < grid->cell_count && !isnan(*sum); cell++)

@@ -16,6 +16,12 @@ bool tj_field_is_thread_safe(const tj_field *field);
  * t, and only a law on the solution. */
 bool tj_field_uses(const tj_field *field, tj_variable variable);
 
+static inline bool tj_field_uses_gradient(const tj_field *field)
+{
+    return tj_field_uses(field, TJ_UX) || tj_field_uses(field, TJ_UY) ||
+           tj_field_uses(field, TJ_QX) || tj_field_uses(field, TJ_QY);
+}
+
 /* Whether its values can depend on the solution, its gradient or its flux. It may be deferred. */
 bool tj_field_is_law(const tj_field *field);
 

@@ -54,6 +54,33 @@ tj_status tj_field_formula(tj_field *field, double t, tj_field **formula, tj_err
     return status;
 }
 
+tj_status tj_field_position_parts(const tj_field *formula, tj_field **parts, int room, int *count,
+                                  tj_error *error)
+{
+    tj_graph *graph = NULL;
+    *count = 0;
+    TJ_TRY(tj_graph_new(&graph, error));
+    const tj_node whole = copy_field(graph, formula, NAN);
+    tj_status status = tj_graph_check(graph, whole, error);
+    if (status == TJ_OK && is_of_position(graph->nodes.items[whole].flags)) {
+        status = tj_field_from_graph(graph, whole, NULL, parts, error);
+        *count = status == TJ_OK;
+    }
+    for (tj_node node = 0; status == TJ_OK && node <= whole; node++) {
+        const tj_operation operation = graph->nodes.items[node];
+        for (int k = 0; status == TJ_OK && k < tj_arity(operation.code) && *count < room; k++) {
+            const tj_operation *operand = &graph->nodes.items[operation.in[k]];
+            if (is_of_position(operation.flags) || !is_of_position(operand->flags) ||
+                operand->code == OP_VARIABLE)
+                continue;
+            status = tj_field_from_graph(graph, operation.in[k], NULL, &parts[*count], error);
+            *count += status == TJ_OK;
+        }
+    }
+    tj_graph_release(graph);
+    return status;
+}
+
 tj_status tj_field_less(const tj_field *field, double level, tj_field **lowered, tj_error *error)
 {
     tj_graph *graph = NULL;
@@ -72,6 +99,8 @@ static bool is_same_curve(const tj_box *box, const tj_field *a, const tj_field *
     static const tj_point SPOTS[] = {
         {0.318, 0.577}, {0.707, 0.159}, {0.866, 0.918}, {0.093, 0.414}};
     const double rounding = 1e-12;
+    if (!tj_field_is_of_position(a) || !tj_field_is_of_position(b))
+        return tj_field_same(a, b);
     double first[2] = {0};
     for (size_t k = 0; k < sizeof SPOTS / sizeof *SPOTS; k++) {
         tj_point at = {box->x0 + SPOTS[k].x * (box->x1 - box->x0),
@@ -210,14 +239,14 @@ static tj_status add_operation(tj_steps *steps, tj_graph *graph, tj_operation op
     if (tj_has_callback(&operation))
         return add_breaks(steps, graph, operation, error);
     const tj_node a = operation.in[0], b = operation.in[1];
-    if (!is_of_position(operation.flags))
-        return TJ_OK;
     const tj_opcode code = operation.code;
+    const bool compares = code == OP_LESS || code == OP_LESS_EQUAL;
+    if (!is_of_position(operation.flags) && !(compares && steps->of_solution))
+        return TJ_OK;
     if (code == OP_FLOOR || code == OP_MODULO)
         return add_floor(steps, graph,
                          code == OP_FLOOR ? a : tj_graph_binary(graph, TJ_DIVIDE, a, b), error);
-    if (code == OP_LESS || code == OP_LESS_EQUAL ||
-        (steps->kinks && (code == OP_MIN || code == OP_MAX)))
+    if (compares || (steps->kinks && (code == OP_MIN || code == OP_MAX)))
         return add_level_set(steps, graph, tj_graph_binary(graph, TJ_SUBTRACT, a, b), error);
     return steps->kinks && code == OP_ABS ? add_level_set(steps, graph, a, error) : TJ_OK;
 }
@@ -246,6 +275,8 @@ void tj_steps_clear(tj_steps *steps)
 bool tj_steps_cross(const tj_steps *steps, const tj_box *box)
 {
     for (int k = 0; k < steps->count; k++) {
+        if (steps->of_solution && !tj_field_is_of_position(steps->curves[k]))
+            continue;
         tj_interval range = tj_field_bounds(steps->curves[k], box, NULL);
         if (range.lo < 0 && range.hi > 0)
             return true;

@@ -19,25 +19,31 @@ typedef struct {
 /* For a callback field that is not yet shared. The places must live as long as the field. */
 void tj_field_set_breaks(tj_field *field, tj_breaks breaks);
 
-/* The caller sets the first three members, and zeroes the rest. */
+/* The caller sets the first four members, and zeroes the rest. */
 typedef struct {
     tj_box box;
     tj_point cell;    /* the size of the grid's largest cells, which start at the box's corner */
     bool kinks;       /* whether the curves of abs, min and max are wanted too */
+    bool of_solution; /* and those of comparisons that read the solution or the normal */
     bool passed_over; /* some curves, since they were too many */
     int count;
-    tj_field *curves[TJ_MOST_STEPS]; /* distinct level sets, each of x and y alone */
+    tj_field *curves[TJ_MOST_STEPS]; /* distinct level sets */
 } tj_steps;
 
 /* Adds a field's curves, as far as there is room. Those that move in time are passed over. */
 tj_status tj_steps_add(tj_steps *steps, const tj_field *field, tj_error *error);
 void tj_steps_clear(tj_steps *steps);
 
-/* Whether one of the curves may cross a box. */
+/* Whether one of the curves of x and y alone may cross a box. */
 bool tj_steps_cross(const tj_steps *steps, const tj_box *box);
 
 /* Whether it is a formula of x and y alone, so that its bounds hold at all times. */
 bool tj_field_is_of_position(const tj_field *field);
+
+/* New references to the largest parts of a formula that depend on x and y alone, as far as there is
+ * room. It may be all of it. Those that are found before a failure are counted too. */
+tj_status tj_field_position_parts(const tj_field *formula, tj_field **parts, int room, int *count,
+                                  tj_error *error);
 
 /* A new field: this one less a number. */
 tj_status tj_field_less(const tj_field *field, double level, tj_field **lowered, tj_error *error);

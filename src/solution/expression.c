@@ -49,16 +49,10 @@ tj_status tj_expression_evaluate(const tj_expression *expression, int material, 
     return tj_field_evaluate(expression->field, &points, values, error);
 }
 
-static bool uses_gradient(const tj_field *field)
-{
-    return tj_field_uses(field, TJ_UX) || tj_field_uses(field, TJ_UY) ||
-           tj_field_uses(field, TJ_QX) || tj_field_uses(field, TJ_QY);
-}
-
 tj_status tj_expression_at(const tj_expression *expression, const tj_sample *samples,
                            const tj_point *normals, size_t count, double *values, tj_error *error)
 {
-    const bool recover = uses_gradient(expression->field);
+    const bool recover = tj_field_uses_gradient(expression->field);
     tj_recovery recovery = {0};
     tj_sample_room room;
     tj_points points;

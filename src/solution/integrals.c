@@ -13,6 +13,7 @@ typedef struct {
     tj_place place;
     bool in_plane; /* without the turn about the axis */
     sums *shares;
+    tj_rough_set rough;
 } integrator;
 
 static tj_status add(const integrator *g, const tj_points *points, const double *weights,
@@ -38,7 +39,6 @@ static tj_status add_samples(void *context, const tj_samples *samples, tj_error 
     if (g->place.kind == TJ_PLACE_MATERIAL && g->place.index != samples->material)
         return TJ_OK;
     double values[TJ_BATCH];
-
     TJ_TRY(
         tj_expression_evaluate(&g->expression, samples->material, samples->points, values, error));
     return add(g, &samples->points, samples->weight, values, &g->shares[samples->share], error);
@@ -89,6 +89,44 @@ static tj_status add_facets(void *context, const tj_facet_batch *batch, tj_error
                g->shares, error);
 }
 
+/* Reads the curve of a step as the expression itself is read. */
+static void read_curve(const void *context, tj_field *curve, const tj_patch *patch,
+                       const tj_facet *facet, const tj_point *at, int count, double *values)
+{
+    const integrator *g = context;
+    const tj_solution *solution = g->expression.solution;
+    const tj_expression level = {solution, curve};
+    tj_sample samples[TJ_READ_AT_ONCE];
+    tj_point normals[TJ_READ_AT_ONCE];
+    tj_status status = TJ_OK;
+    if (patch) {
+        tj_local local;
+        tj_sample_room room;
+        tj_local_on(solution, patch, &local);
+        for (int k = 0; k < count; k++) {
+            const tj_jet u = tj_local_jet(&local, at[k]);
+            samples[k] = (tj_sample){
+                tj_grid_point(solution->space->grid, patch->cell, tj_patch_map(patch, at[k]).unit),
+                patch->material, u.value, u.gradient.x, u.gradient.y};
+        }
+        status = tj_expression_evaluate(&level, patch->material,
+                                        tj_leading_points(solution, samples, (size_t)count, &room),
+                                        values, NULL);
+    } else {
+        const int h = tj_place_half(solution->space, g->place, facet) > 0;
+        for (int k = 0; k < count; k++) {
+            tj_point tangent;
+            tj_sample_half(solution, &facet->half[h], at[k].x, &samples[k]);
+            tj_half_at(solution->space->interface, facet->half, at[k].x, &tangent);
+            normals[k] = tj_along((tj_point){0}, tj_right_normal(tangent),
+                                  tj_place_sign(g->place, facet, h));
+        }
+        status = tj_expression_at(&level, samples, normals, (size_t)count, values, NULL);
+    }
+    for (int k = 0; status != TJ_OK && k < count; k++)
+        values[k] = NAN;
+}
+
 /* The shares are added in their order, so the sums do not depend on the threads. */
 static tj_status add_locally(integrator *g, tj_pool *pool, sums *total, const tj_task *task)
 {
@@ -97,12 +135,16 @@ static tj_status add_locally(integrator *g, tj_pool *pool, sums *total, const tj
     /* Only the rule for forms reaches all the way into a singular corner. */
     const tj_purpose purpose = space->enriched ? TJ_FOR_FORMS : TJ_FOR_NORMS;
     TJ_NEED(g->shares = TJ_ARRAY(pool, sums, tj_sample_shares(space) + 1), task->error);
+    TJ_TRY(tj_rough_add_expression(&g->rough, space, g->expression.field, solution->t,
+                                   (tj_curve_reader){read_curve, g}, task->error));
     if (tj_place_is_outline(solution->model->problem, g->place))
-        TJ_TRY(tj_for_facets(&(tj_facet_loop){space, solution->t, choose_facet, add_facets, g},
-                             task, "integrals", false));
+        TJ_TRY(tj_for_facets(
+            &(tj_facet_loop){space, solution->t, choose_facet, add_facets, g, &g->rough}, task,
+            "integrals", false));
     else
-        TJ_TRY(tj_for_samples(&(tj_sample_loop){solution, purpose, purpose, add_samples, g}, task,
-                              "integrals", g->expression.thread_safe));
+        TJ_TRY(tj_for_samples(
+            &(tj_sample_loop){solution, purpose, purpose, add_samples, g, .rough = &g->rough}, task,
+            "integrals", g->expression.thread_safe));
     for (size_t k = 0; k <= tj_sample_shares(space); k++) {
         total->size += g->shares[k].size;
         total->integral += g->shares[k].integral;
@@ -122,6 +164,7 @@ static tj_status integrate(const tj_solution *solution, tj_place place, tj_field
     if (status == TJ_OK)
         status = tj_agree(&task, add_locally(&g, &pool, total, &task));
     tj_expression_clear(&g.expression);
+    tj_rough_clear(&g.rough);
     tj_pool_clear(&pool);
     TJ_TRY(status);
     tj_reduce(task.communicator, TJ_SUM, (double *)total, sizeof *total / sizeof(double));

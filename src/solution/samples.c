@@ -1,5 +1,6 @@
 #include "solution/samples.h"
 
+#include "assembly/rough_load.h"
 #include "solution/local.h"
 #include "space/runs.h"
 
@@ -53,9 +54,15 @@ TJ_VECTORISED static void sample_point(const tj_sample_loop *loop, int row, int 
     }
 }
 
-static tj_status sample_run(const tj_sample_loop *loop, int row, int32_t index, size_t share,
+typedef struct {
+    const tj_sample_loop *loop;
+    const bool *done; /* by root, the cells that were taken as patches; or NULL */
+} run_loop;
+
+static tj_status sample_run(const run_loop *runs, int row, int32_t index, size_t share,
                             tj_error *error)
 {
+    const tj_sample_loop *loop = runs->loop;
     const tj_space *space = loop->solution->space;
     const tj_cell_run *run = &space->runs.items[index];
     const int each = space->reference->tables[TJ_SQUARE][loop->on_runs].count;
@@ -70,6 +77,8 @@ static tj_status sample_run(const tj_sample_loop *loop, int row, int32_t index, 
         samples.cells = run->to - from < TJ_BATCH / each ? run->to - from : TJ_BATCH / each;
         for (int g = 0; g < each; g++)
             sample_point(loop, row, from, samples.cells, g, &points, &samples.jets);
+        for (int q = 0; runs->done && q < each * samples.cells; q++)
+            points.weight[q] *= !runs->done[row * space->grid->nx + from + q % samples.cells];
         samples.items[0] = (tj_sampled_item){(size_t)index, 0, each * samples.cells};
         samples.points = (tj_points){.count = (size_t)samples.items[0].end,
                                      .x = points.x,
@@ -86,11 +95,11 @@ static tj_status sample_run(const tj_sample_loop *loop, int row, int32_t index, 
 static tj_status sample_rows(void *context, int from, int to, int thread, tj_error *error)
 {
     (void)thread;
-    const tj_sample_loop *loop = context;
-    const tj_space *space = loop->solution->space;
+    const run_loop *runs = context;
+    const tj_space *space = runs->loop->solution->space;
     for (int row = from; row < to; row++)
         for (int32_t s = space->run_start[row]; s < space->run_start[row + 1]; s++)
-            TJ_TRY(sample_run(loop, row, s, (size_t)(from - space->grid->own_from) / TJ_STRIP_ROWS,
+            TJ_TRY(sample_run(runs, row, s, (size_t)(from - space->grid->own_from) / TJ_STRIP_ROWS,
                               error));
     return TJ_OK;
 }
@@ -134,8 +143,14 @@ tj_status tj_for_samples(const tj_sample_loop *loop, const tj_task *task, const 
                          bool threaded)
 {
     const tj_space *space = loop->solution->space;
-    TJ_TRY(tj_for_strips(space, task, activity, threaded, sample_rows, (void *)loop));
-    return tj_for_patches(&(tj_patch_loop){space, loop->solution->t, true, choose, sample_batch,
-                                           (void *)loop, .corners = loop->corners},
-                          task, activity, threaded);
+    const tj_patch_loop patches = {space,        loop->solution->t, true,        choose,
+                                   sample_batch, (void *)loop,      loop->rough, loop->corners};
+    run_loop runs = {loop};
+    tj_pool pool = {0};
+    tj_status status = loop->rough ? tj_for_rough_runs(&patches, &pool, &runs.done, task) : TJ_OK;
+    if (status == TJ_OK)
+        status = tj_for_strips(space, task, activity, threaded, sample_rows, &runs);
+    tj_pool_clear(&pool);
+    TJ_TRY(status);
+    return tj_for_patches(&patches, task, activity, threaded);
 }

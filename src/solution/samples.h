@@ -29,6 +29,7 @@ typedef struct {
     tj_status (*consume)(void *context, const tj_samples *samples, tj_error *error);
     void *context;
     const tj_singularity *corners; /* as in tj_patch_loop */
+    const tj_rough_set *rough;     /* an integrand that the points must follow; or NULL */
     const bool *omitted;           /* by patch; or NULL */
 } tj_sample_loop;
 

@@ -63,17 +63,16 @@ static bool grade(filler *f, const tj_facet *facet)
     tj_singularity corners[TJ_MOST_FUNCTIONS];
     tj_graded_rule grading = {space->reference, {{1, 0}}, corners};
     const tj_rough *rough =
-        facet->kind == TJ_FACET_OUTLINE ? tj_rough_of(f->loop->rough, facet->part) : NULL;
-    f->spots.count = 0;
-    if (rough && !tj_rough_half_rule(rough, space, &facet->half[0], &f->pool, &f->spots))
-        return false;
-    if (f->spots.count > 0)
-        return true;
+        tj_rough_of(f->loop->rough, facet->kind == TJ_FACET_OUTLINE ? facet->part : TJ_ANY);
     for (int h = 0; space->enriched && h < tj_facet_halves(facet); h++)
         grading.count += add_corners(space, &facet->half[h], corners + grading.count);
-    if (grading.count == 0)
+    for (int c = 0; rough && rough->of_gradient && c < grading.count; c++)
+        rough = corners[c].vertex < 0 ? rough : NULL;
+    f->spots.count = 0;
+    if (rough && !tj_rough_facet_rule(rough, space, facet, &f->pool, &f->spots))
+        return false;
+    if (f->spots.count > 0 || grading.count == 0)
         return true;
-
     return tj_grade_rule_on_line(&grading, &f->pool, &f->spots);
 }
 

@@ -10,6 +10,9 @@ static const double NEGLIGIBLE = 1e-8;
 
 enum { LATTICE = 9, DESCENT = 24 };
 
+/* Of an expression, such as the weights of u, in which peaks are sought. */
+enum { MOST_PARTS = 8 };
+
 static double largest_of(tj_interval range)
 {
     return fmax(-range.lo, range.hi);
@@ -124,28 +127,35 @@ static void clear_one(tj_rough *rough)
         tj_field_release(rough->fields[--rough->count]);
 }
 
-static tj_status study(tj_rough *rough, tj_field *field, double t, tj_point cell, tj_error *error)
+static tj_status study(tj_rough *rough, tj_field *field, double t, tj_error *error)
 {
     tj_field *formula = NULL;
     TJ_TRY(tj_field_formula(field, t, &formula, error));
     tj_status status = tj_steps_add(&rough->steps, formula, error);
-    if (status == TJ_OK && rough->count < TJ_ROUGH_FIELDS && tj_field_is_of_position(formula))
-        watch_peaks(rough, formula, cell);
-    else
-        tj_field_release(formula);
+    tj_field *parts[MOST_PARTS];
+    int count = 0;
+    if (status == TJ_OK && rough->steps.of_solution)
+        status = tj_field_position_parts(formula, parts, MOST_PARTS, &count, error);
+    else if (status == TJ_OK && tj_field_is_of_position(formula))
+        parts[count++] = tj_field_retain(formula);
+    for (int k = 0; k < count; k++)
+        if (rough->count < TJ_ROUGH_FIELDS)
+            watch_peaks(rough, parts[k], rough->steps.cell);
+        else
+            tj_field_release(parts[k]);
+    tj_field_release(formula);
     return status;
 }
 
-tj_status tj_rough_add(tj_rough_set *set, size_t index, size_t count, const tj_space *space,
-                       const tj_datum *datum, double t, tj_error *error)
+/* Studies a field into a new entry, which is kept if it is rough. */
+static tj_status add_entry(tj_rough_set *set, size_t index, size_t count, const tj_space *space,
+                           tj_rough made, tj_field *field, double t, tj_error *error)
 {
     const tj_mesh *mesh = space->grid->mesh;
-    if (!datum || !datum->field || datum->derived || !tj_field_has_bounds(datum->field))
-        return TJ_OK;
-    if (set->items && set->items[index])
-        return study(set->items[index], datum->field, t, tj_mesh_root_size(mesh), error);
-    tj_rough made = {.steps = {mesh->box, tj_mesh_root_size(mesh), .kinks = true}};
-    tj_status status = study(&made, datum->field, t, tj_mesh_root_size(mesh), error);
+    made.steps.box = mesh->box;
+    made.steps.cell = tj_mesh_root_size(mesh);
+    made.steps.kinks = true;
+    tj_status status = study(&made, field, t, error);
     if (status == TJ_OK && made.count + made.steps.count > 0) {
         made.rule = tj_gauss_rule(space->order > 3 ? space->order + 2 : 5);
         set->items = set->items ? set->items : TJ_ARRAY(&set->pool, tj_rough *, count);
@@ -156,6 +166,31 @@ tj_status tj_rough_add(tj_rough_set *set, size_t index, size_t count, const tj_s
     }
     clear_one(&made);
     return status;
+}
+
+tj_status tj_rough_add(tj_rough_set *set, size_t index, size_t count, const tj_space *space,
+                       const tj_datum *datum, double t, tj_error *error)
+{
+    if (!datum || !datum->field || datum->derived || !tj_field_has_bounds(datum->field))
+        return TJ_OK;
+    return set->items && set->items[index]
+               ? study(set->items[index], datum->field, t, error)
+               : add_entry(set, index, count, space, (tj_rough){0}, datum->field, t, error);
+}
+
+tj_status tj_rough_add_expression(tj_rough_set *set, const tj_space *space, tj_field *expression,
+                                  double t, tj_curve_reader reader, tj_error *error)
+{
+    if (!tj_field_has_bounds(expression))
+        return TJ_OK;
+    const tj_rough made = {.steps.of_solution = true,
+                           .reader = reader,
+                           .of_gradient = tj_field_uses_gradient(expression)};
+    const size_t count = (size_t)space->interface->problem->spec.material_count;
+    TJ_TRY(add_entry(set, 0, count, space, made, expression, t, error));
+    for (size_t k = 0; k < set->count; k++)
+        set->common = set->items[k] = set->items[0];
+    return TJ_OK;
 }
 
 tj_status tj_rough_add_parts(tj_rough_set *set, const tj_space *space, const tj_model *model,

@@ -8,13 +8,25 @@
 
 enum { TJ_ROUGH_FIELDS = 2 };
 
-/* The data of one material, or of one part of an outline. */
+/* Gives the values of a level set that reads a solution, at points of a patch's reference element,
+ * or else at those fractions x of a facet. They are NaN where it fails. */
+typedef struct {
+    void (*read)(const void *context, tj_field *curve, const tj_patch *patch, const tj_facet *facet,
+                 const tj_point *at, int count, double *values);
+    const void *context;
+} tj_curve_reader;
+
+enum { TJ_READ_AT_ONCE = 25 };
+
+/* The data of one material, or of one part of an outline; or an expression. */
 typedef struct {
     tj_steps steps;
     int count;                         /* of the fields in which peaks are sought */
     tj_field *fields[TJ_ROUGH_FIELDS]; /* at one time */
     double levels[TJ_ROUGH_FIELDS];    /* the mean of each one's size over the box, or less */
     tj_line_rule rule;
+    tj_curve_reader reader; /* if some of the curves need one */
+    bool of_gradient;       /* which only the rule for modes can follow into a singular corner */
 } tj_rough;
 
 /* By material, or by part; NULL where the data are smooth. Zero is an empty set. */
@@ -22,6 +34,7 @@ typedef struct {
     tj_pool pool;
     tj_rough **items;
     size_t count;
+    const tj_rough *common; /* if one serves all materials and facets */
 } tj_rough_set;
 
 /* Adds a datum at time t to entry `index` of `count`, if it may be rough on this space's cells. */
@@ -33,9 +46,16 @@ void tj_rough_clear(tj_rough_set *set);
 tj_status tj_rough_add_parts(tj_rough_set *set, const tj_space *space, const tj_model *model,
                              double t, tj_error *error);
 
+/* Makes an empty set into that of an expression at time t. */
+tj_status tj_rough_add_expression(tj_rough_set *set, const tj_space *space, tj_field *expression,
+                                  double t, tj_curve_reader reader, tj_error *error);
+
+/* The index may be TJ_ANY, for a facet that is no outline. */
 static inline const tj_rough *tj_rough_of(const tj_rough_set *set, int index)
 {
-    return set && set->items ? set->items[index] : NULL;
+    if (!set || set->common)
+        return set ? set->common : NULL;
+    return set->items && index != TJ_ANY ? set->items[index] : NULL;
 }
 
 /* Whether a field may change too fast, somewhere in the box, for a rule on a cell of that size. */
@@ -45,7 +65,7 @@ bool tj_rough_has_peak(const tj_rough *rough, const tj_box *box, tj_point size);
  * return false if memory ran out. */
 bool tj_rough_patch_rule(const tj_rough *rough, const tj_space *space, const tj_patch *patch,
                          tj_pool *pool, tj_spots *spots);
-bool tj_rough_half_rule(const tj_rough *rough, const tj_space *space, const tj_half_facet *half,
-                        tj_pool *pool, tj_spots *spots);
+bool tj_rough_facet_rule(const tj_rough *rough, const tj_space *space, const tj_facet *facet,
+                         tj_pool *pool, tj_spots *spots);
 
 #endif

@@ -4,7 +4,10 @@
  * A patch is the image of a square with coordinates (s, t), whose boxes are halved until each is
  * simple. In a simple box no field has a peak, and each step's curve is crossed at most once by the
  * lines of one direction, called inner. Gauss's rule is then applied along each inner line between
- * its crossings, and across those lines between the places where a curve leaves the box. */
+ * its crossings, and across those lines between the places where a curve leaves the box.
+ *
+ * A curve that reads a solution, such as an isotherm, has no bounds. A lattice of its values stands
+ * in for them. */
 #include <float.h>
 
 #include <stdlib.h>
@@ -19,6 +22,9 @@ enum { MOST_BOXES = 4000, MOST_HALVINGS = 30 };
 
 /* Where curves cross, the integral along the inner lines has a kink. So many halvings shrink it. */
 enum { CROSSING_HALVINGS = 5 };
+
+/* Points along a side of a lattice. They cost far more than bounds, so they get fewer boxes. */
+enum { LATTICE = 5, MOST_LATTICES = 400 };
 
 /* A curve's slope along the inner lines must stay above this share of its greatest in the box. */
 static const double TRANSVERSAL = 0.4;
@@ -35,6 +41,7 @@ typedef struct {
     const tj_space *space;
     const tj_patch *patch;     /* or else */
     const tj_half_facet *half; /* along which s runs */
+    const tj_facet *facet;     /* of that half */
     const tj_point *triangle;  /* in reference coordinates, with s from its first vertex; or NULL */
     tj_pool *pool;
     tj_spots *spots;
@@ -42,7 +49,7 @@ typedef struct {
 
     /* The box in hand */
     int active_count, inner;
-    const tj_field *active[TJ_MOST_STEPS]; /* the curves that may cross it */
+    tj_field *active[TJ_MOST_STEPS]; /* the curves that may cross it */
 } region;
 
 static tj_point reference_of(const region *r, tj_point st)
@@ -105,24 +112,88 @@ static tj_interval change_along(const image *box, const tj_interval slopes[2], i
     return longest > 0 ? change : (tj_interval){0, 0};
 }
 
+static bool needs_reader(const region *r, const tj_field *curve)
+{
+    return r->rough->reader.read && !tj_field_is_of_position(curve);
+}
+
+static bool has_sampled_curves(const region *r)
+{
+    for (int c = 0; c < r->rough->steps.count; c++)
+        if (needs_reader(r, r->rough->steps.curves[c]))
+            return true;
+    return false;
+}
+
+static void read_curve(const region *r, tj_field *curve, tj_point *st, int count, double *values)
+{
+    for (int k = 0; k < count; k++)
+        st[k] = reference_of(r, st[k]);
+    r->rough->reader.read(r->rough->reader.context, curve, r->patch, r->facet, st, count, values);
+}
+
+/* The range of a lattice's values, widened by how much they bend, and their changes along s and t.
+ */
+static tj_interval sampled_range(const region *r, tj_field *curve, tj_box box,
+                                 tj_interval changes[2])
+{
+    const int rows = r->half ? 1 : LATTICE, count = rows * LATTICE;
+    _Static_assert(LATTICE * LATTICE <= TJ_READ_AT_ONCE, "the reader has room for a lattice");
+    tj_point st[LATTICE * LATTICE];
+    double values[LATTICE * LATTICE], bend = 0;
+    for (int k = 0; k < count; k++) {
+        const int row = k / LATTICE;
+        st[k] = (tj_point){box.x0 + (box.x1 - box.x0) * (k % LATTICE) / (LATTICE - 1),
+                           box.y0 + (box.y1 - box.y0) * row / (LATTICE - 1)};
+    }
+    read_curve(r, curve, st, count, values);
+    tj_interval range = changes[0] = changes[1] = (tj_interval){INFINITY, -INFINITY};
+    for (int k = 0; k < count; k++) {
+        range = (tj_interval){fmin(range.lo, values[k]), fmax(range.hi, values[k])};
+        for (int d = 0; d < 2; d++) {
+            const int place = d ? k / LATTICE : k % LATTICE, back = d ? LATTICE : 1;
+            const double change = place > 0 ? values[k] - values[k - back] : NAN;
+            changes[d] = (tj_interval){fmin(changes[d].lo, change), fmax(changes[d].hi, change)};
+            if (place > 1)
+                bend = fmax(bend, fabs(change - values[k - back] + values[k - 2 * back]));
+        }
+    }
+    changes[1] = r->half ? (tj_interval){0, 0} : changes[1];
+    return (tj_interval){range.lo - bend / 2, range.hi + bend / 2};
+}
+
+/* Whether a curve may cross the box. If so, `changes` bound its change along s and t. */
+static bool may_cross_box(const region *r, tj_field *curve, const piece *own, const image *box,
+                          tj_interval changes[2])
+{
+    const bool sampled = needs_reader(r, curve);
+    tj_interval slopes[2];
+    const tj_interval range = sampled ? sampled_range(r, curve, own->box, changes)
+                                      : tj_field_bounds(curve, &box->hull, slopes);
+    if (!(range.lo < 0 && range.hi > 0))
+        return false;
+    for (int d = 0; d < 2 && !sampled; d++)
+        changes[d] = change_along(box, slopes, d);
+    return true;
+}
+
 /* Lists the active curves and chooses the inner direction. False if neither direction suits them.
  */
-static bool find_curves(region *r, const image *box, bool *may_cross)
+static bool find_curves(region *r, const piece *own, const image *box, bool *may_cross)
 {
     bool suits[2] = {true, true};
     int steep[2] = {0}, oblique[2] = {0};
     r->active_count = 0;
     for (int c = 0; c < r->rough->steps.count; c++) {
-        const tj_field *curve = r->rough->steps.curves[c];
-        tj_interval slopes[2], range = tj_field_bounds(curve, &box->hull, slopes);
-        if (!(range.lo < 0 && range.hi > 0))
+        tj_field *curve = r->rough->steps.curves[c];
+        tj_interval changes[2];
+        if (!may_cross_box(r, curve, own, box, changes))
             continue;
         r->active[r->active_count++] = curve;
         double least[2], most[2];
         for (int d = 0; d < 2; d++) {
-            tj_interval change = change_along(box, slopes, d);
-            least[d] = fmax(0, fmax(change.lo, -change.hi));
-            most[d] = fmax(-change.lo, change.hi);
+            least[d] = fmax(0, fmax(changes[d].lo, -changes[d].hi));
+            most[d] = fmax(-changes[d].lo, changes[d].hi);
         }
         const double greatest = fmax(most[0], most[1]), flat = 1e-12 * greatest;
         for (int d = 0; d < 2; d++) {
@@ -140,7 +211,7 @@ static bool find_curves(region *r, const image *box, bool *may_cross)
 /* A line of the box: one coordinate is fixed, and the other runs. */
 typedef struct {
     const region *region;
-    const tj_field *curve;
+    tj_field *curve;
     int running;
     double fixed;
 } line;
@@ -154,7 +225,11 @@ static double level_at(void *context, double along)
 {
     const line *l = context;
     double value = NAN;
-    tj_field_value(l->curve, place_of(l->region, point_on(l, along)), &value, NULL);
+    tj_point st = point_on(l, along);
+    if (needs_reader(l->region, l->curve))
+        read_curve(l->region, l->curve, &st, 1, &value);
+    else
+        tj_field_value(l->curve, place_of(l->region, st), &value, NULL);
     return value;
 }
 
@@ -219,7 +294,7 @@ static bool add_box(const region *r, tj_box box)
 
 static bool is_simple(region *r, piece *own, const image *box)
 {
-    bool may_cross = false, simple = find_curves(r, box, &may_cross);
+    bool may_cross = false, simple = find_curves(r, own, box, &may_cross);
     tj_point size = {box->hull.x1 - box->hull.x0, box->hull.y1 - box->hull.y0};
     if (r->active_count == 0)
         simple = !tj_rough_has_peak(r->rough, &box->hull, size);
@@ -230,12 +305,13 @@ static bool is_simple(region *r, piece *own, const image *box)
 /* Boxes are taken in the order of their size, so that a limit on the work harms them all alike. */
 static bool add_region(region *r)
 {
+    const size_t most = has_sampled_curves(r) ? MOST_LATTICES : MOST_BOXES;
     TJ_LIST(piece) queue = {0};
     bool fits = TJ_PUSH(r->pool, queue, ((piece){{0, 1, 0, 1}}));
     for (size_t k = 0; fits && k < queue.count; k++) {
         piece own = queue.items[k];
         const image box = image_of(r, own.box);
-        if (is_simple(r, &own, &box) || own.halvings == MOST_HALVINGS || queue.count > MOST_BOXES) {
+        if (is_simple(r, &own, &box) || own.halvings == MOST_HALVINGS || queue.count > most) {
             fits = add_box(r, own.box);
             continue;
         }
@@ -256,6 +332,14 @@ static bool add_region(region *r)
     return fits;
 }
 
+static bool touches_corner(const tj_patch *patch)
+{
+    for (int c = 0; patch->enriched && c < patch->enriched->count; c++)
+        if (patch->enriched->corners[c].corner.vertex >= 0)
+            return true;
+    return false;
+}
+
 bool tj_rough_patch_rule(const tj_rough *rough, const tj_space *space, const tj_patch *patch,
                          tj_pool *pool, tj_spots *spots)
 {
@@ -263,7 +347,9 @@ bool tj_rough_patch_rule(const tj_rough *rough, const tj_space *space, const tj_
     const tj_box cell = tj_grid_box(space->grid, patch->cell);
     bool fits = true;
     spots->count = 0;
-    if (!tj_steps_cross(&rough->steps, &cell) &&
+    if (rough->of_gradient && touches_corner(patch))
+        return true;
+    if (!has_sampled_curves(&r) && !tj_steps_cross(&rough->steps, &cell) &&
         !tj_rough_has_peak(rough, &cell, tj_grid_size(space->grid, patch->cell)))
         return true;
     if (patch->kind != TJ_CELL_IMMERSED) {
@@ -281,10 +367,10 @@ bool tj_rough_patch_rule(const tj_rough *rough, const tj_space *space, const tj_
     return fits;
 }
 
-bool tj_rough_half_rule(const tj_rough *rough, const tj_space *space, const tj_half_facet *half,
-                        tj_pool *pool, tj_spots *spots)
+bool tj_rough_facet_rule(const tj_rough *rough, const tj_space *space, const tj_facet *facet,
+                         tj_pool *pool, tj_spots *spots)
 {
-    region r = {rough, space, .half = half, .pool = pool, .spots = spots};
+    region r = {rough, space, .half = facet->half, facet, .pool = pool, .spots = spots};
     spots->count = 0;
     bool fits = add_region(&r);
     spots->count = r.rough_at_all ? spots->count : 0;

@@ -18,6 +18,7 @@ lua_tests = [
   'order',
   'adapt',
   'unresolved',
+  'narrow',
   'honesty',
   'studies',
   'effective',

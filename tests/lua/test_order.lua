@@ -84,6 +84,28 @@ check.case("junctions and corners report their exponents", function()
   check.near(least.y, 0.5, 1e-12)
 end)
 
+check.case("the tip of a thin ellipse is no corner, and has a finite peak field", function()
+  local a, outer = 0.5, 0.9
+  for _, b in ipairs { 0.1, 0.05, 0.02 } do
+    local confocal = math.sqrt(outer ^ 2 - a ^ 2 + b ^ 2)
+    local electrode = tj.problem { x = { -1, 1.1 }, y = { -1, 1.03 }, materials = {
+      { name = "tip", region = tj.ellipse { radii = { a, b }, angle = 0.3 }, hole = { value = 1 } },
+      { region = tj.ellipse { radii = { outer, confocal }, angle = 0.3 }, beta = 1 }, { hole = { value = 0 } },
+    } }
+    check.equal(#tj.interface(tj.mesh(electrode), electrode):corners(), 0)
+    local peak, within = electrode:adapt { relative = 1e-3, quantity = function(u)
+      return (select(2, u:range("tip", function(p) return math.sqrt(p.ux ^ 2 + p.uy ^ 2) end)))
+    end }
+    check.near(peak, 1 / b / math.log((outer + confocal) / (a + b)), within)
+  end
+end)
+
+check.case("a circle that meets its own image across a seam makes corners", function()
+  local chain = tj.problem { x = { 0, 1 }, y = { -1, 2 }, periodic = "x",
+    materials = { { region = tj.circle { center = { 0.5, 0.5 }, radius = 0.6 }, beta = 10 }, { beta = 1 } } }
+  check.equal(#tj.interface(tj.mesh(chain, { n = 20 }), chain):corners(), 2)
+end)
+
 -- The first of each pair comes from what assembly kept, and the second from the quadrature points.
 check.case("totals beside a corner with modes equal the integrals of their expressions", function()
   local wedge = tj.polygon { { 0.4, 0.45 }, { 1.2, 0.1 }, { 1.2, 0.9 } }

@@ -58,6 +58,10 @@ show("a periodic problem", periodic:effective(with { tolerance = 1e-14 }))
 local wedge = { region = tj.polygon { { 0.2, 0.1 }, { 0.9, 0.3 }, { 0.4, 0.8 } }, beta = 20 }
 show("two bounds", tj.problem { x = unit, y = unit, materials = { wedge, { beta = 1 } } }
   :effective { accuracy = 1e-3, n = 6, method = options.method })
+local function spike(x) return math.exp(-((x - 0.39) / 1e-3) ^ 2) end
+local spiked = tj.problem { x = unit, y = unit, materials = { { beta = 1 } },
+  boundary = { top = { value = spike }, bottom = { value = 0 } } }
+show("a narrow peak", { mean = spiked:solve { accuracy = 1e-2, n = 6, method = options.method }:mean() })
 local wrapped = periodic:solve(options)
 show("a periodic problem", { bottom = wrapped(0.3, 0), top = wrapped(0.3, 1), mean = wrapped:mean(1) })
 local bent = periodic:solve(with { scheme = "corrected" })
@@ -158,6 +162,7 @@ for name, more in pairs { ["results"] = {}, ["results at order 3"] = { n = 12, o
   local round, across = u:along({ "coat", "air" }, { count = 9 }), u:along { from = { 0, 0 }, to = { 1, 1 } }
   show(name, { made = u:flow() + u:flow("pipe"), own = g[1][1], mutual = g[1][2], cut = u:errors { over = "cut" }.l2,
     integral = u:integral("coat", squared), mean = u:mean({ "air", "coat" }, squared),
+    warm = u:integral(nil, function(p) return p.u > 1.2 and p.y < 0.71 and 1 or 0 end),
     peak = select(2, u:range("air", squared)), rim = u:range("pipe", squared),
     s = round[9].s, y = round[3].y, flux = round[3].flux, low = across[20].flux, high = across[180].u })
 end

@@ -137,6 +137,13 @@ job("effective to an accuracy", function(tj)
     :effective { n = 2, accuracy = 0.1 }.xx
 end)
 
+job("narrow features", function(tj)
+  local function strip(x) return math.abs(x - 0.39) < 0.001 and 2 or 1 end
+  local u = tj.problem { x = { 0, 1 }, y = { 0, 1 }, boundary = { top = { value = strip }, bottom = { value = 0 } },
+    materials = { { beta = 1 } } }:solve { n = 2 }
+  return u:integral(nil, function(p) return p.u < 0.4 and strip(p.x) or 0 end)
+end)
+
 job("moving and melting", function(tj)
   return tj.problem { x = { 0, 1 }, y = { 0, 1 }, initial = -1, materials = {
     { region = function(x, _, t) return x - 0.3 - t end, beta = 2, latent = { heat = 1, at = 0 } },
