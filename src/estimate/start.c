@@ -95,7 +95,8 @@ static bool has_sampled_fields(const tj_model *model)
     for (int m = 0; m < model->problem->spec.material_count; m++) {
         const tj_material_data *data = &model->materials[m];
         if (tj_datum_is_sampled(&data->source) || tj_datum_is_sampled(&data->reaction) ||
-            tj_datum_is_sampled(&data->xx))
+            tj_datum_is_sampled(&data->xx) || tj_datum_is_sampled(&data->yy) ||
+            tj_datum_is_sampled(&data->xy))
             return true;
     }
     return false;

@@ -36,6 +36,14 @@ for name, pose in pairs(ALONG_LINES) do
   end)
 end
 
+check.case("a side's function that cannot be traced is sampled finely", function()
+  local values = setmetatable({}, { __index = function(_, k) return peak(0.39, 0.002)(k / 1e12) end })
+  local function looked_up(x) return values[math.tointeger(x * 1e12 // 1)] end
+  local u = problem((ALONG_LINES.value(looked_up))):solve { accuracy = 1e-3 }
+  physics.warns(u, "point by point")
+  check.relative(outflow(u), 1, 1e-3)
+end)
+
 check.case("a strip that heats an interface counts in full", function()
   local u = problem((ALONG_LINES["source on an interface"](strip(0.39, 0.02)))):solve { accuracy = 1e-2 }
   check.relative(outflow(u), 1.57, 1e-2)

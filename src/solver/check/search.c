@@ -20,6 +20,9 @@ static const double NEGLIGIBLE = 1e-10;
 /* The unit square without its border, on which bounds would hold the next pixel's value. */
 static const tj_box INSIDE = {1e-7, 1 - 1e-7, 1e-7, 1 - 1e-7};
 
+/* Stretches along the box, in which a field without bounds is sampled. */
+enum { STRETCHES = 128 };
+
 enum { DEEPEST = 22, POINTS_IN_QUARTER = 4, MOST_POINTS = TJ_MOST_GAUSS * TJ_MOST_GAUSS };
 
 /* The field in a box of the site's unit square. */
@@ -104,7 +107,8 @@ static bool make_survey(const tj_site *site, tj_field *field, const tj_line_rule
         nx[k] = normal.x;
         ny[k] = normal.y;
     }
-    const tj_points points = {.count = (size_t)s->count, .x = x, .y = y, .nx = nx, .ny = ny};
+    const tj_points points = {
+        .count = (size_t)s->count, .x = x, .y = y, .nx = nx, .ny = ny, .t = site->t};
     if (tj_field_evaluate(field, &points, s->values, NULL) != TJ_OK)
         return false;
     s->size = s->straying = s->fit[0] = s->fit[1] = s->fit[2] = s->fit[3] = 0;
@@ -154,17 +158,14 @@ static double note_values(const survey *whole, const survey *quarter, double lea
     return highest;
 }
 
-tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_rule *rule)
+static void descend(const tj_site *site, tj_field *field, survey *whole, double least,
+                    tj_searched *result)
 {
     const tj_line_rule *finer = &site->space->reference->gauss[POINTS_IN_QUARTER];
-    survey whole, quarter;
-    tj_box box = INSIDE;
-    if (!make_survey(site, field, rule, box, &whole))
-        return (tj_searched){0};
-    find_bounds(site, field, &whole);
-    tj_searched result = {whole.fit[0], whole.size};
-    const double least = SMOOTH_STRAYING * whole.straying + NEGLIGIBLE * whole.size;
-    double reach = is_smooth(&whole) ? 0 : reach_of(&whole, &whole), highest = 0;
+    survey quarter;
+    tj_box box = whole->box;
+    find_bounds(site, field, whole);
+    double reach = is_smooth(whole) ? 0 : reach_of(whole, whole), highest = 0;
     for (int depth = 0; depth < DEEPEST && reach > fmax(least, 2 * highest); depth++) {
         const tj_box parent = box;
         reach = 0;
@@ -173,13 +174,41 @@ tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_r
             if (!make_survey(site, field, finer, own, &quarter))
                 continue;
             find_bounds(site, field, &quarter);
-            highest = fmax(highest, note_values(&whole, &quarter, least, &result));
-            if (!is_smooth(&quarter) && reach_of(&whole, &quarter) > reach) {
-                reach = reach_of(&whole, &quarter);
+            highest = fmax(highest, note_values(whole, &quarter, least, result));
+            if (!is_smooth(&quarter) && reach_of(whole, &quarter) > reach) {
+                reach = reach_of(whole, &quarter);
                 box = own;
             }
         }
     }
+}
+
+/* Without bounds to lead the way, a half is sampled evenly. */
+static void scan(const tj_site *site, tj_field *field, const survey *whole, double least,
+                 tj_searched *result)
+{
+    const tj_box *box = &site->space->grid->mesh->box;
+    const double length = tj_magnitude(tj_half_chord(site->space->interface, site->half));
+    const int count = (int)(STRETCHES * length / fmax(box->x1 - box->x0, box->y1 - box->y0));
+    for (int k = 0; k < count; k++) {
+        survey stretch;
+        if (make_survey(site, field, &site->space->reference->gauss[POINTS_IN_QUARTER],
+                        (tj_box){(double)k / count, (k + 1.0) / count, 0, 1}, &stretch))
+            note_values(whole, &stretch, least, result);
+    }
+}
+
+tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_rule *rule)
+{
+    survey whole;
+    if (!make_survey(site, field, rule, INSIDE, &whole))
+        return (tj_searched){0};
+    tj_searched result = {whole.fit[0], whole.size};
+    const double least = SMOOTH_STRAYING * whole.straying + NEGLIGIBLE * whole.size;
+    if (tj_field_has_bounds(field))
+        descend(site, field, &whole, least, &result);
+    else
+        scan(site, field, &whole, least, &result);
     return result;
 }
 

@@ -119,7 +119,7 @@ static tj_status begin_watches(searcher *s, tj_error *error)
         for (int k = 0; k < MOST_DATA; k++) {
             const tj_datum *datum = data[k].datum;
             if (!datum || !datum->field || datum->law || datum->derived ||
-                !tj_field_has_bounds(datum->field))
+                (tj_datum_is_sampled(datum) && (s->quick || datum->owner.kind == TJ_OF_MATERIAL)))
                 continue;
             TJ_NEED(TJ_PUSH(&s->pool, s->watches, data[k]), error);
             TJ_TRY(begin_watch(s, &s->watches.items[s->watches.count - 1], error));
@@ -217,8 +217,9 @@ static bool search_cell(searcher *s, int32_t cell)
     if (label >= 0)
         return search_data(
             s, (size_t)label,
-            &(tj_site){s->solution->space, cell, NULL, {{0, 0}, {1, 0}, {0, 1}, {1, 1}}}, label,
-            size.x * size.y);
+            &(tj_site){
+                s->solution->space, s->solution->t, cell, NULL, {{0, 0}, {1, 0}, {0, 1}, {1, 1}}},
+            label, size.x * size.y);
     bool fits = true;
     for (int32_t t = 0; fits && cut && t < cut->triangle_count; t++) {
         const int32_t *vertex = cut->triangles[t].vertex;
@@ -226,8 +227,8 @@ static bool search_cell(searcher *s, int32_t cell)
         const tj_point a = cut->vertices[vertex[0]], b = cut->vertices[vertex[1]],
                        c = cut->vertices[vertex[2]];
         fits = search_data(s, (size_t)material,
-                           &(tj_site){s->solution->space, cell, NULL, {a, a, b, c}}, material,
-                           tj_orientation(a, b, c) * size.x * size.y / 2);
+                           &(tj_site){s->solution->space, s->solution->t, cell, NULL, {a, a, b, c}},
+                           material, tj_orientation(a, b, c) * size.x * size.y / 2);
     }
     return fits;
 }
@@ -238,10 +239,10 @@ static bool search_facet(searcher *s, const tj_facet *facet)
     const tj_problem *problem = interface->problem;
     const int carrier = tj_facet_carrier(interface, facet);
     return carrier == TJ_ANY ||
-           search_data(s, (size_t)problem->spec.material_count + (size_t)carrier,
-                       &(tj_site){s->solution->space, facet->half[0].cell, facet->half},
-                       facet->half[0].material,
-                       tj_magnitude(tj_half_chord(interface, facet->half)));
+           search_data(
+               s, (size_t)problem->spec.material_count + (size_t)carrier,
+               &(tj_site){s->solution->space, s->solution->t, facet->half[0].cell, facet->half},
+               facet->half[0].material, tj_magnitude(tj_half_chord(interface, facet->half)));
 }
 
 static tj_status search_all(searcher *s, tj_error *error)

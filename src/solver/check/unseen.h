@@ -24,6 +24,7 @@ tj_status tj_find_unseen(const tj_solution *solution, bool quick, double range, 
 /* A cell, a triangle or a half, as the image of a unit square. */
 typedef struct {
     const tj_space *space;
+    double t;
     int32_t cell;
     const tj_half_facet *half; /* or else */
     tj_point corners[4];       /* in the cell's unit square, by rows */
@@ -36,7 +37,7 @@ typedef struct {
     double missed, relative;
 } tj_searched;
 
-/* `field` is a formula with bounds, and `rule` has the points at which the solve reads it. */
+/* `rule` has the points at which the solve reads the field. Only on a half may it lack bounds. */
 tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_rule *rule);
 
 /* The field's mean at a rule's points, or NaN. */
