@@ -103,7 +103,7 @@ tj_status tj_assemble_facets(const tj_assembly *assembly, const tj_task *task)
     tj_rough_set rough = {0};
     tj_facet_loop loop = {assembly->space, form->t, choose, consume, (void *)assembly, &rough};
     tj_status status =
-        tj_rough_add_parts(&rough, assembly->space, form->model, form->t, task->error);
+        tj_rough_add_facets(&rough, assembly->space, form->model, form->t, task->error);
     if (status == TJ_OK)
         status = tj_for_facets(&loop, task, "assembly", form->model->thread_safe);
     tj_rough_clear(&rough);

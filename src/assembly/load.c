@@ -173,7 +173,7 @@ static tj_status load_blocks(loader *l, tj_rough_set *parts, tj_rough_set *sourc
     const tj_space *space = l->assembly->space;
     const double t = l->forcing->data.t;
     const bool threaded = tj_forcing_is_thread_safe(&l->assembly->form, l->forcing);
-    TJ_TRY(tj_rough_add_parts(parts, space, l->forcing->data.model, t, task->error));
+    TJ_TRY(tj_rough_add_facets(parts, space, l->forcing->data.model, t, task->error));
     TJ_TRY(tj_rough_add_sources(sources, space, l->forcing, task->error));
     TJ_TRY(tj_for_facets(&(tj_facet_loop){space, t, choose_facet, load_facets, l, parts}, task,
                          "load", threaded));

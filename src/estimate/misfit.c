@@ -115,19 +115,15 @@ tj_status tj_data_unseen(const tj_solution *solution, tj_indicator *indicators,
                          tj_unseen_sums *sums, const tj_task *task)
 {
     const tj_interval nodal = tj_nodal_range(solution);
-    tj_pool pool = {0};
-    tj_unseen_list found;
-    const tj_status status =
-        tj_find_unseen(solution, false, nodal.hi - nodal.lo, &pool, &found, task);
-    *sums = (tj_unseen_sums){0};
-    for (size_t k = 0; status == TJ_OK && k < found.count; k++) {
-        const tj_unseen *own = &found.items[k];
-        sums->share += own->share;
-        sums->added += own->share + own->misjudged;
-        add_evenly(indicators, own->cell, own->share + own->misjudged);
+    tj_unseen found;
+    const tj_status status = tj_find_unseen(solution, false, nodal.hi - nodal.lo, &found, task);
+    *sums = (tj_unseen_sums){found.share};
+    for (size_t k = 0; status == TJ_OK && k < found.findings.count; k++) {
+        sums->added += found.findings.items[k].share;
+        add_evenly(indicators, found.findings.items[k].cell, found.findings.items[k].share);
     }
-    tj_pool_clear(&pool);
+    tj_pool_clear(&found.pool);
     TJ_TRY(status);
-    tj_reduce(task->communicator, TJ_SUM, (double *)sums, sizeof *sums / sizeof(double));
+    tj_reduce(task->communicator, TJ_SUM, &sums->added, 1);
     return TJ_OK;
 }

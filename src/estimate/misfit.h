@@ -15,8 +15,8 @@ tj_status tj_data_in_doubt(const tj_interface *interface, tj_indicator *indicato
                            const tj_task *task);
 
 typedef struct {
-    double share; /* of the data, that may lie between the quadrature points */
-    double added; /* to the indicators, which also take the errors of rough data that are seen */
+    double share; /* of the data, that the quadrature may miss or misjudge */
+    double added; /* to the indicators */
 } tj_unseen_sums;
 
 /* Collective. The same for features of the data. */

@@ -63,7 +63,9 @@ static bool grade(filler *f, const tj_facet *facet)
     tj_singularity corners[TJ_MOST_FUNCTIONS];
     tj_graded_rule grading = {space->reference, {{1, 0}}, corners};
     const tj_rough *rough =
-        tj_rough_of(f->loop->rough, facet->kind == TJ_FACET_OUTLINE ? facet->part : TJ_ANY);
+        f->loop->rough && f->loop->rough->items
+            ? tj_rough_of(f->loop->rough, tj_facet_carrier(space->interface, facet))
+            : NULL;
     for (int h = 0; space->enriched && h < tj_facet_halves(facet); h++)
         grading.count += add_corners(space, &facet->half[h], corners + grading.count);
     for (int c = 0; rough && rough->of_gradient && c < grading.count; c++)

@@ -43,7 +43,7 @@ typedef struct {
     bool (*choose)(void *context, int32_t number, const tj_facet *facet);
     tj_status (*consume)(void *context, const tj_facet_batch *batch, tj_error *error);
     void *context;
-    const tj_rough_set *rough; /* by part: data that the points must follow; or NULL */
+    const tj_rough_set *rough; /* data that the points must follow; or NULL */
 } tj_facet_loop;
 
 tj_status tj_for_facets(const tj_facet_loop *loop, const tj_task *task, const char *activity,

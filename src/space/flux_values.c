@@ -65,7 +65,12 @@ static tj_status consume(void *context, const tj_facet_batch *batch, tj_error *e
 tj_status tj_set_flux_values(const tj_space *space, const tj_loading *data, double *values,
                              const tj_task *task)
 {
-    tj_facet_loop loop = {space, data->t, choose, consume, &(job){space, data, values}};
+    tj_rough_set rough = {0};
+    tj_facet_loop loop = {space, data->t, choose, consume, &(job){space, data, values}, &rough};
     tj_clear_flux_values(space, values);
-    return tj_for_facets(&loop, task, "flux jumps", data->model->thread_safe);
+    tj_status status = tj_rough_add_facets(&rough, space, data->model, data->t, task->error);
+    if (status == TJ_OK)
+        status = tj_for_facets(&loop, task, "flux jumps", data->model->thread_safe);
+    tj_rough_clear(&rough);
+    return status;
 }

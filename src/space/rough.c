@@ -193,11 +193,18 @@ tj_status tj_rough_add_expression(tj_rough_set *set, const tj_space *space, tj_f
     return TJ_OK;
 }
 
-tj_status tj_rough_add_parts(tj_rough_set *set, const tj_space *space, const tj_model *model,
-                             double t, tj_error *error)
+tj_status tj_rough_add_facets(tj_rough_set *set, const tj_space *space, const tj_model *model,
+                              double t, tj_error *error)
 {
-    const size_t count = model->problem->parts.count;
-    for (size_t k = 0; k < count; k++) {
+    const size_t parts = model->problem->parts.count;
+    const size_t count = parts + (size_t)model->problem->spec.contact_count;
+    for (size_t k = parts; k < count; k++) {
+        const tj_contact_data *contact = &model->contacts[k - parts];
+        TJ_TRY(tj_rough_add(set, k, count, space, &contact->resistance, t, error));
+        TJ_TRY(tj_rough_add(set, k, count, space, &contact->flux_jump, t, error));
+        TJ_TRY(tj_rough_add(set, k, count, space, &contact->source, t, error));
+    }
+    for (size_t k = 0; k < parts; k++) {
         if (!tj_part_traits(model->problem, k)->natural)
             continue;
         TJ_TRY(tj_rough_add(set, k, count, space, &model->parts[k].transfer, t, error));

@@ -6,7 +6,7 @@
 #include "field/steps.h"
 #include "space/patch.h"
 
-enum { TJ_ROUGH_FIELDS = 2 };
+enum { TJ_ROUGH_FIELDS = 3 };
 
 /* Gives the values of a level set that reads a solution, at points of a patch's reference element,
  * or else at those fractions x of a facet. They are NaN where it fails. */
@@ -18,7 +18,7 @@ typedef struct {
 
 enum { TJ_READ_AT_ONCE = 25 };
 
-/* The data of one material, or of one part of an outline; or an expression. */
+/* The data of one material, part or contact; or an expression. */
 typedef struct {
     tj_steps steps;
     int count;                         /* of the fields in which peaks are sought */
@@ -29,7 +29,8 @@ typedef struct {
     bool of_gradient;       /* which only the rule for modes can follow into a singular corner */
 } tj_rough;
 
-/* By material, or by part; NULL where the data are smooth. Zero is an empty set. */
+/* By material, or as tj_facet_carrier numbers parts and contacts; NULL where the data are smooth.
+ * Zero is an empty set. */
 typedef struct {
     tj_pool pool;
     tj_rough **items;
@@ -42,15 +43,16 @@ tj_status tj_rough_add(tj_rough_set *set, size_t index, size_t count, const tj_s
                        const tj_datum *datum, double t, tj_error *error);
 void tj_rough_clear(tj_rough_set *set);
 
-/* The same for the data of all parts that have a `flux` or `transfer` condition. */
-tj_status tj_rough_add_parts(tj_rough_set *set, const tj_space *space, const tj_model *model,
-                             double t, tj_error *error);
+/* The same for the data of all parts that have a `flux` or `transfer` condition, and of all
+ * contacts. */
+tj_status tj_rough_add_facets(tj_rough_set *set, const tj_space *space, const tj_model *model,
+                              double t, tj_error *error);
 
 /* Makes an empty set into that of an expression at time t. */
 tj_status tj_rough_add_expression(tj_rough_set *set, const tj_space *space, tj_field *expression,
                                   double t, tj_curve_reader reader, tj_error *error);
 
-/* The index may be TJ_ANY, for a facet that is no outline. */
+/* The index may be TJ_ANY. */
 static inline const tj_rough *tj_rough_of(const tj_rough_set *set, int index)
 {
     if (!set || set->common)

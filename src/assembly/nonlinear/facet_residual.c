@@ -94,7 +94,7 @@ tj_status tj_facet_residual(const tj_residual *residual, const tj_residual_reque
     tj_rough_set rough = {0};
     const tj_facet_loop loop = {
         space, form->t, choose_facet, consume_facets, &(job){residual, request}, &rough};
-    tj_status status = tj_rough_add_parts(&rough, space, form->model, form->t, task->error);
+    tj_status status = tj_rough_add_facets(&rough, space, form->model, form->t, task->error);
     if (status == TJ_OK)
         status = tj_for_facets(&loop, task, "residual", threaded);
     tj_rough_clear(&rough);

@@ -147,16 +147,15 @@ static tj_status add_up(tj_checker *checker, tj_error *error)
 /* Collective. */
 static tj_status add_unseen(tj_checker *checker, double range, const tj_task *task)
 {
-    tj_pool pool = {0};
-    tj_unseen_list found;
-    const tj_status status = tj_find_unseen(checker->solution, true, range, &pool, &found, task);
-    for (size_t k = 0; status == TJ_OK && k < found.count; k++) {
-        const tj_unseen *own = &found.items[k];
-        checker->sums.unseen += own->share;
+    tj_unseen found;
+    const tj_status status = tj_find_unseen(checker->solution, true, range, &found, task);
+    checker->unseen = found.share;
+    for (size_t k = 0; status == TJ_OK && k < found.findings.count; k++) {
+        const tj_finding *own = &found.findings.items[k];
         note(&checker->worst_unseen, (tj_check_site){own->cell, own->material}, TJ_CAUSE_UNSEEN,
              own->share);
     }
-    tj_pool_clear(&pool);
+    tj_pool_clear(&found.pool);
     return status;
 }
 
@@ -176,7 +175,6 @@ static void share_out(const tj_check_sums *sums, double range,
                 ? sums->missed[cause] / fmax(fmax(sums->load, flow), sums->missed[cause])
                 : 0;
     }
-    shares[2][TJ_CAUSE_UNSEEN] = sums->unseen;
 }
 
 tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
@@ -195,6 +193,7 @@ tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
                           FLAT_BUT_FOR_JUMPS * range;
     double shares[TJ_CHECK_KINDS][TJ_CAUSES];
     share_out(&checker.sums, flat ? 0 : range, shares);
+    shares[2][TJ_CAUSE_UNSEEN] = checker.unseen;
     tj_check_figures figures = {0};
     int largest = 0;
     for (int k = 0; k < TJ_CHECK_KINDS; k++) {
@@ -215,7 +214,7 @@ tj_status tj_check_solution(const tj_solution *solution, const tj_task *task)
         return TJ_OK;
     finding worst;
     const tj_trouble of_data =
-        2 * checker.sums.unseen > figures.error ? checker.worst_unseen : checker.worst_load;
+        2 * checker.unseen > figures.error ? checker.worst_unseen : checker.worst_load;
     TJ_TRY(find_worst(solution, largest < 2 ? checker.worst[largest] : of_data, &worst, task));
     if (!solution->space->enriched)
         figures.error *= fmax(1, SINGULAR_FACTOR / worst.exponent);

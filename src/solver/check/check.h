@@ -48,13 +48,13 @@ typedef struct {
     double size[2], errors[TJ_CAUSES][2];
     double load;              /* the sum of the sources' and given flows' sizes */
     double missed[TJ_CAUSES]; /* what the grid may have got wrong of those */
-    double unseen;            /* the share of the data that may lie between the points */
 } tj_check_sums;
 
 typedef struct {
     const tj_solution *solution;
     tj_check_sums sums;
     tj_trouble worst[2], worst_load, worst_unseen;
+    double unseen; /* the share of the data that may lie between the points, on all ranks */
 } tj_checker;
 
 /* Where in a cell a term belongs. */

@@ -1,9 +1,11 @@
 /* The search of one cell, triangle or facet for a feature between its quadrature points.
  *
  * A bilinear function is fitted to the field at those points. If the bounds on the field's slopes
- * allow much more than the points show, the site is quartered, again and again, each time towards
- * the quarter whose bounds reach furthest from the fit. Bounds may be far too wide, so they only
+ * allow much more than the points show, the site is quartered, and then again and again
+ * the box whose bounds reach furthest from the fit. Bounds may be far too wide, so they only
  * lead the way: what counts is a value that is actually found. */
+#include <string.h>
+
 #include "field/level_set.h"
 #include "solver/check/unseen.h"
 
@@ -14,8 +16,8 @@ static const double SMOOTH_STRAYING = 3;
  * times too wide. */
 static const double SMOOTH_BENDING = 100;
 
-/* A feature below this share of the field is not sought. */
-static const double NEGLIGIBLE = 1e-10;
+/* The share of the field that rounding may account for. */
+static const double ROUNDING = 1e-10;
 
 /* The unit square without its border, on which bounds would hold the next pixel's value. */
 static const tj_box INSIDE = {1e-7, 1 - 1e-7, 1e-7, 1 - 1e-7};
@@ -23,7 +25,10 @@ static const tj_box INSIDE = {1e-7, 1 - 1e-7, 1e-7, 1 - 1e-7};
 /* Stretches along the box, in which a field without bounds is sampled. */
 enum { STRETCHES = 128 };
 
-enum { DEEPEST = 22, POINTS_IN_QUARTER = 4, MOST_POINTS = TJ_MOST_GAUSS * TJ_MOST_GAUSS };
+/* The narrowest box, as a share of the site, and the factor within which two reach equally far. */
+static const double NARROWEST = 1e-6, ALIKE = 0.9;
+
+enum { MOST_QUARTERINGS = 200, POINTS_IN_QUARTER = 4, MOST_POINTS = TJ_MOST_GAUSS * TJ_MOST_GAUSS };
 
 /* The field in a box of the site's unit square. */
 typedef struct {
@@ -67,19 +72,30 @@ static double fit_at(const survey *s, tj_point st)
     return s->fit[0] + s->fit[1] * p.x + (s->fit[2] + s->fit[3] * p.x) * p.y;
 }
 
-static void find_bounds(const tj_site *site, const tj_field *field, survey *s)
+static tj_box hull_of(const tj_site *site, const tj_box *box)
 {
     tj_box hull = TJ_NOWHERE;
     tj_point mean = {0};
     for (int k = 0; k < 4; k++) {
-        const tj_point corner = place_of(site, corner_of(&s->box, k), NULL);
+        const tj_point corner = place_of(site, corner_of(box, k), NULL);
         hull = tj_box_hull(hull, tj_box_around(corner, corner));
         mean = tj_along(mean, corner, 0.25);
     }
     if (site->half && tj_half_is_curved(site->space->interface, site->half)) {
-        const double bulge = 2 * tj_distance(mean, place_of(site, tj_box_middle(&s->box), NULL));
+        const double bulge = 2 * tj_distance(mean, place_of(site, tj_box_middle(box), NULL));
         hull = tj_box_widen(hull, bulge, bulge);
     }
+    return hull;
+}
+
+tj_box tj_site_hull(const tj_site *site)
+{
+    return hull_of(site, &INSIDE);
+}
+
+static void find_bounds(const tj_site *site, const tj_field *field, survey *s)
+{
+    const tj_box hull = hull_of(site, &s->box);
     tj_interval slopes[2];
     s->range = tj_field_bounds(field, &hull, slopes);
     const double sides[2] = {hull.x1 - hull.x0, hull.y1 - hull.y0};
@@ -126,18 +142,20 @@ static bool make_survey(const tj_site *site, tj_field *field, const tj_line_rule
 
 static bool is_smooth(const survey *s)
 {
-    return s->bending <= SMOOTH_BENDING * (s->straying + fabs(s->fit[3])) + NEGLIGIBLE * s->size;
+    return s->bending <= SMOOTH_BENDING * (s->straying + fabs(s->fit[3])) + ROUNDING * s->size;
 }
 
 /* The furthest that the bounds of a box let the field lie from the fit of the whole. */
 static double reach_of(const survey *whole, const survey *s)
 {
-    double reach = 0;
+    double by_range = 0, apart = 0;
     for (int k = 0; k < 4; k++) {
-        const double fit = fit_at(whole, corner_of(&s->box, k));
-        reach = fmax(reach, fmax(s->range.hi - fit, fit - s->range.lo));
+        const tj_point corner = corner_of(&s->box, k);
+        const double fit = fit_at(whole, corner);
+        by_range = fmax(by_range, fmax(s->range.hi - fit, fit - s->range.lo));
+        apart = fmax(apart, fabs(fit_at(s, corner) - fit));
     }
-    return reach;
+    return fmin(by_range, apart + s->bending);
 }
 
 /* Notes the values of a quarter that lie over `least` from the fit, and returns the furthest. */
@@ -152,10 +170,42 @@ static double note_values(const survey *whole, const survey *quarter, double lea
         if (height <= least)
             continue;
         highest = fmax(highest, height);
-        result->missed = fmax(result->missed, height * width);
-        result->relative = fmax(result->relative, (lesser > 0 ? height / lesser : 1) * width);
+        const double relative = (lesser > 0 ? height / lesser : 1) * width;
+        if (height * width > fabs(result->missed))
+            result->missed = (value - fit) * width;
+        if (relative > fabs(result->relative))
+            result->relative = copysign(relative, value - fit);
     }
     return highest;
+}
+
+typedef struct {
+    tj_box box;
+    double reach;
+} lead;
+
+/* Takes out a lead that reaches about as far as any. A thin line is found by taking the latest, and
+ * a false lead is escaped by taking the earliest, so the search takes the two by turns. */
+static lead take_best(lead *leads, int *count, bool latest)
+{
+    double furthest = 0;
+    for (int k = 0; k < *count; k++)
+        furthest = fmax(furthest, leads[k].reach);
+    int best = latest ? *count - 1 : 0;
+    while (leads[best].reach < ALIKE * furthest)
+        best += latest ? -1 : 1;
+    const lead taken = leads[best];
+    memmove(&leads[best], &leads[best + 1], (size_t)(--*count - best) * sizeof *leads);
+    return taken;
+}
+
+/* A dip of less than half the field cannot make a barrier. */
+static bool may_matter(const tj_site *site, const survey *whole, lead own)
+{
+    const double width = own.box.x1 - own.box.x0;
+    return width > NARROWEST &&
+           (own.reach * width > site->negligible * (site->unit > 0 ? site->unit : whole->size) ||
+            own.reach > whole->size / 2);
 }
 
 static void descend(const tj_site *site, tj_field *field, survey *whole, double least,
@@ -163,22 +213,23 @@ static void descend(const tj_site *site, tj_field *field, survey *whole, double 
 {
     const tj_line_rule *finer = &site->space->reference->gauss[POINTS_IN_QUARTER];
     survey quarter;
-    tj_box box = whole->box;
+    lead leads[3 * MOST_QUARTERINGS + 1];
     find_bounds(site, field, whole);
-    double reach = is_smooth(whole) ? 0 : reach_of(whole, whole), highest = 0;
-    for (int depth = 0; depth < DEEPEST && reach > fmax(least, 2 * highest); depth++) {
-        const tj_box parent = box;
-        reach = 0;
+    leads[0] = (lead){whole->box, reach_of(whole, whole)};
+    double highest = 0;
+    int count = !is_smooth(whole) && may_matter(site, whole, leads[0]);
+    for (int done = 0; done < MOST_QUARTERINGS && count > 0; done++) {
+        const lead parent = take_best(leads, &count, done % 2);
+        if (parent.reach <= fmax(least, 2 * highest))
+            return;
         for (int k = 0; k < (site->half ? 2 : 4); k++) {
-            const tj_box own = tj_box_around(tj_box_middle(&parent), corner_of(&parent, k));
+            const tj_box own = tj_box_around(tj_box_middle(&parent.box), corner_of(&parent.box, k));
             if (!make_survey(site, field, finer, own, &quarter))
                 continue;
             find_bounds(site, field, &quarter);
             highest = fmax(highest, note_values(whole, &quarter, least, result));
-            if (!is_smooth(&quarter) && reach_of(whole, &quarter) > reach) {
-                reach = reach_of(whole, &quarter);
-                box = own;
-            }
+            leads[count] = (lead){own, reach_of(whole, &quarter)};
+            count += !is_smooth(&quarter) && may_matter(site, whole, leads[count]);
         }
     }
 }
@@ -204,7 +255,7 @@ tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_r
     if (!make_survey(site, field, rule, INSIDE, &whole))
         return (tj_searched){0};
     tj_searched result = {whole.fit[0], whole.size};
-    const double least = SMOOTH_STRAYING * whole.straying + NEGLIGIBLE * whole.size;
+    const double least = SMOOTH_STRAYING * whole.straying + ROUNDING * whole.size;
     if (tj_field_has_bounds(field))
         descend(site, field, &whole, least, &result);
     else

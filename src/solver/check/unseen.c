@@ -10,7 +10,14 @@
 static const double MILD = 4;
 enum { CELLS_AT_ONCE = 32 };
 
+/* The share of a datum that need not be found, and the same as a share of the accuracy. */
+static const double NEGLIGIBLE_IF_QUICK = 2e-3, SHARE_OF_BOUND = 0.03;
+
 enum { FINER_POINTS = 4 }; /* along a side, than order 1 has */
+
+/* Findings of either sign may cancel by luck, so a full search also counts them as random errors.
+ * This factor allows for those along one straight step, which are alike. */
+static const double CORRELATED = 3;
 
 static const double ROUNDING = 1e-12;
 
@@ -33,12 +40,12 @@ typedef struct {
     tj_steps *steps;    /* if they are all followed */
     tj_box row;         /* the cells that a quick search bounded last */
     double size_in_row; /* from mild_size */
-    double excess;      /* of one rule's integral over another's */
-    tj_unseen worst;    /* where that is largest */
+    tj_finding worst;
 } watch;
 
+/* Of a datum: its whole effect, and the sum of its findings and that of their squares. */
 typedef struct {
-    double whole, missed;
+    double whole, net, squares;
 } sums;
 
 typedef struct {
@@ -49,8 +56,7 @@ typedef struct {
     TJ_LIST(watch) watches;
     sums *sums;             /* by watch */
     TJ_LIST(size_t) owners; /* the watch of each finding */
-    tj_pool *pool_of_found;
-    tj_unseen_list *found;
+    tj_unseen *found;
     double range;
     tj_line_rule nodes;
 } searcher;
@@ -100,10 +106,10 @@ static void list_data(const tj_model *model, size_t owner, watch data[MOST_DATA]
         data[2] = (watch){&p->emissivity, BY_TOTAL};
     } else {
         const tj_contact_data *c = &model->contacts[owner - materials - parts];
-        data[0] = (watch){&c->resistance, BY_VALUE};
+        data[0] = (watch){&c->resistance, BY_VALUE, BY_QUADRATURE};
         data[1] = (watch){&c->jump, BY_RANGE, AT_NODES};
-        data[2] = (watch){&c->flux_jump, BY_TOTAL};
-        data[3] = (watch){&c->source, BY_TOTAL};
+        data[2] = (watch){&c->flux_jump, BY_TOTAL, BY_QUADRATURE};
+        data[3] = (watch){&c->source, BY_TOTAL, BY_QUADRATURE};
     }
 }
 
@@ -149,6 +155,15 @@ static double mild_size_of_cell(watch *w, const tj_box *cell)
     return isnan(w->size_in_row) ? mild_size(w, cell) : w->size_in_row;
 }
 
+/* Of two other rules, the one whose mean differs more; one alone may agree by luck. */
+static double excess_over_others(const watch *w, const tj_site *site, int points, double mean)
+{
+    const tj_line_rule *gauss = site->space->reference->gauss;
+    const double fewer = mean - tj_mean_on_site(site, w->formula, &gauss[points - 1]);
+    const double more = mean - tj_mean_on_site(site, w->formula, &gauss[points + 1]);
+    return fabs(fewer) > fabs(more) ? fewer : more;
+}
+
 /* At order 1 a source is searched with a finer rule than the solve's. That misses much of any
  * noise, but its errors mostly cancel, so they are added with their signs. */
 static tj_searched search(const searcher *s, watch *w, const tj_site *site, double *excess)
@@ -158,51 +173,52 @@ static tj_searched search(const searcher *s, watch *w, const tj_site *site, doub
     const double size = s->quick && !site->half ? mild_size_of_cell(w, &cell) : NAN;
     if (!isnan(size))
         return (tj_searched){.size = size};
-    if (w->steps && tj_steps_cross(w->steps, &cell))
+    const tj_box hull = w->steps ? tj_site_hull(site) : cell;
+    if (w->steps && tj_steps_cross(w->steps, &hull))
         return (tj_searched){0};
     const bool finer = site->space->order == 1 && w->weighing == BY_TOTAL;
     const tj_line_rule *rule = w->reading == AT_NODES ? &s->nodes
                                : finer                ? &reference->gauss[FINER_POINTS]
                                                       : &reference->side;
     const tj_searched found = tj_search_site(site, w->formula, rule);
-    if (finer || (!s->quick && w->reading != AT_NODES && !tj_field_is_smooth(w->formula))) {
-        const tj_line_rule *other = finer ? &reference->side : &reference->gauss[rule->count - 1];
-        *excess = (found.mean - tj_mean_on_site(site, w->formula, other)) /
-                  (w->weighing == BY_VALUE ? found.size : 1);
-    }
-    *excess =
-        isfinite(*excess) && fabs(*excess) > ROUNDING * (w->weighing == BY_VALUE ? 1 : found.size)
-            ? *excess
-            : 0;
+    double own = 0;
+    if (finer)
+        own = found.mean - tj_mean_on_site(site, w->formula, &reference->side);
+    else if (!s->quick && !tj_field_is_smooth(w->formula))
+        own = excess_over_others(w, site, reference->side.count, found.mean);
+    if (fabs(own) > ROUNDING * found.size && found.size > 0)
+        *excess = w->weighing == BY_VALUE ? own / found.size : own;
     return found;
 }
 
-/* The finding holds amounts in place of shares. False if memory ran out. */
-static bool add_finding(searcher *s, size_t index, tj_unseen finding)
+/* Until the end, a finding's share is an amount. False if memory ran out. */
+static bool add_finding(searcher *s, size_t index, tj_finding finding)
 {
-    s->sums[index].missed += finding.share;
-    return !(finding.share > 0 || (finding.misjudged > 0 && !s->quick)) ||
-           (TJ_PUSH(&s->pool, s->owners, index) && TJ_PUSH(s->pool_of_found, *s->found, finding));
+    return !(finding.share > 0) || (TJ_PUSH(&s->pool, s->owners, index) &&
+                                    TJ_PUSH(&s->found->pool, s->found->findings, finding));
 }
 
 /* `extent` is the site's area or length. */
-static bool search_data(searcher *s, size_t owner, const tj_site *site, int material, double extent)
+static bool search_data(searcher *s, size_t owner, tj_site *site, int material, double extent)
 {
+    site->negligible =
+        s->quick ? NEGLIGIBLE_IF_QUICK : SHARE_OF_BOUND * s->solution->options.accuracy;
     bool fits = true;
     for (size_t k = s->first[owner]; fits && k < s->first[owner + 1]; k++) {
         watch *w = &s->watches.items[k];
+        sums *own = &s->sums[k];
         double excess = 0;
+        site->unit = w->weighing == BY_RANGE ? s->range : 0;
         const tj_searched found = search(s, w, site, &excess);
-        const tj_unseen finding = {site->cell, material,
-                                   extent *
-                                       (w->weighing == BY_VALUE ? found.relative : found.missed),
-                                   extent * fabs(excess)};
-        s->sums[k].whole += extent * (w->weighing == BY_TOTAL   ? found.size
-                                      : w->weighing == BY_RANGE ? s->range
-                                                                : 1);
-        w->excess += extent * excess;
-        w->worst = finding.misjudged > w->worst.misjudged ? finding : w->worst;
-        fits = add_finding(s, k, finding);
+        const double missed = w->weighing == BY_VALUE ? found.relative : found.missed;
+        const tj_finding finding = {site->cell, material, extent * (fabs(missed) + fabs(excess))};
+        own->whole += extent * (w->weighing == BY_TOTAL   ? found.size
+                                : w->weighing == BY_RANGE ? s->range
+                                                          : 1);
+        own->net += extent * (missed + excess);
+        own->squares += finding.share * finding.share;
+        w->worst = finding.share > w->worst.share ? finding : w->worst;
+        fits = s->quick || add_finding(s, k, finding);
     }
     return fits;
 }
@@ -257,31 +273,36 @@ static tj_status search_all(searcher *s, tj_error *error)
         const tj_facet *facet = &interface->facets.items[k];
         TJ_NEED(!tj_grid_owns(grid, facet->half[0].cell) || search_facet(s, facet), error);
     }
-    for (size_t k = 0; s->quick && k < s->watches.count; k++) {
-        const watch *w = &s->watches.items[k];
-        TJ_NEED(add_finding(s, k, (tj_unseen){w->worst.cell, w->worst.material, fabs(w->excess)}),
-                error);
-    }
+    for (size_t k = 0; s->quick && k < s->watches.count; k++)
+        TJ_NEED(add_finding(s, k, s->watches.items[k].worst), error);
     return TJ_OK;
 }
 
-tj_status tj_find_unseen(const tj_solution *solution, bool quick, double range, tj_pool *pool,
-                         tj_unseen_list *found, const tj_task *task)
+/* Collective. */
+static void share_out(const searcher *s, const tj_task *task)
 {
-    searcher s = {solution,       quick, .pool_of_found = pool,
-                  .found = found, range, tj_lobatto_rule(solution->space->order)};
-    *found = (tj_unseen_list){0};
+    tj_reduce(task->communicator, TJ_SUM, (double *)s->sums,
+              s->watches.count * sizeof(sums) / sizeof(double));
+    for (sums *own = s->sums; own < s->sums + s->watches.count; own++) {
+        const double amount = fabs(own->net) + (s->quick ? 0 : CORRELATED * sqrt(own->squares));
+        own->whole += amount;
+        s->found->share += amount > 0 ? amount / own->whole : 0;
+    }
+    for (size_t k = 0; k < s->owners.count; k++)
+        s->found->findings.items[k].share /= s->sums[s->owners.items[k]].whole;
+}
+
+tj_status tj_find_unseen(const tj_solution *solution, bool quick, double range, tj_unseen *found,
+                         const tj_task *task)
+{
+    searcher s = {solution, quick, .found = found, range, tj_lobatto_rule(solution->space->order)};
+    *found = (tj_unseen){0};
     tj_status status = begin_watches(&s, task->error);
     if (status == TJ_OK)
         status = search_all(&s, task->error);
     status = tj_agree(task, status);
     if (status == TJ_OK)
-        tj_reduce(task->communicator, TJ_SUM, (double *)s.sums, 2 * s.watches.count);
-    for (size_t k = 0; status == TJ_OK && k < s.owners.count; k++) {
-        const sums *own = &s.sums[s.owners.items[k]];
-        found->items[k].share /= own->whole + own->missed;
-        found->items[k].misjudged /= own->whole + own->missed;
-    }
+        share_out(&s, task);
     for (size_t k = 0; k < s.watches.count; k++) {
         tj_field_release(s.watches.items[k].formula);
         if (s.watches.items[k].steps)

@@ -7,17 +7,21 @@
 
 typedef struct {
     int32_t cell, material;
-    /* Shares of a datum's whole effect: what the points may miss, and what they see but weigh
-     * wrongly. A comparison of orders shows the sum of the second, but not where it arises. */
-    double share, misjudged;
+    double share;
+} tj_finding;
+
+/* Shares are of a datum's whole effect. */
+typedef struct {
+    double share;                 /* in all, on all ranks */
+    TJ_LIST(tj_finding) findings; /* on this rank; they add up to more, if some cancel */
+    tj_pool pool;
 } tj_unseen;
 
-typedef TJ_LIST(tj_unseen) tj_unseen_list;
-
-/* Collective. Lists what the solve may have missed in this rank's cells. A `quick` search looks
- * inside materials only for large steps that are too many to follow. `range` is that of u. */
-tj_status tj_find_unseen(const tj_solution *solution, bool quick, double range, tj_pool *pool,
-                         tj_unseen_list *found, const tj_task *task);
+/* Collective. Finds what the solve may have missed or misjudged; the caller clears the pool, even
+ * after a failure. A `quick` search looks inside materials only for large steps that are too many
+ * to follow, and lists only each datum's worst finding. `range` is that of u. */
+tj_status tj_find_unseen(const tj_solution *solution, bool quick, double range, tj_unseen *found,
+                         const tj_task *task);
 
 /* search.c */
 
@@ -28,14 +32,21 @@ typedef struct {
     int32_t cell;
     const tj_half_facet *half; /* or else */
     tj_point corners[4];       /* in the cell's unit square, by rows */
+    /* A feature need not be found if its height times its width is below this share of the unit. A
+     * unit of zero stands for the field's size. */
+    double negligible, unit;
 } tj_site;
 
 typedef struct {
     double mean, size; /* of the field and of its size, at the rule's points */
-    /* What they miss: its height times its width, as a share of the site's. The second measures the
-     * height against the field's value there or around it, whichever is less. */
+    /* What they miss: its height, with its sign, times its width as a share of the site's. The
+     * second measures the height against the field's value there or around it, whichever is less.
+     */
     double missed, relative;
 } tj_searched;
+
+/* A box that holds all of it but its border. */
+tj_box tj_site_hull(const tj_site *site);
 
 /* `rule` has the points at which the solve reads the field. Only on a half may it lack bounds. */
 tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_rule *rule);
