@@ -19,7 +19,9 @@ local ALONG_LINES = {
     local function value(x) return 300 + 4 * x + f(x) end
     return { materials = { { beta = 1 } }, boundary = { top = { value = value }, bottom = { value = 300 } } }, 3
   end,
-  jump = function(f) return { materials = halves(), interfaces = { { 2, 1, jump = f } }, boundary = with_top { value = 3 } }, 2 end,
+  jump = function(f)
+    return { materials = halves(), interfaces = { { 2, 1, jump = f } }, boundary = with_top { value = 3 } }, 2
+  end,
   ["source on an interface"] = function(f)
     return { materials = halves(), interfaces = { { 1, 2, source = f } }, boundary = PLATES }, 1.57
   end,
@@ -71,6 +73,16 @@ check.case("a smooth barrier and a smooth absorbing layer are found", function()
   end
 end)
 
+check.case("a deep barrier is found though some points see its shallow flank", function()
+  math.randomseed(3)
+  for _ = 1, 40 do
+    local layer = peak(0.1 + 0.8 * math.random(), 4e-4 + 4e-4 * math.random())
+    local wall = problem { x = { 0, 0.25 }, materials = { { beta = function(_, y) return 1 / (1 + layer(y) / 2) end } },
+      boundary = PLATES }
+    check.relative(4 * wall:adapt { quantity = outflow, relative = 1e-2 }, 2 / 3, 1e-2)
+  end
+end)
+
 check.case("a source that no first point sees is found, though the quantity starts at zero", function()
   local rows = {}
   for k = 0, 100 do rows[k + 1] = { k / 100, k == 39 and 100 or 0 } end
@@ -89,7 +101,9 @@ local function map(size, value_at)
   return tj.array(rows, { x = UNIT, y = UNIT })
 end
 
-local function heated(source) return problem { materials = { { beta = 1, source = source } }, boundary = { value = 0 } } end
+local function heated(source)
+  return problem { materials = { { beta = 1, source = source } }, boundary = { value = 0 } }
+end
 
 check.case("a few hot pixels among very many give all their heat, or a plain solve warns", function()
   for _, width in ipairs { 1, 4, 10 } do
@@ -125,12 +139,14 @@ end)
 
 -- Expressions
 
-local ramp = problem { materials = { { region = tj.circle { center = { 0.5, 0.4 }, radius = 0.2 }, beta = 1 }, { beta = 1 } },
-  boundary = PLATES }
+local disc = tj.circle { center = { 0.5, 0.4 }, radius = 0.2 }
+local ramp = problem { materials = { { region = disc, beta = 1 }, { beta = 1 } }, boundary = PLATES }
 
 check.case("integrals follow an expression's steps and peaks in x and y, on any grid", function()
   local band, across, up = strip(0.39, 0.02), peak(0.31, 1e-3), peak(0.83, 1e-3)
-  for _, options in ipairs { { n = 9, tolerance = 1e-13 }, { n = 9, scheme = "corrected", tolerance = 1e-13 }, { accuracy = 1e-6 } } do
+  for _, options in ipairs {
+    { n = 9, tolerance = 1e-13 }, { n = 9, scheme = "corrected", tolerance = 1e-13 }, { accuracy = 1e-6 },
+  } do
     local u = ramp:solve(options)
     check.near(u:integral(nil, function(p) return p.u * band(p.x) end), 0.5, 1e-3)
     check.near(u:integral(nil, function(p) return p.u * across(p.x) * up(p.y) end), 0.83, 1e-5)
@@ -139,12 +155,14 @@ check.case("integrals follow an expression's steps and peaks in x and y, on any 
 end)
 
 check.case("above order 1, integrals follow steps in u, its gradient and the normal", function()
-  local bowl = problem { x = physics.SQUARE, y = physics.SQUARE,
-    materials = { { beta = 1, exact = function(x, y) return (x - 0.1) ^ 2 + (y - 0.2) ^ 2 end } } }:solve { n = 3, order = 3 }
+  local function exact(x, y) return (x - 0.1) ^ 2 + (y - 0.2) ^ 2 end
+  local bowl = problem { x = physics.SQUARE, y = physics.SQUARE, materials = { { beta = 1, exact = exact } } }
+    :solve { n = 3, order = 3 }
   for _, radius in ipairs { 0.02, 0.3, 0.7 } do
     local area = math.pi * radius ^ 2
     check.relative(bowl:integral(nil, function(p) return p.u < radius ^ 2 and 1 or 0 end), area, 1e-5)
-    check.relative(bowl:integral(nil, function(p) return p.qx ^ 2 + p.qy ^ 2 < 4 * radius ^ 2 and 1 or 0 end), area, 1e-5)
+    local function is_gentle(p) return p.qx ^ 2 + p.qy ^ 2 < 4 * radius ^ 2 and 1 or 0 end
+    check.relative(bowl:integral(nil, is_gentle), area, 1e-5)
   end
   check.near(bowl:integral("top", function(p) return p.u < 0.89 and 1 or 0 end), 1, 1e-9)
   local u = ramp:solve { n = 5, order = 5 }

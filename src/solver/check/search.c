@@ -145,36 +145,40 @@ static bool is_smooth(const survey *s)
     return s->bending <= SMOOTH_BENDING * (s->straying + fabs(s->fit[3])) + ROUNDING * s->size;
 }
 
-/* The furthest that the bounds of a box let the field lie from the fit of the whole. */
-static double reach_of(const survey *whole, const survey *s)
+/* How far a value lies from the fit. A dip in a ratio counts as the peak of its reciprocal. */
+static double height_of(const tj_site *site, double value, double fit)
 {
-    double by_range = 0, apart = 0;
-    for (int k = 0; k < 4; k++) {
-        const tj_point corner = corner_of(&s->box, k);
-        const double fit = fit_at(whole, corner);
-        by_range = fmax(by_range, fmax(s->range.hi - fit, fit - s->range.lo));
-        apart = fmax(apart, fabs(fit_at(s, corner) - fit));
-    }
-    return fmin(by_range, apart + s->bending);
+    const bool dip = site->is_ratio && value < fit && fit > 0;
+    return fabs(value - fit) * (dip ? fit / fmax(value, ROUNDING * fit) : 1);
 }
 
-/* Notes the values of a quarter that lie over `least` from the fit, and returns the furthest. */
-static double note_values(const survey *whole, const survey *quarter, double least,
-                          tj_searched *result)
+/* The greatest height that the bounds of a box allow. */
+static double reach_of(const tj_site *site, const survey *whole, const survey *s)
+{
+    double reach = 0;
+    for (int k = 0; k < 4; k++) {
+        const tj_point corner = corner_of(&s->box, k);
+        const double fit = fit_at(whole, corner), own = fit_at(s, corner);
+        reach = fmax(reach, height_of(site, fmin(s->range.hi, own + s->bending), fit));
+        reach = fmax(reach, height_of(site, fmax(s->range.lo, own - s->bending), fit));
+    }
+    return reach;
+}
+
+/* Notes the values of a quarter that are higher than `least`, and returns the greatest height. */
+static double note_values(const tj_site *site, const survey *whole, const survey *quarter,
+                          double least, tj_searched *result)
 {
     const double width = quarter->box.x1 - quarter->box.x0;
     double highest = 0;
     for (int k = 0; k < quarter->count; k++) {
         const double value = quarter->values[k], fit = fit_at(whole, quarter->at[k]);
-        const double height = fabs(value - fit), lesser = fmin(value, fit);
+        const double height = height_of(site, value, fit);
         if (height <= least)
             continue;
         highest = fmax(highest, height);
-        const double relative = (lesser > 0 ? height / lesser : 1) * width;
         if (height * width > fabs(result->missed))
-            result->missed = (value - fit) * width;
-        if (relative > fabs(result->relative))
-            result->relative = copysign(relative, value - fit);
+            result->missed = copysign(height * width, value - fit);
     }
     return highest;
 }
@@ -199,13 +203,11 @@ static lead take_best(lead *leads, int *count, bool latest)
     return taken;
 }
 
-/* A dip of less than half the field cannot make a barrier. */
 static bool may_matter(const tj_site *site, const survey *whole, lead own)
 {
     const double width = own.box.x1 - own.box.x0;
     return width > NARROWEST &&
-           (own.reach * width > site->negligible * (site->unit > 0 ? site->unit : whole->size) ||
-            own.reach > whole->size / 2);
+           own.reach * width > site->negligible * (site->unit > 0 ? site->unit : whole->size);
 }
 
 static void descend(const tj_site *site, tj_field *field, survey *whole, double least,
@@ -215,7 +217,7 @@ static void descend(const tj_site *site, tj_field *field, survey *whole, double 
     survey quarter;
     lead leads[3 * MOST_QUARTERINGS + 1];
     find_bounds(site, field, whole);
-    leads[0] = (lead){whole->box, reach_of(whole, whole)};
+    leads[0] = (lead){whole->box, reach_of(site, whole, whole)};
     double highest = 0;
     int count = !is_smooth(whole) && may_matter(site, whole, leads[0]);
     for (int done = 0; done < MOST_QUARTERINGS && count > 0; done++) {
@@ -227,8 +229,8 @@ static void descend(const tj_site *site, tj_field *field, survey *whole, double 
             if (!make_survey(site, field, finer, own, &quarter))
                 continue;
             find_bounds(site, field, &quarter);
-            highest = fmax(highest, note_values(whole, &quarter, least, result));
-            leads[count] = (lead){own, reach_of(whole, &quarter)};
+            highest = fmax(highest, note_values(site, whole, &quarter, least, result));
+            leads[count] = (lead){own, reach_of(site, whole, &quarter)};
             count += !is_smooth(&quarter) && may_matter(site, whole, leads[count]);
         }
     }
@@ -245,7 +247,7 @@ static void scan(const tj_site *site, tj_field *field, const survey *whole, doub
         survey stretch;
         if (make_survey(site, field, &site->space->reference->gauss[POINTS_IN_QUARTER],
                         (tj_box){(double)k / count, (k + 1.0) / count, 0, 1}, &stretch))
-            note_values(whole, &stretch, least, result);
+            note_values(site, whole, &stretch, least, result);
     }
 }
 

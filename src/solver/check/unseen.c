@@ -209,8 +209,10 @@ static bool search_data(searcher *s, size_t owner, tj_site *site, int material, 
         sums *own = &s->sums[k];
         double excess = 0;
         site->unit = w->weighing == BY_RANGE ? s->range : 0;
+        site->is_ratio = w->weighing == BY_VALUE;
         const tj_searched found = search(s, w, site, &excess);
-        const double missed = w->weighing == BY_VALUE ? found.relative : found.missed;
+        const double missed =
+            site->is_ratio && found.size > 0 ? found.missed / found.size : found.missed;
         const tj_finding finding = {site->cell, material, extent * (fabs(missed) + fabs(excess))};
         own->whole += extent * (w->weighing == BY_TOTAL   ? found.size
                                 : w->weighing == BY_RANGE ? s->range

@@ -35,14 +35,12 @@ typedef struct {
     /* A feature need not be found if its height times its width is below this share of the unit. A
      * unit of zero stands for the field's size. */
     double negligible, unit;
+    bool is_ratio; /* as beta is, of a flow to a drop: its reciprocal matters as much */
 } tj_site;
 
 typedef struct {
     double mean, size; /* of the field and of its size, at the rule's points */
-    /* What they miss: its height, with its sign, times its width as a share of the site's. The
-     * second measures the height against the field's value there or around it, whichever is less.
-     */
-    double missed, relative;
+    double missed;     /* its height, with its sign, times its width as a share of the site's */
 } tj_searched;
 
 /* A box that holds all of it but its border. */
