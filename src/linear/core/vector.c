@@ -91,9 +91,10 @@ TJ_VECTORISED static tj_pass_sums energy_of_rows(const void *context, int32_t fr
         for (int32_t k = matrix->run_start[j]; k < matrix->run_start[j + 1]; k++) {
             tj_run run = matrix->runs[k];
             tj_three_rows x = tj_three_rows_at(matrix, p->x, j);
-            TJ_EACH_PRODUCT(matrix, j, run, x,
-                            sum +=
-                            tj_quad_within(part, tj_quad_at(x.here + i) * product, (tj_quad){0}););
+            TJ_EACH_PRODUCT(matrix, j, run, x, {
+                tj_fetch(x.above + matrix->columns + i);
+                sum += tj_quad_within(part, tj_quad_at(x.here + i) * product, (tj_quad){0});
+            });
         }
     return (tj_pass_sums){.sum = tj_quad_sum(sum)};
 }

@@ -55,7 +55,7 @@ TJ_INLINE tj_quad keep_residual(tj_part_of_quad part, tj_quad x, tj_quad r, tj_q
     return tj_quad_within(part, x * (r + value), (tj_quad){0});
 }
 
-TJ_INLINE tj_quad residual_of_stencil(const tj_matrix *matrix, tj_run run, bool even,
+TJ_INLINE tj_quad residual_of_stencil(const tj_matrix *matrix, tj_run run, bool even, bool stored,
                                       const double *r, tj_three_rows x, double *residual)
 {
     const double *next = r + 2 * matrix->columns;
@@ -65,7 +65,8 @@ TJ_INLINE tj_quad residual_of_stencil(const tj_matrix *matrix, tj_run run, bool 
         tj_quad load = tj_quad_at(r + i);
         tj_quad value = tj_assembled_step(&sliding, even, load, x, i, part);
         tj_fetch(next + i);
-
+        if (stored)
+            tj_fetch(x.above + matrix->columns + i);
         sum += keep_residual(part, sliding.x, load, value, residual + i);
     });
     return sum;
@@ -77,8 +78,9 @@ TJ_INLINE tj_quad residual_of_run(const tj_visit *v, int32_t j, tj_run run, tj_t
     const tj_matrix *matrix = v->level->matrix;
     const double *r = v->r + (size_t)j * matrix->columns, *next = r + 2 * matrix->columns;
     if (run.slot != TJ_SLOT_STORED)
-        return tj_is_even(matrix, run) ? residual_of_stencil(matrix, run, true, r, x, residual)
-                                       : residual_of_stencil(matrix, run, false, r, x, residual);
+        return tj_is_even(matrix, run)
+                   ? residual_of_stencil(matrix, run, true, v->level->x, r, x, residual)
+                   : residual_of_stencil(matrix, run, false, v->level->x, r, x, residual);
     const tj_planes planes = tj_planes_at(matrix, j);
     tj_quad sum = {0};
     TJ_EACH_QUAD(run.from, run.to, {

@@ -53,7 +53,6 @@ TJ_INLINE void tj_step_from_zero(const tj_visit *v, int32_t j, tj_run run, doubl
 /* What a step does besides storing its result. Each case includes those before it. It is always
  * passed as a constant, so each is compiled apart. */
 typedef enum {
-    TJ_BARE,
     TJ_FETCHING,  /* the rows that are needed soon */
     TJ_MEASURING, /* the size of the result */
     TJ_KEEPING    /* keep z, which is added */
@@ -72,10 +71,8 @@ typedef struct {
 TJ_INLINE tj_quad tj_store_step(const tj_jacobi_row *row, tj_extra_work work, double keep,
                                 ptrdiff_t i, tj_part_of_quad part, tj_quad value, tj_quad size)
 {
-    if (work >= TJ_FETCHING) {
-        tj_fetch(row->soon[0] + i);
-        tj_fetch(row->soon[1] + i);
-    }
+    tj_fetch(row->soon[0] + i);
+    tj_fetch(row->soon[1] + i);
     tj_quad_put_part(part, row->z + i,
                      work == TJ_KEEPING ? value + keep * tj_quad_at(row->z + i) : value);
     return work < TJ_MEASURING

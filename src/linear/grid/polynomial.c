@@ -94,36 +94,38 @@ TJ_INLINE void start_row(const smoother *s, int32_t j, double *restrict x)
     fill_gaps(s, j, x);
 }
 
-/* Finds row j after `done` steps, in their ring. Going up, the first of them asks for the rows that
- * the next start reads. */
-TJ_INLINE void continue_row(const smoother *s, int thread, int done, int32_t j)
+/* Row j of step number `done`. The steps take turns to fetch the rows of the vectors that are
+ * needed next, so that the wait for memory is spread over all their arithmetic. */
+TJ_INLINE tj_jacobi_row row_of(const smoother *s, int thread, int done, int32_t j, double *z)
 {
     const tj_visit *v = s->visit;
-    const tj_jacobi_row row = {j,
-                               s->factors[done - 1],
-                               tj_ring_rows(v, thread, done - 1, j),
-                               tj_row_buffer(v, thread, done, j),
-                               {v->level->x + (size_t)(j + 2) * v->level->matrix->columns,
-                                v->coarse_z + (size_t)(j / 2 + 2) * v->coarse->columns}};
-    if (s->up && done == 1)
-        tj_step_row(v, row, TJ_FETCHING, (tj_quad){0});
-    else
-        tj_step_row(v, row, TJ_BARE, (tj_quad){0});
-    fill_gaps(s, j, row.z);
+    const ptrdiff_t columns = v->level->matrix->columns, front = j + done;
+    const int steps = v->level->steps, turns = steps - !s->up, turn = steps - done;
+    const double *needed[] = {(s->up ? v->z : v->level->x) + (front + 1 - steps) * columns,
+                              v->r + front * columns, v->level->x + (front + 1) * columns,
+                              v->coarse_z + (front / 2 + 2) * v->coarse->columns};
+    const int count = s->up ? 4 : 2, own = turn % count;
+    return (tj_jacobi_row){j,
+                           s->factors[done - 1],
+                           tj_ring_rows(v, thread, done - 1, j),
+                           z,
+                           {needed[own], needed[turn + turns < count ? turn + turns : own]}};
+}
+
+/* Finds row j after `done` steps, in their ring. */
+TJ_INLINE void continue_row(const smoother *s, int thread, int done, int32_t j)
+{
+    double *z = tj_row_buffer(s->visit, thread, done, j);
+    tj_step_row(s->visit, row_of(s, thread, done, j, z), TJ_FETCHING, (tj_quad){0});
+    fill_gaps(s, j, z);
 }
 
 /* The last step goes straight to its vector. Returns `size` raised to that of row j. */
 TJ_INLINE tj_quad finish_row(const smoother *s, int thread, int32_t j, tj_quad size)
 {
     const tj_visit *v = s->visit;
-    const int steps = v->level->steps;
-    const ptrdiff_t columns = v->level->matrix->columns;
-    double *z = (s->up ? v->z : v->level->x) + j * columns;
-    const tj_jacobi_row row = {j,
-                               s->factors[steps - 1],
-                               tj_ring_rows(v, thread, steps - 1, j),
-                               z,
-                               {v->r + (j + steps) * columns, z + columns}};
+    double *z = (s->up ? v->z : v->level->x) + (ptrdiff_t)j * v->level->matrix->columns;
+    const tj_jacobi_row row = row_of(s, thread, v->level->steps, j, z);
     return s->up && v->keep != 0  ? tj_step_row(v, row, TJ_KEEPING, size)
            : s->up && v->measured ? tj_step_row(v, row, TJ_MEASURING, size)
                                   : tj_step_row(v, row, TJ_FETCHING, size);
