@@ -81,6 +81,9 @@ typedef struct {
     bool may_raise; /* the order */
     bool hasty;     /* the latest estimate rests on two, or on bounds from different meshes */
     bool in_doubt;  /* too much of the data may be unseen, whatever the estimate */
+    struct {
+        double energy, estimate;
+    } seen; /* the latest of each, without the unseen data's part */
     tj_marked marked;
 } adapter;
 
@@ -204,8 +207,11 @@ static tj_status estimate_error(adapter *a, tj_comparison *first, bool careful, 
     TJ_TRY(
         tj_data_in_doubt(first->trials[0]->space->interface, first->indicators, &share, &a->task));
     TJ_TRY(tj_data_unseen(first->trials[0]->solution, first->indicators, &unseen, &a->task));
-    first->energy += share + unseen.added;
-    *estimate += (share + unseen.share) * size_of(a->goal, first->trials[0]);
+    const double size = size_of(a->goal, first->trials[0]);
+    a->seen.energy = first->energy + share;
+    a->seen.estimate = *estimate + share * size;
+    first->energy = a->seen.energy + unseen.added;
+    *estimate = a->seen.estimate + unseen.share * size;
     a->in_doubt = unseen.share > tj_relative_bound(a->goal);
     return TJ_OK;
 }
@@ -260,6 +266,23 @@ static tj_status try_mesh(adapter *a, bool *too_large)
     return status;
 }
 
+/* What the indicators of the leaves that are not split may add up to, if the error is to fall by
+ * the factor `gain`. */
+static double energy_to_leave(const adapter *a, double gain)
+{
+    const double factor = fmin(fmax(gain, LEAST_GAIN), MOST_GAIN);
+    /* Unseen data take many rounds to find, in which all else need only meet the bound. */
+    if (a->in_doubt) {
+        const double own = a->seen.estimate / (AIM * bound_of(a->goal, &a->result->trial));
+        return a->seen.energy / fmin(fmax(own, 1), MOST_GAIN) +
+               (a->energy - a->seen.energy) / factor;
+    }
+    /* An indicator that never falls must not hold up the refinement of all else, until that is good
+     * enough for any value, whose error goes as the square root of the indicators. */
+    const double enough = pow(tj_relative_bound(a->goal), 2);
+    return fmin(a->energy / factor, fmax(a->left / LEAST_GAIN, enough));
+}
+
 static tj_status mark(adapter *a)
 {
     const tj_adapted *result = a->result;
@@ -268,12 +291,8 @@ static tj_status mark(adapter *a)
     a->same_mesh = a->goal->conjugate && error <= bound_of(a->goal, &result->trial);
     if (a->same_mesh)
         return TJ_OK;
-    double gain = error / (AIM * bound_of(a->goal, &result->trial));
-    /* An indicator that never falls must not hold up the refinement of all else, until that is good
-     * enough for any value, whose error goes as the square root of the indicators. */
-    const double enough = pow(tj_relative_bound(a->goal), 2);
-    a->left = fmin(a->energy / fmin(fmax(gain, LEAST_GAIN), MOST_GAIN),
-                   fmax(a->left / LEAST_GAIN, enough));
+    const double gain = error / (AIM * bound_of(a->goal, &result->trial));
+    a->left = energy_to_leave(a, gain);
     /* Balancing and hanging vertices add to what is asked for. */
     double room = 0.5 * (tj_most_unknowns(&a->options) / (double)space->counts.unknowns - 1);
     tj_marking marking = {a->left, 1 + (room < LEAST_GROWTH ? 0 : fmin(room, MOST_GROWTH)),

@@ -125,13 +125,16 @@ static void extreme_slopes(tj_opcode code, jet *f, const jet *a, const jet *b)
                                             : tj_interval_hull(a->slope[axis], b->slope[axis]);
 }
 
-static jet select_jet(const jet *condition, const jet *a, const jet *b)
+static jet select_jet(const jet *condition, const jet *a, const jet *b, bool piecewise)
 {
     if (!tj_interval_holds(condition->value, 0))
         return *a;
     if (tj_interval_is(condition->value, 0))
         return *b;
-    return (jet){tj_interval_hull(a->value, b->value), {UNKNOWN, UNKNOWN}};
+    jet f = {tj_interval_hull(a->value, b->value), {UNKNOWN, UNKNOWN}};
+    for (int axis = 0; piecewise && axis < 2; axis++)
+        f.slope[axis] = tj_interval_hull(a->slope[axis], b->slope[axis]);
+    return f;
 }
 
 /* Where bounds are wanted, and the two variables by which slopes are. */
@@ -140,6 +143,7 @@ typedef struct {
     tj_variable by[2];
     bool sloped;
     bool of_level_set; /* for which callbacks give their own bounds */
+    bool piecewise;    /* the slopes leave out the steps of branches and floors */
 } query;
 
 static tj_interval bounds(const tj_field *field, const query *q, tj_interval slopes[2]);
@@ -187,6 +191,11 @@ static jet variable_jet(tj_variable variable, const query *q)
                  {variable == q->by[0] ? ONE : ZERO, variable == q->by[1] ? ONE : ZERO}};
 }
 
+static bool is_stepwise(tj_opcode code)
+{
+    return code == OP_FLOOR || code == OP_LESS || code == OP_LESS_EQUAL;
+}
+
 static jet instruction_jet(const tj_instruction *instruction, const jet *r, const query *q)
 {
     const tj_operation *operation = &instruction->operation;
@@ -201,14 +210,14 @@ static jet instruction_jet(const tj_instruction *instruction, const jet *r, cons
     case OP_CALL_AT:
         return call_at_jet(operation, a, b, q->sloped);
     case OP_SELECT:
-        return select_jet(a, b, &r[instruction->in[2]]);
+        return select_jet(a, b, &r[instruction->in[2]], q->piecewise);
     default:
         break;
     }
     jet f = {.value = tj_interval_apply(operation->code, a->value, b->value)};
     if (q->sloped && (operation->code == OP_MIN || operation->code == OP_MAX))
         extreme_slopes(operation->code, &f, a, b);
-    else if (q->sloped)
+    else if (q->sloped && !(q->piecewise && is_stepwise(operation->code)))
         chain_rule(operation->code, &f, a, b, NULL);
     return f;
 }
@@ -271,6 +280,13 @@ tj_interval tj_field_bounds(const tj_field *field, const tj_box *box, tj_interva
 {
     const tj_variable_ranges ranges = tj_ranges_at(box, 0);
     return bounds(field, &(query){&ranges, {TJ_X, TJ_Y}, slopes != NULL, true}, slopes);
+}
+
+tj_interval tj_field_piecewise_bounds(const tj_field *field, const tj_box *box,
+                                      tj_interval slopes[2])
+{
+    const tj_variable_ranges ranges = tj_ranges_at(box, 0);
+    return bounds(field, &(query){&ranges, {TJ_X, TJ_Y}, true, true, true}, slopes);
 }
 
 tj_interval tj_field_bounds_by(const tj_field *field, const tj_variable_ranges *ranges,

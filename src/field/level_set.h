@@ -23,6 +23,10 @@ bool tj_field_has_bounds(const tj_field *field);
  * d/dx and d/dy, which are infinite across a step. */
 tj_interval tj_field_bounds(const tj_field *field, const tj_box *box, tj_interval slopes[2]);
 
+/* The same, but with the slopes between the steps that comparisons and floors make. */
+tj_interval tj_field_piecewise_bounds(const tj_field *field, const tj_box *box,
+                                      tj_interval slopes[2]);
+
 /* The same over an interval of every variable, with the slope by one of them. A callback's own
  * bounds are used only if it is steady and no law. */
 typedef struct {

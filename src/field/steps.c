@@ -5,7 +5,8 @@
 
 #include "field/object.h"
 
-/* A floor is followed if it takes at most this many values in each cell, or else in the box. */
+/* A floor is followed if it takes at most this many values in each cell, or else in the box. One
+ * that reads the solution costs far more, and may take only as many as there may be curves. */
 enum { FLOORS_A_CELL = 2, FLOORS_IN_BOX = 256 };
 
 static bool is_of_position(unsigned flags)
@@ -140,16 +141,38 @@ static tj_status add_level_set(tj_steps *steps, tj_graph *graph, tj_node node, t
     return status;
 }
 
-/* sin(pi a) changes its sign wherever a is a whole number. */
-static tj_status add_floor(tj_steps *steps, tj_graph *graph, tj_node a, tj_error *error)
+static bool is_followed(const tj_steps *steps, unsigned flags)
+{
+    return is_of_position(flags) || (steps->of_solution && flags & (HAS_SOLUTION | HAS_NORMAL) &&
+                                     !(flags & HAS_UNBOUNDED_CALL));
+}
+
+static tj_status find_range(const tj_steps *steps, tj_graph *graph, tj_node a, tj_interval *range,
+                            tj_error *error)
 {
     tj_field *argument = NULL;
     TJ_TRY(tj_field_from_graph(graph, a, NULL, &argument, error));
-    tj_interval range = tj_field_bounds(argument, &steps->box, NULL);
+    tj_variable_ranges ranges = tj_ranges_at(&steps->box, 0);
+    tj_interval slope;
+    ranges.of[TJ_U] = steps->u;
+    *range = tj_field_is_of_position(argument)
+                 ? tj_field_bounds(argument, &steps->box, NULL)
+                 : tj_field_bounds_by(argument, &ranges, TJ_U, &slope);
     tj_field_release(argument);
+    return TJ_OK;
+}
+
+/* sin(pi a) changes its sign wherever a is a whole number. */
+static tj_status add_floor(tj_steps *steps, tj_graph *graph, tj_node a, tj_error *error)
+{
+    tj_interval range;
+    TJ_TRY(find_range(steps, graph, a, &range, error));
     const double cells = round(fmax((steps->box.x1 - steps->box.x0) / steps->cell.x,
                                     (steps->box.y1 - steps->box.y0) / steps->cell.y));
-    if (!(range.hi - range.lo <= fmax(FLOORS_IN_BOX, FLOORS_A_CELL * cells))) {
+    const double most = is_of_position(graph->nodes.items[a].flags)
+                            ? fmax(FLOORS_IN_BOX, FLOORS_A_CELL * cells)
+                            : TJ_MOST_STEPS;
+    if (!(range.hi - range.lo <= most)) {
         steps->passed_over = true;
         return TJ_OK;
     }
@@ -195,10 +218,8 @@ static tj_status add_lattice(tj_steps *steps, tj_graph *graph, const tj_breaks *
 static tj_status add_rows(tj_steps *steps, tj_graph *graph, const tj_breaks *breaks, tj_node a,
                           tj_error *error)
 {
-    tj_field *argument = NULL;
-    TJ_TRY(tj_field_from_graph(graph, a, NULL, &argument, error));
-    tj_interval range = tj_field_bounds(argument, &steps->box, NULL);
-    tj_field_release(argument);
+    tj_interval range;
+    TJ_TRY(find_range(steps, graph, a, &range, error));
     int first = 0, end = breaks->count - (breaks->period > 0);
     while (breaks->period == 0 && first < end && breaks->places[first] <= range.lo)
         first++;
@@ -223,7 +244,7 @@ static tj_status add_breaks(tj_steps *steps, tj_graph *graph, tj_operation call,
     for (int axis = 0; axis < 2 && (breaks->jumps || steps->kinks); axis++) {
         tj_node a = call.code == OP_CALL ? tj_graph_variable(graph, TJ_X + axis) : call.in[axis];
         TJ_TRY(tj_graph_check(graph, a, error));
-        if (!is_of_position(graph->nodes.items[a].flags))
+        if (!is_followed(steps, graph->nodes.items[a].flags))
             continue;
         if (breaks->cells[axis] > 0)
             TJ_TRY(add_lattice(steps, graph, breaks, axis, a, error));
@@ -241,7 +262,7 @@ static tj_status add_operation(tj_steps *steps, tj_graph *graph, tj_operation op
     const tj_node a = operation.in[0], b = operation.in[1];
     const tj_opcode code = operation.code;
     const bool compares = code == OP_LESS || code == OP_LESS_EQUAL;
-    if (!is_of_position(operation.flags) && !(compares && steps->of_solution))
+    if (!is_followed(steps, operation.flags))
         return TJ_OK;
     if (code == OP_FLOOR || code == OP_MODULO)
         return add_floor(steps, graph,

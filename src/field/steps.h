@@ -19,12 +19,13 @@ typedef struct {
 /* For a callback field that is not yet shared. The places must live as long as the field. */
 void tj_field_set_breaks(tj_field *field, tj_breaks breaks);
 
-/* The caller sets the first four members, and zeroes the rest. */
+/* The caller sets the first five members, and zeroes the rest. */
 typedef struct {
     tj_box box;
     tj_point cell;    /* the size of the grid's largest cells, which start at the box's corner */
     bool kinks;       /* whether the curves of abs, min and max are wanted too */
-    bool of_solution; /* and those of comparisons that read the solution or the normal */
+    bool of_solution; /* and those that read the solution or the normal */
+    tj_interval u;    /* about the range of that solution */
     bool passed_over; /* some curves, since they were too many */
     int count;
     tj_field *curves[TJ_MOST_STEPS]; /* distinct level sets */

@@ -1,6 +1,7 @@
 /* Integrals and means of expressions. */
 #include "base/communicator.h"
 #include "solution/expression.h"
+#include "solution/flat.h"
 #include "solution/local.h"
 #include "solution/samples.h"
 
@@ -14,6 +15,8 @@ typedef struct {
     bool in_plane; /* without the turn about the axis */
     sums *shares;
     tj_rough_set rough;
+    tj_interval nodal; /* the range of u at the nodes */
+    double noise;      /* of u; a power of two */
 } integrator;
 
 static tj_status add(const integrator *g, const tj_points *points, const double *weights,
@@ -89,6 +92,20 @@ static tj_status add_facets(void *context, const tj_facet_batch *batch, tj_error
                g->shares, error);
 }
 
+static double rounded(double value, double unit)
+{
+    return unit > 0 ? round(value / unit) * unit : value;
+}
+
+/* Without this, a comparison such as ux > 0 would have curves all over a place where ux is zero. */
+static void drop_noise(const integrator *g, int32_t cell, tj_sample *sample)
+{
+    const tj_point size = tj_grid_size(g->expression.solution->space->grid, cell);
+    sample->u = rounded(sample->u, g->noise);
+    sample->dx = rounded(sample->dx, g->noise / size.x);
+    sample->dy = rounded(sample->dy, g->noise / size.y);
+}
+
 /* Reads the curve of a step as the expression itself is read. */
 static void read_curve(const void *context, tj_field *curve, const tj_patch *patch,
                        const tj_facet *facet, const tj_point *at, int count, double *values)
@@ -108,6 +125,7 @@ static void read_curve(const void *context, tj_field *curve, const tj_patch *pat
             samples[k] = (tj_sample){
                 tj_grid_point(solution->space->grid, patch->cell, tj_patch_map(patch, at[k]).unit),
                 patch->material, u.value, u.gradient.x, u.gradient.y};
+            drop_noise(g, patch->cell, &samples[k]);
         }
         status = tj_expression_evaluate(&level, patch->material,
                                         tj_leading_points(solution, samples, (size_t)count, &room),
@@ -117,6 +135,7 @@ static void read_curve(const void *context, tj_field *curve, const tj_patch *pat
         for (int k = 0; k < count; k++) {
             tj_point tangent;
             tj_sample_half(solution, &facet->half[h], at[k].x, &samples[k]);
+            drop_noise(g, facet->half[h].cell, &samples[k]);
             tj_half_at(solution->space->interface, facet->half, at[k].x, &tangent);
             normals[k] = tj_along((tj_point){0}, tj_right_normal(tangent),
                                   tj_place_sign(g->place, facet, h));
@@ -135,8 +154,9 @@ static tj_status add_locally(integrator *g, tj_pool *pool, sums *total, const tj
     /* Only the rule for forms reaches all the way into a singular corner. */
     const tj_purpose purpose = space->enriched ? TJ_FOR_FORMS : TJ_FOR_NORMS;
     TJ_NEED(g->shares = TJ_ARRAY(pool, sums, tj_sample_shares(space) + 1), task->error);
+    g->noise = exp2(floor(log2(TJ_ROUNDING_NOISE * fmax(-g->nodal.lo, g->nodal.hi))));
     TJ_TRY(tj_rough_add_expression(&g->rough, space, g->expression.field, solution->t,
-                                   (tj_curve_reader){read_curve, g}, task->error));
+                                   (tj_curve_reader){read_curve, g, g->nodal}, task->error));
     if (tj_place_is_outline(solution->model->problem, g->place))
         TJ_TRY(tj_for_facets(
             &(tj_facet_loop){space, solution->t, choose_facet, add_facets, g, &g->rough}, task,
@@ -161,8 +181,10 @@ static tj_status integrate(const tj_solution *solution, tj_place place, tj_field
     tj_pool pool = {0};
     integrator g = {.place = place, .in_plane = in_plane};
     tj_status status = tj_expression_read(solution, expression, &g.expression, &task);
-    if (status == TJ_OK)
+    if (status == TJ_OK) {
+        g.nodal = tj_nodal_range(solution);
         status = tj_agree(&task, add_locally(&g, &pool, total, &task));
+    }
     tj_expression_clear(&g.expression);
     tj_rough_clear(&g.rough);
     tj_pool_clear(&pool);

@@ -78,7 +78,8 @@ static tj_status sample_run(const run_loop *runs, int row, int32_t index, size_t
         for (int g = 0; g < each; g++)
             sample_point(loop, row, from, samples.cells, g, &points, &samples.jets);
         for (int q = 0; runs->done && q < each * samples.cells; q++)
-            points.weight[q] *= !runs->done[row * space->grid->nx + from + q % samples.cells];
+            if (runs->done[row * space->grid->nx + from + q % samples.cells])
+                points.weight[q] = 0;
         samples.items[0] = (tj_sampled_item){(size_t)index, 0, each * samples.cells};
         samples.points = (tj_points){.count = (size_t)samples.items[0].end,
                                      .x = points.x,

@@ -10,9 +10,6 @@ static const double NEGLIGIBLE = 1e-8;
 
 enum { LATTICE = 9, DESCENT = 24 };
 
-/* Of an expression, such as the weights of u, in which peaks are sought. */
-enum { MOST_PARTS = 8 };
-
 static double largest_of(tj_interval range)
 {
     return fmax(-range.lo, range.hi);
@@ -35,6 +32,24 @@ static bool has_peak(const tj_rough *rough, int k, const tj_box *box, tj_point s
     return !(fmin(change, range.hi - range.lo) <= 0 ||
              change <= STEEPEST * fmax(rough->levels[k], least_of(range)) ||
              (range.hi - range.lo) * share <= NEGLIGIBLE * rough->levels[k]);
+}
+
+/* Beside a step or a kink a field often falls to zero, and halving would never make its change
+ * small against its least size. So there the measure is its greatest. A branch may also be
+ * undefined beyond its own side, and its bounds then say nothing. */
+static bool has_peak_between_steps(const tj_rough *rough, int k, const tj_box *box, tj_point size)
+{
+    tj_interval slopes[2], range = tj_field_piecewise_bounds(rough->fields[k], box, slopes);
+    const double change = size.x * largest_of(slopes[0]) + size.y * largest_of(slopes[1]);
+    return isfinite(change) && change > STEEPEST * fmax(rough->levels[k], largest_of(range));
+}
+
+bool tj_rough_has_peak_between_steps(const tj_rough *rough, const tj_box *box, tj_point size)
+{
+    for (int k = 0; k < rough->count; k++)
+        if (has_peak_between_steps(rough, k, box, size))
+            return true;
+    return false;
 }
 
 bool tj_rough_has_peak(const tj_rough *rough, const tj_box *box, tj_point size)
@@ -112,7 +127,8 @@ static void watch_peaks(tj_rough *rough, tj_field *field, tj_point cell)
     const int k = rough->count;
     rough->fields[k] = field;
     rough->levels[k] = sampled_level(field, box);
-    if (!has_peak(rough, k, box, cell) || !has_useful_slopes(field, box)) {
+    if (!(has_peak(rough, k, box, cell) || has_peak_between_steps(rough, k, box, cell)) ||
+        !has_useful_slopes(field, box)) {
         tj_field_release(field);
         return;
     }
@@ -132,12 +148,12 @@ static tj_status study(tj_rough *rough, tj_field *field, double t, tj_error *err
     tj_field *formula = NULL;
     TJ_TRY(tj_field_formula(field, t, &formula, error));
     tj_status status = tj_steps_add(&rough->steps, formula, error);
-    tj_field *parts[MOST_PARTS];
+    tj_field *parts[TJ_ROUGH_FIELDS];
     int count = 0;
-    if (status == TJ_OK && rough->steps.of_solution)
-        status = tj_field_position_parts(formula, parts, MOST_PARTS, &count, error);
-    else if (status == TJ_OK && tj_field_is_of_position(formula))
+    if (status == TJ_OK && tj_field_is_of_position(formula))
         parts[count++] = tj_field_retain(formula);
+    else if (status == TJ_OK && !tj_field_is_constant(formula, NULL))
+        status = tj_field_position_parts(formula, parts, TJ_ROUGH_FIELDS, &count, error);
     for (int k = 0; k < count; k++)
         if (rough->count < TJ_ROUGH_FIELDS)
             watch_peaks(rough, parts[k], rough->steps.cell);
@@ -183,7 +199,7 @@ tj_status tj_rough_add_expression(tj_rough_set *set, const tj_space *space, tj_f
 {
     if (!tj_field_has_bounds(expression))
         return TJ_OK;
-    const tj_rough made = {.steps.of_solution = true,
+    const tj_rough made = {.steps = {.of_solution = true, .u = reader.u},
                            .reader = reader,
                            .of_gradient = tj_field_uses_gradient(expression)};
     const size_t count = (size_t)space->interface->problem->spec.material_count;

@@ -6,7 +6,9 @@
 #include "field/steps.h"
 #include "space/patch.h"
 
-enum { TJ_ROUGH_FIELDS = 3 };
+/* The most formulas of x and y in which peaks are sought. An expression may have many, such as the
+ * weights of u in a sum. */
+enum { TJ_ROUGH_FIELDS = 64 };
 
 /* Gives the values of a level set that reads a solution, at points of a patch's reference element,
  * or else at those fractions x of a facet. They are NaN where it fails. */
@@ -14,6 +16,7 @@ typedef struct {
     void (*read)(const void *context, tj_field *curve, const tj_patch *patch, const tj_facet *facet,
                  const tj_point *at, int count, double *values);
     const void *context;
+    tj_interval u; /* about the solution's range */
 } tj_curve_reader;
 
 enum { TJ_READ_AT_ONCE = 25 };
@@ -62,6 +65,9 @@ static inline const tj_rough *tj_rough_of(const tj_rough_set *set, int index)
 
 /* Whether a field may change too fast, somewhere in the box, for a rule on a cell of that size. */
 bool tj_rough_has_peak(const tj_rough *rough, const tj_box *box, tj_point size);
+
+/* The same for a box that steps or kinks cross, which the rule follows. */
+bool tj_rough_has_peak_between_steps(const tj_rough *rough, const tj_box *box, tj_point size);
 
 /* Each replaces the list by a rule that suits the data, or empties it if the usual rule does. They
  * return false if memory ran out. */

@@ -298,6 +298,8 @@ static bool is_simple(region *r, piece *own, const image *box)
     tj_point size = {box->hull.x1 - box->hull.x0, box->hull.y1 - box->hull.y0};
     if (r->active_count == 0)
         simple = !tj_rough_has_peak(r->rough, &box->hull, size);
+    else if (simple)
+        simple = !tj_rough_has_peak_between_steps(r->rough, &box->hull, size);
     r->rough_at_all |= r->active_count > 0 || !simple;
     return simple && !(may_cross && own->crossed++ < CROSSING_HALVINGS);
 }

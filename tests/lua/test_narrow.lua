@@ -61,6 +61,42 @@ check.case("a spot weld conducts as a material of its shape does", function()
   check.relative(outflow(weld:solve { accuracy = 1e-3 }), outflow(drawn:solve { accuracy = 1e-4 }), 1e-3)
 end)
 
+check.case("a resistance that steps to zero conducts as a perfect contact does", function()
+  local function resistance(x) return x < 0.4 and 0 or 1 end
+  local joint = problem { materials = halves(), interfaces = { { 1, 2, resistance = resistance } }, boundary = PLATES }
+  local materials = halves()
+  table.insert(materials, 1, { region = tj.rectangle { x = { -1, 0.4 }, y = { 0.43, 2 } }, beta = 1 })
+  local drawn = problem { materials = materials, interfaces = { { 2, 3, resistance = 1 } }, boundary = PLATES }
+  for _, bound in ipairs { 1e-2, 1e-4 } do
+    local value, estimate, u = joint:adapt { quantity = outflow, relative = bound }
+    check.near(value, outflow(drawn:solve { accuracy = 1e-6 }), estimate)
+    check.at_most(u:info().unknowns, 2e4, "the unknowns")
+  end
+end)
+
+check.case("a step or a kink in a source or a flux hides no peak", function()
+  local series = tj.series { { 0, 1 }, { 0.1, 2 }, { 0.3, 1 }, { 0.6, 2 }, { 0.9, 1 }, { 1, 1 } }
+  local across, up = peak(0.31, 1e-3), peak(0.79, 1e-3)
+  for _, case in ipairs {
+    { 2.45, source = function(x, y) return series(x) + across(x) * up(y) end },
+    { 1.77, source = function(x, y) return (y < 0.77 and 1 or 0) + across(x) * up(y) end },
+    { 1.63, source = function(x, y) return (y < 0.88 - x / 2 and 1 or 0) + across(x) * up(y) end },
+    { 0.77, source = function(x, y) return y < 0.77 and across(x) or 0 end },
+    { 1.29, flux = function(x) return math.abs(x - 0.3) + across(x) end },
+  } do
+    local lit = problem { materials = { { beta = 1, source = case.source } },
+      boundary = with_top { flux = case.flux or 0 } }
+    check.relative(outflow(lit:solve { accuracy = 1e-2 }), case[1], 1e-4)
+  end
+end)
+
+check.case("a pole on the axis is no narrow feature", function()
+  local u = problem { axisymmetric = true, materials = { { beta = 1, reaction = function(r) return 1 / r ^ 2 end } },
+    boundary = { right = { value = 1 } } }:solve { accuracy = 1e-3, max_unknowns = 1e4 }
+  physics.is_quiet(u)
+  check.relative(u:flow "right", 2 * math.pi, 1e-9)
+end)
+
 check.case("a smooth barrier and a smooth absorbing layer are found", function()
   local layer = peak(0.39, 0.004)
   for _, case in ipairs {
@@ -124,6 +160,13 @@ check.case("noise that averages out gives no warning", function()
   physics.is_quiet(heated(map(512, function() return math.random() end)):solve { n = 100 })
 end)
 
+check.case("a steady solve does not look at the capacity", function()
+  local capacity = map(300, function(i) return i == 101 and 1000 or 1 end)
+  local wall = problem { materials = { { beta = 1, capacity = capacity } }, boundary = PLATES }
+  physics.is_quiet(wall:solve {})
+  physics.is_quiet(wall:solve { accuracy = 1e-3, max_unknowns = 1e3 })
+end)
+
 check.case("one poor layer among very many stops the flow, or there is a warning", function()
   local function layers(count)
     local row = {}
@@ -168,6 +211,20 @@ check.case("above order 1, integrals follow steps in u, its gradient and the nor
   local u = ramp:solve { n = 5, order = 5 }
   check.near(u:integral(nil, function(p) return math.abs(p.u - 0.71) < 1e-3 and 1 or 0 end), 2e-3, 1e-7)
   check.near(u:mean({ 1, 2 }, function(p) return p.ny > 0.5 and 1 or 0 end), 1 / 3, 1e-4)
+end)
+
+check.case("integrals follow many peaks, and floors, kinks and series of u", function()
+  local u = ramp:solve { n = 5, order = 4 }
+  local stairs = tj.series({ { 0, 0 }, { 0.37, 1 }, { 2, 1 } }, { between = "steps" })
+  local function comb(p)
+    local sum = 0
+    for k = 1, 9 do sum = sum + p.u * peak(0.1 * k - 0.013, 1e-2)(p.x) end
+    return sum
+  end
+  check.near(u:integral(nil, comb), 4.5, 1e-6)
+  check.near(u:integral(nil, function(p) return math.floor(3.3 * p.u) end), 3.9 / 3.3, 1e-7)
+  check.near(u:integral(nil, function(p) return math.max(p.u - 0.37, 0) end), 0.63 ^ 2 / 2, 1e-7)
+  check.near(u:integral(nil, function(p) return stairs(p.u) end), 0.63, 1e-7)
 end)
 
 check.case("a step does not spoil the integral of a singular gradient", function()

@@ -60,6 +60,11 @@ static tj_point corner_of(const tj_box *box, int k)
     return (tj_point){k % 2 ? box->x1 : box->x0, k / 2 ? box->y1 : box->y0};
 }
 
+static double width_of(const tj_box *box)
+{
+    return box->x1 - box->x0;
+}
+
 static tj_point centred(const tj_box *box, tj_point st)
 {
     return (tj_point){2 * (st.x - box->x0) / (box->x1 - box->x0) - 1,
@@ -110,8 +115,8 @@ static bool make_survey(const tj_site *site, tj_field *field, const tj_line_rule
 {
     double x[MOST_POINTS], y[MOST_POINTS], nx[MOST_POINTS], ny[MOST_POINTS], weights[MOST_POINTS];
     s->box = box;
-    s->count = rule->count * (site->half ? 1 : rule->count);
-    for (int k = 0; k < s->count; k++) {
+    const int count = s->count = rule->count * (site->half ? 1 : rule->count);
+    for (int k = 0; k < count; k++) {
         const int i = k % rule->count, j = k / rule->count;
         s->at[k] = (tj_point){box.x0 + rule->at[i] * (box.x1 - box.x0),
                               box.y0 + (site->half ? 0.5 : rule->at[j]) * (box.y1 - box.y0)};
@@ -124,18 +129,18 @@ static bool make_survey(const tj_site *site, tj_field *field, const tj_line_rule
         ny[k] = normal.y;
     }
     const tj_points points = {
-        .count = (size_t)s->count, .x = x, .y = y, .nx = nx, .ny = ny, .t = site->t};
+        .count = (size_t)count, .x = x, .y = y, .nx = nx, .ny = ny, .t = site->t};
     if (tj_field_evaluate(field, &points, s->values, NULL) != TJ_OK)
         return false;
     s->size = s->straying = s->fit[0] = s->fit[1] = s->fit[2] = s->fit[3] = 0;
-    for (int k = 0; k < s->count; k++) {
+    for (int k = 0; k < count; k++) {
         const tj_point p = centred(&box, s->at[k]);
         const double legendre[4] = {1, 3 * p.x, 3 * p.y, 9 * p.x * p.y};
         for (int term = 0; term < 4; term++)
             s->fit[term] += weights[k] * s->values[k] * legendre[term];
         s->size += weights[k] * fabs(s->values[k]);
     }
-    for (int k = 0; k < s->count; k++)
+    for (int k = 0; k < count; k++)
         s->straying = fmax(s->straying, fabs(s->values[k] - fit_at(s, s->at[k])));
     return isfinite(s->size);
 }
@@ -169,7 +174,7 @@ static double reach_of(const tj_site *site, const survey *whole, const survey *s
 static double note_values(const tj_site *site, const survey *whole, const survey *quarter,
                           double least, tj_searched *result)
 {
-    const double width = quarter->box.x1 - quarter->box.x0;
+    const double width = width_of(&quarter->box);
     double highest = 0;
     for (int k = 0; k < quarter->count; k++) {
         const double value = quarter->values[k], fit = fit_at(whole, quarter->at[k]);
@@ -188,16 +193,20 @@ typedef struct {
     double reach;
 } lead;
 
-/* Takes out a lead that reaches about as far as any. A thin line is found by taking the latest, and
- * a false lead is escaped by taking the earliest, so the search takes the two by turns. */
-static lead take_best(lead *leads, int *count, bool latest)
+/* Takes out a lead that reaches about as far as any. A thin line is found by taking the narrowest,
+ * and a false lead is escaped by taking the earliest, so the search takes the two by turns. */
+static lead take_best(lead *leads, int *count, bool narrowest)
 {
     double furthest = 0;
     for (int k = 0; k < *count; k++)
         furthest = fmax(furthest, leads[k].reach);
-    int best = latest ? *count - 1 : 0;
+    int best = 0;
     while (leads[best].reach < ALIKE * furthest)
-        best += latest ? -1 : 1;
+        best++;
+    for (int k = best + 1; narrowest && k < *count; k++)
+        if (leads[k].reach >= ALIKE * furthest &&
+            width_of(&leads[k].box) <= width_of(&leads[best].box))
+            best = k;
     const lead taken = leads[best];
     memmove(&leads[best], &leads[best + 1], (size_t)(--*count - best) * sizeof *leads);
     return taken;
@@ -205,7 +214,7 @@ static lead take_best(lead *leads, int *count, bool latest)
 
 static bool may_matter(const tj_site *site, const survey *whole, lead own)
 {
-    const double width = own.box.x1 - own.box.x0;
+    const double width = width_of(&own.box);
     return width > NARROWEST &&
            own.reach * width > site->negligible * (site->unit > 0 ? site->unit : whole->size);
 }
@@ -251,6 +260,24 @@ static void scan(const tj_site *site, tj_field *field, const survey *whole, doub
     }
 }
 
+/* Whether the field is infinite somewhere on the site or its border, as 1/r is on an axis. A pole
+ * has no width of its own, so the points see its flank on every mesh, and the orders then differ.
+ */
+static bool has_pole(const tj_site *site, const tj_field *field)
+{
+    tj_box box = {0, 1, 0, 1};
+    for (int k = 0; k < 4 && width_of(&box) > NARROWEST;) {
+        const tj_box own = tj_box_around(tj_box_middle(&box), corner_of(&box, k++));
+        const tj_box hull = hull_of(site, &own);
+        const tj_interval range = tj_field_bounds(field, &hull, NULL);
+        if (!isfinite(range.hi - range.lo)) {
+            box = own;
+            k = 0;
+        }
+    }
+    return width_of(&box) <= NARROWEST;
+}
+
 tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_rule *rule)
 {
     survey whole;
@@ -258,10 +285,12 @@ tj_searched tj_search_site(const tj_site *site, tj_field *field, const tj_line_r
         return (tj_searched){0};
     tj_searched result = {whole.fit[0], whole.size};
     const double least = SMOOTH_STRAYING * whole.straying + ROUNDING * whole.size;
-    if (tj_field_has_bounds(field))
-        descend(site, field, &whole, least, &result);
-    else
+    if (!tj_field_has_bounds(field))
         scan(site, field, &whole, least, &result);
+    else
+        descend(site, field, &whole, least, &result);
+    if (result.missed != 0 && tj_field_has_bounds(field) && has_pole(site, field))
+        result.missed = 0;
     return result;
 }
 

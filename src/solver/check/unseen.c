@@ -21,6 +21,10 @@ static const double CORRELATED = 3;
 
 static const double ROUNDING = 1e-12;
 
+/* The flow through a contact may crowd into one part in so many of its length, as at a spot weld.
+ */
+static const double CROWDING = 10;
+
 enum { MOST_DATA = 6 }; /* of one material, part or contact */
 
 typedef enum {
@@ -71,8 +75,9 @@ static tj_status begin_watch(searcher *s, watch *w, tj_error *error)
                            ? TJ_OK
                            : tj_steps_add(&steps, by_rule ? w->formula : w->datum->field, error);
     const bool inside = w->datum->owner.kind == TJ_OF_MATERIAL;
-    if (!steps.passed_over &&
-        ((s->quick && inside) || (by_rule && tj_field_is_of_position(w->formula)))) {
+    const bool integrated =
+        by_rule && tj_field_is_of_position(w->formula) && (s->quick || w->weighing != BY_VALUE);
+    if (!steps.passed_over && ((s->quick && inside) || integrated)) {
         tj_field_release(w->formula);
         w->formula = NULL;
     }
@@ -85,8 +90,10 @@ static tj_status begin_watch(searcher *s, watch *w, tj_error *error)
     return status;
 }
 
-static void list_data(const tj_model *model, size_t owner, watch data[MOST_DATA])
+static void list_data(const tj_solution *solution, size_t owner, watch data[MOST_DATA])
 {
+    const tj_model *model = solution->model;
+    const bool steady = solution->assembly && solution->assembly->form.inertia == 0;
     const size_t materials = (size_t)model->problem->spec.material_count;
     const size_t parts = model->problem->parts.count;
     if (owner < materials) {
@@ -95,7 +102,7 @@ static void list_data(const tj_model *model, size_t owner, watch data[MOST_DATA]
         data[1] = (watch){m->tensor ? &m->yy : NULL, BY_VALUE, BY_CUT};
         data[2] = (watch){m->tensor ? &m->xy : NULL, BY_TOTAL, BY_CUT};
         data[3] = (watch){&m->reaction, BY_TOTAL, BY_CUT};
-        data[4] = (watch){&m->capacity, BY_TOTAL, BY_CUT};
+        data[4] = (watch){steady ? NULL : &m->capacity, BY_TOTAL, BY_CUT};
         data[5] = (watch){&m->source, BY_TOTAL, BY_QUADRATURE};
     } else if (owner < materials + parts) {
         const tj_part_data *p = &model->parts[owner - materials];
@@ -121,7 +128,7 @@ static tj_status begin_watches(searcher *s, tj_error *error)
     TJ_NEED(s->first = TJ_ARRAY(&s->pool, size_t, owners + 1), error);
     for (size_t owner = 0; owner < owners; owner++) {
         watch data[MOST_DATA] = {0};
-        list_data(model, owner, data);
+        list_data(s->solution, owner, data);
         for (int k = 0; k < MOST_DATA; k++) {
             const tj_datum *datum = data[k].datum;
             if (!datum || !datum->field || datum->law || datum->derived ||
@@ -164,6 +171,18 @@ static double excess_over_others(const watch *w, const tj_site *site, int points
     return fabs(fewer) > fabs(more) ? fewer : more;
 }
 
+/* The jump in u steps where a resistance does. No polynomial follows that, and if the resistance is
+ * small on one side, all orders give the whole facet that side's value. The error in energy goes as
+ * the square of the step. */
+static tj_searched step_in_resistance(const watch *w, const tj_box *hull)
+{
+    tj_interval slopes[2];
+    const tj_interval range = tj_field_bounds(w->formula, hull, slopes);
+    const bool steps = !isfinite(slopes[0].hi - slopes[0].lo + slopes[1].hi - slopes[1].lo);
+    const double contrast = range.lo > 0 ? 1 - range.lo / range.hi : 1;
+    return (tj_searched){.size = 1, .missed = steps ? CROWDING * contrast * contrast : 0};
+}
+
 /* At order 1 a source is searched with a finer rule than the solve's. That misses much of any
  * noise, but its errors mostly cancel, so they are added with their signs. */
 static tj_searched search(const searcher *s, watch *w, const tj_site *site, double *excess)
@@ -175,7 +194,8 @@ static tj_searched search(const searcher *s, watch *w, const tj_site *site, doub
         return (tj_searched){.size = size};
     const tj_box hull = w->steps ? tj_site_hull(site) : cell;
     if (w->steps && tj_steps_cross(w->steps, &hull))
-        return (tj_searched){0};
+        return site->half && site->is_ratio && !s->quick ? step_in_resistance(w, &hull)
+                                                         : (tj_searched){0};
     const bool finer = site->space->order == 1 && w->weighing == BY_TOTAL;
     const tj_line_rule *rule = w->reading == AT_NODES ? &s->nodes
                                : finer                ? &reference->gauss[FINER_POINTS]
