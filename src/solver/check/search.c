@@ -10,7 +10,7 @@
 #include "solver/check/unseen.h"
 
 /* A smooth field strays from the fit by less than this many times what the points show. */
-static const double SMOOTH_STRAYING = 3;
+static const double SMOOTH_STRAYING = 2;
 
 /* Its slopes, over the width of the site, differ by about 20 times that. Bounds are often a few
  * times too wide. */
