@@ -143,8 +143,7 @@ static tj_status add_level_set(tj_steps *steps, tj_graph *graph, tj_node node, t
 
 static bool is_followed(const tj_steps *steps, unsigned flags)
 {
-    return is_of_position(flags) || (steps->of_solution && flags & (HAS_SOLUTION | HAS_NORMAL) &&
-                                     !(flags & HAS_UNBOUNDED_CALL));
+    return is_of_position(flags) || (steps->of_solution && flags & HAS_POINT);
 }
 
 static tj_status find_range(const tj_steps *steps, tj_graph *graph, tj_node a, tj_interval *range,

@@ -225,6 +225,8 @@ check.case("integrals follow many peaks, and floors, kinks and series of u", fun
   check.near(u:integral(nil, function(p) return math.floor(3.3 * p.u) end), 3.9 / 3.3, 1e-7)
   check.near(u:integral(nil, function(p) return math.max(p.u - 0.37, 0) end), 0.63 ^ 2 / 2, 1e-7)
   check.near(u:integral(nil, function(p) return stairs(p.u) end), 0.63, 1e-7)
+  local rising = tj.series { { 0, 0 }, { 1, 2 } }
+  check.near(u:integral(nil, function(p) return rising(p.x) < 0.74 and 1 or 0 end), 0.37, 1e-7)
 end)
 
 check.case("a step does not spoil the integral of a singular gradient", function()
