@@ -243,7 +243,9 @@ static tj_status add_breaks(tj_steps *steps, tj_graph *graph, tj_operation call,
     for (int axis = 0; axis < 2 && (breaks->jumps || steps->kinks); axis++) {
         tj_node a = call.code == OP_CALL ? tj_graph_variable(graph, TJ_X + axis) : call.in[axis];
         TJ_TRY(tj_graph_check(graph, a, error));
-        if (!is_followed(steps, graph->nodes.items[a].flags))
+        /* A table of u has many kinks, each slight and each dear to follow. */
+        const unsigned flags = graph->nodes.items[a].flags;
+        if (!(breaks->jumps ? is_followed(steps, flags) : is_of_position(flags)))
             continue;
         if (breaks->cells[axis] > 0)
             TJ_TRY(add_lattice(steps, graph, breaks, axis, a, error));

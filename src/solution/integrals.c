@@ -92,23 +92,23 @@ static tj_status add_facets(void *context, const tj_facet_batch *batch, tj_error
                g->shares, error);
 }
 
-static double rounded(double value, double unit)
+static double round_to(double value, double unit)
 {
     return unit > 0 ? round(value / unit) * unit : value;
 }
 
-/* Without this, a comparison such as ux > 0 would have curves all over a place where ux is zero. */
 static void drop_noise(const integrator *g, int32_t cell, tj_sample *sample)
 {
     const tj_point size = tj_grid_size(g->expression.solution->space->grid, cell);
-    sample->u = rounded(sample->u, g->noise);
-    sample->dx = rounded(sample->dx, g->noise / size.x);
-    sample->dy = rounded(sample->dy, g->noise / size.y);
+    sample->u = round_to(sample->u, g->noise);
+    sample->dx = round_to(sample->dx, g->noise / size.x);
+    sample->dy = round_to(sample->dy, g->noise / size.y);
 }
 
 /* Reads the curve of a step as the expression itself is read. */
 static void read_curve(const void *context, tj_field *curve, const tj_patch *patch,
-                       const tj_facet *facet, const tj_point *at, int count, double *values)
+                       const tj_facet *facet, const tj_point *at, int count, bool rounded,
+                       double *values)
 {
     const integrator *g = context;
     const tj_solution *solution = g->expression.solution;
@@ -125,7 +125,8 @@ static void read_curve(const void *context, tj_field *curve, const tj_patch *pat
             samples[k] = (tj_sample){
                 tj_grid_point(solution->space->grid, patch->cell, tj_patch_map(patch, at[k]).unit),
                 patch->material, u.value, u.gradient.x, u.gradient.y};
-            drop_noise(g, patch->cell, &samples[k]);
+            if (rounded)
+                drop_noise(g, patch->cell, &samples[k]);
         }
         status = tj_expression_evaluate(&level, patch->material,
                                         tj_leading_points(solution, samples, (size_t)count, &room),
@@ -135,7 +136,8 @@ static void read_curve(const void *context, tj_field *curve, const tj_patch *pat
         for (int k = 0; k < count; k++) {
             tj_point tangent;
             tj_sample_half(solution, &facet->half[h], at[k].x, &samples[k]);
-            drop_noise(g, facet->half[h].cell, &samples[k]);
+            if (rounded)
+                drop_noise(g, facet->half[h].cell, &samples[k]);
             tj_half_at(solution->space->interface, facet->half, at[k].x, &tangent);
             normals[k] = tj_along((tj_point){0}, tj_right_normal(tangent),
                                   tj_place_sign(g->place, facet, h));

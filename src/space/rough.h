@@ -11,10 +11,11 @@
 enum { TJ_ROUGH_FIELDS = 64 };
 
 /* Gives the values of a level set that reads a solution, at points of a patch's reference element,
- * or else at those fractions x of a facet. They are NaN where it fails. */
+ * or else at those fractions x of a facet. They are NaN where it fails. If `rounded`, the solution
+ * is first rounded to the size of its noise. */
 typedef struct {
     void (*read)(const void *context, tj_field *curve, const tj_patch *patch, const tj_facet *facet,
-                 const tj_point *at, int count, double *values);
+                 const tj_point *at, int count, bool rounded, double *values);
     const void *context;
     tj_interval u; /* about the solution's range */
 } tj_curve_reader;

@@ -125,16 +125,18 @@ static bool has_sampled_curves(const region *r)
     return false;
 }
 
-static void read_curve(const region *r, tj_field *curve, tj_point *st, int count, double *values)
+static void read_curve(const region *r, tj_field *curve, tj_point *st, int count, bool rounded,
+                       double *values)
 {
     for (int k = 0; k < count; k++)
         st[k] = reference_of(r, st[k]);
-    r->rough->reader.read(r->rough->reader.context, curve, r->patch, r->facet, st, count, values);
+    r->rough->reader.read(r->rough->reader.context, curve, r->patch, r->facet, st, count, rounded,
+                          values);
 }
 
 /* The range of a lattice's values, widened by how much they bend, and their changes along s and t.
  */
-static tj_interval sampled_range(const region *r, tj_field *curve, tj_box box,
+static tj_interval sampled_range(const region *r, tj_field *curve, tj_box box, bool rounded,
                                  tj_interval changes[2])
 {
     const int rows = r->half ? 1 : LATTICE, count = rows * LATTICE;
@@ -146,7 +148,7 @@ static tj_interval sampled_range(const region *r, tj_field *curve, tj_box box,
         st[k] = (tj_point){box.x0 + (box.x1 - box.x0) * (k % LATTICE) / (LATTICE - 1),
                            box.y0 + (box.y1 - box.y0) * row / (LATTICE - 1)};
     }
-    read_curve(r, curve, st, count, values);
+    read_curve(r, curve, st, count, rounded, values);
     tj_interval range = changes[0] = changes[1] = (tj_interval){INFINITY, -INFINITY};
     for (int k = 0; k < count; k++) {
         range = (tj_interval){fmin(range.lo, values[k]), fmax(range.hi, values[k])};
@@ -162,15 +164,23 @@ static tj_interval sampled_range(const region *r, tj_field *curve, tj_box box,
     return (tj_interval){range.lo - bend / 2, range.hi + bend / 2};
 }
 
+/* Otherwise a comparison such as ux > 0 would have curves all over a place where ux is zero. */
+static bool is_noise(const region *r, tj_field *curve, tj_box box)
+{
+    tj_interval changes[2];
+    const tj_interval range = sampled_range(r, curve, box, true, changes);
+    return range.lo == range.hi;
+}
+
 /* Whether a curve may cross the box. If so, `changes` bound its change along s and t. */
 static bool may_cross_box(const region *r, tj_field *curve, const piece *own, const image *box,
                           tj_interval changes[2])
 {
     const bool sampled = needs_reader(r, curve);
     tj_interval slopes[2];
-    const tj_interval range = sampled ? sampled_range(r, curve, own->box, changes)
+    const tj_interval range = sampled ? sampled_range(r, curve, own->box, false, changes)
                                       : tj_field_bounds(curve, &box->hull, slopes);
-    if (!(range.lo < 0 && range.hi > 0))
+    if (!(range.lo < 0 && range.hi > 0) || (sampled && is_noise(r, curve, own->box)))
         return false;
     for (int d = 0; d < 2 && !sampled; d++)
         changes[d] = change_along(box, slopes, d);
@@ -227,7 +237,7 @@ static double level_at(void *context, double along)
     double value = NAN;
     tj_point st = point_on(l, along);
     if (needs_reader(l->region, l->curve))
-        read_curve(l->region, l->curve, &st, 1, &value);
+        read_curve(l->region, l->curve, &st, 1, false, &value);
     else
         tj_field_value(l->curve, place_of(l->region, st), &value, NULL);
     return value;
@@ -292,16 +302,33 @@ static bool add_box(const region *r, tj_box box)
     return true;
 }
 
-static bool is_simple(region *r, piece *own, const image *box)
+static bool has_peak(const region *r, const image *box, tj_point size)
 {
-    bool may_cross = false, simple = find_curves(r, own, box, &may_cross);
-    tj_point size = {box->hull.x1 - box->hull.x0, box->hull.y1 - box->hull.y0};
-    if (r->active_count == 0)
-        simple = !tj_rough_has_peak(r->rough, &box->hull, size);
-    else if (simple)
-        simple = !tj_rough_has_peak_between_steps(r->rough, &box->hull, size);
-    r->rough_at_all |= r->active_count > 0 || !simple;
-    return simple && !(may_cross && own->crossed++ < CROSSING_HALVINGS);
+    return r->active_count == 0 ? tj_rough_has_peak(r->rough, &box->hull, size)
+                                : tj_rough_has_peak_between_steps(r->rough, &box->hull, size);
+}
+
+/* If not, `halve` says along which of s and t to do so. A layer along an axis is only made thinner,
+ * or else it would take thousands of boxes. */
+static bool is_simple(region *r, piece *own, const image *box, bool halve[2])
+{
+    const tj_point *c = box->corners,
+                   size = {box->hull.x1 - box->hull.x0, box->hull.y1 - box->hull.y0};
+    const double s = fmax(tj_distance(c[0], c[1]), tj_distance(c[2], c[3]));
+    const double t = fmax(tj_distance(c[0], c[2]), tj_distance(c[1], c[3]));
+    bool may_cross = false;
+    const bool followed = find_curves(r, own, box, &may_cross);
+    const bool peak = followed && has_peak(r, box, size);
+    halve[0] = 2 * s > t;
+    halve[1] = 2 * t > s;
+    if (peak && !r->half && !r->triangle) {
+        const bool along[2] = {has_peak(r, box, (tj_point){2 * size.x, 0}),
+                               has_peak(r, box, (tj_point){0, 2 * size.y})};
+        for (int d = 0; d < 2 && along[0] != along[1]; d++)
+            halve[d] = along[d];
+    }
+    r->rough_at_all |= r->active_count > 0 || peak;
+    return followed && !peak && !(may_cross && own->crossed++ < CROSSING_HALVINGS);
 }
 
 /* Boxes are taken in the order of their size, so that a limit on the work harms them all alike. */
@@ -313,14 +340,14 @@ static bool add_region(region *r)
     for (size_t k = 0; fits && k < queue.count; k++) {
         piece own = queue.items[k];
         const image box = image_of(r, own.box);
-        if (is_simple(r, &own, &box) || own.halvings == MOST_HALVINGS || queue.count > most) {
+        bool halve[2];
+        if (is_simple(r, &own, &box, halve) || own.halvings == MOST_HALVINGS ||
+            queue.count > most) {
             fits = add_box(r, own.box);
             continue;
         }
-        const tj_point *c = box.corners, middle = tj_box_middle(&own.box);
-        const double s = fmax(tj_distance(c[0], c[1]), tj_distance(c[2], c[3]));
-        const double t = fmax(tj_distance(c[0], c[2]), tj_distance(c[1], c[3]));
-        const int columns = 1 + (2 * s > t), rows = 1 + (2 * t > s);
+        const tj_point middle = tj_box_middle(&own.box);
+        const int columns = 1 + halve[0], rows = 1 + halve[1];
         for (int child = 0; fits && child < columns * rows; child++) {
             piece next = {own.box, own.halvings + 1, own.crossed};
             if (columns == 2)

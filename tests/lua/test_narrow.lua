@@ -74,6 +74,14 @@ check.case("a resistance that steps to zero conducts as a perfect contact does",
   end
 end)
 
+check.case("a step between two negligible resistances is left alone", function()
+  local function resistance(x) return x < 0.4 and 0 or 1e-9 end
+  local u = problem { materials = halves(), interfaces = { { 1, 2, resistance = resistance } }, boundary = PLATES }
+    :solve { accuracy = 1e-6, max_unknowns = 2e3 }
+  physics.is_quiet(u)
+  check.relative(outflow(u), 1, 1e-6)
+end)
+
 check.case("a step or a kink in a source or a flux hides no peak", function()
   local series = tj.series { { 0, 1 }, { 0.1, 2 }, { 0.3, 1 }, { 0.6, 2 }, { 0.9, 1 }, { 1, 1 } }
   local across, up = peak(0.31, 1e-3), peak(0.79, 1e-3)
@@ -227,6 +235,12 @@ check.case("integrals follow many peaks, and floors, kinks and series of u", fun
   check.near(u:integral(nil, function(p) return stairs(p.u) end), 0.63, 1e-7)
   local rising = tj.series { { 0, 0 }, { 1, 2 } }
   check.near(u:integral(nil, function(p) return rising(p.x) < 0.74 and 1 or 0 end), 0.37, 1e-7)
+end)
+
+check.case("an isotherm is found among microkelvins at room temperature", function()
+  local plates = { top = { value = 300 + 1e-6 }, bottom = { value = 300 } }
+  local u = problem { materials = { { beta = 1 } }, boundary = plates }:solve { n = 4, order = 3 }
+  check.near(u:integral(nil, function(p) return p.u > 300 + 0.37e-6 and 1 or 0 end), 0.63, 1e-6)
 end)
 
 check.case("a step does not spoil the integral of a singular gradient", function()

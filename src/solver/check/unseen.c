@@ -171,16 +171,37 @@ static double excess_over_others(const watch *w, const tj_site *site, int points
     return fabs(fewer) > fabs(more) ? fewer : more;
 }
 
-/* The jump in u steps where a resistance does. No polynomial follows that, and if the resistance is
- * small on one side, all orders give the whole facet that side's value. The error in energy goes as
- * the square of the step. */
-static tj_searched step_in_resistance(const watch *w, const tj_box *hull)
+/* Bounds on the lesser beta of a contact's two sides. */
+static tj_interval poorer_beta(const tj_model *model, const tj_half_facet half[2],
+                               const tj_box *hull)
 {
+    tj_interval poorer = {INFINITY, INFINITY};
+    for (int h = 0; h < 2; h++) {
+        const tj_datum *beta = &model->materials[half[h].material].xx;
+        const tj_interval own = beta->field ? tj_field_bounds(beta->field, hull, NULL)
+                                            : (tj_interval){beta->constant, beta->constant};
+        poorer = (tj_interval){fmin(poorer.lo, fmax(own.lo, 0)), fmin(poorer.hi, own.hi)};
+    }
+    return poorer;
+}
+
+/* If a resistance steps to less than that of a layer as thick as the facet is long, every order
+ * gives the whole facet that low value. The step counts by its share of the resistance across the
+ * box. */
+static tj_searched step_in_resistance(const searcher *s, const watch *w, const tj_site *site,
+                                      const tj_box *hull)
+{
+    const tj_box *box = &site->space->grid->mesh->box;
+    const tj_interval beta = poorer_beta(s->solution->model, site->half, hull);
     tj_interval slopes[2];
     const tj_interval range = tj_field_bounds(w->formula, hull, slopes);
-    const bool steps = !isfinite(slopes[0].hi - slopes[0].lo + slopes[1].hi - slopes[1].lo);
-    const double contrast = range.lo > 0 ? 1 - range.lo / range.hi : 1;
-    return (tj_searched){.size = 1, .missed = steps ? CROWDING * contrast * contrast : 0};
+    const double length = tj_magnitude(tj_half_chord(site->space->interface, site->half));
+    if (isfinite(slopes[0].hi - slopes[0].lo + slopes[1].hi - slopes[1].lo) ||
+        range.lo * beta.lo > length)
+        return (tj_searched){0};
+    const double across = fmin(box->x1 - box->x0, box->y1 - box->y0) / beta.hi;
+    return (tj_searched){.size = 1,
+                         .missed = CROWDING * fmin(1, (range.hi - range.lo) / (range.hi + across))};
 }
 
 /* At order 1 a source is searched with a finer rule than the solve's. That misses much of any
@@ -194,7 +215,7 @@ static tj_searched search(const searcher *s, watch *w, const tj_site *site, doub
         return (tj_searched){.size = size};
     const tj_box hull = w->steps ? tj_site_hull(site) : cell;
     if (w->steps && tj_steps_cross(w->steps, &hull))
-        return site->half && site->is_ratio && !s->quick ? step_in_resistance(w, &hull)
+        return site->half && site->is_ratio && !s->quick ? step_in_resistance(s, w, site, &hull)
                                                          : (tj_searched){0};
     const bool finer = site->space->order == 1 && w->weighing == BY_TOTAL;
     const tj_line_rule *rule = w->reading == AT_NODES ? &s->nodes
