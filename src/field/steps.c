@@ -55,18 +55,18 @@ tj_status tj_field_formula(tj_field *field, double t, tj_field **formula, tj_err
     return status;
 }
 
-tj_status tj_field_position_parts(const tj_field *formula, tj_field **parts, int room, int *count,
+tj_status tj_field_position_parts(tj_field *formula, tj_field **parts, int room, int *count,
                                   tj_error *error)
 {
     tj_graph *graph = NULL;
     *count = 0;
+    if (tj_field_is_of_position(formula)) {
+        parts[(*count)++] = tj_field_retain(formula);
+        return TJ_OK;
+    }
     TJ_TRY(tj_graph_new(&graph, error));
     const tj_node whole = copy_field(graph, formula, NAN);
     tj_status status = tj_graph_check(graph, whole, error);
-    if (status == TJ_OK && is_of_position(graph->nodes.items[whole].flags)) {
-        status = tj_field_from_graph(graph, whole, NULL, parts, error);
-        *count = status == TJ_OK;
-    }
     for (tj_node node = 0; status == TJ_OK && node <= whole; node++) {
         const tj_operation operation = graph->nodes.items[node];
         for (int k = 0; status == TJ_OK && k < tj_arity(operation.code) && *count < room; k++) {

@@ -43,7 +43,7 @@ bool tj_field_is_of_position(const tj_field *field);
 
 /* New references to the largest parts of a formula that depend on x and y alone, as far as there is
  * room. It may be all of it. Those that are found before a failure are counted too. */
-tj_status tj_field_position_parts(const tj_field *formula, tj_field **parts, int room, int *count,
+tj_status tj_field_position_parts(tj_field *formula, tj_field **parts, int room, int *count,
                                   tj_error *error);
 
 /* A new field: this one less a number. */

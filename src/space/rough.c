@@ -150,9 +150,7 @@ static tj_status study(tj_rough *rough, tj_field *field, double t, tj_error *err
     tj_status status = tj_steps_add(&rough->steps, formula, error);
     tj_field *parts[TJ_ROUGH_FIELDS];
     int count = 0;
-    if (status == TJ_OK && tj_field_is_of_position(formula))
-        parts[count++] = tj_field_retain(formula);
-    else if (status == TJ_OK && !tj_field_is_constant(formula, NULL))
+    if (status == TJ_OK && !tj_field_is_constant(formula, NULL))
         status = tj_field_position_parts(formula, parts, TJ_ROUGH_FIELDS, &count, error);
     for (int k = 0; k < count; k++)
         if (rough->count < TJ_ROUGH_FIELDS)

@@ -302,33 +302,40 @@ static bool add_box(const region *r, tj_box box)
     return true;
 }
 
-static bool has_peak(const region *r, const image *box, tj_point size)
+/* For a rule on cells of these shares of the box's width and height. */
+static bool has_peak(const region *r, const image *box, double across, double up)
 {
+    const tj_point size = {across * (box->hull.x1 - box->hull.x0),
+                           up * (box->hull.y1 - box->hull.y0)};
     return r->active_count == 0 ? tj_rough_has_peak(r->rough, &box->hull, size)
                                 : tj_rough_has_peak_between_steps(r->rough, &box->hull, size);
 }
 
-/* If not, `halve` says along which of s and t to do so. A layer along an axis is only made thinner,
- * or else it would take thousands of boxes. */
-static bool is_simple(region *r, piece *own, const image *box, bool halve[2])
+/* `peak` says whether a peak is why it is not. */
+static bool is_simple(region *r, piece *own, const image *box, bool *peak)
 {
-    const tj_point *c = box->corners,
-                   size = {box->hull.x1 - box->hull.x0, box->hull.y1 - box->hull.y0};
-    const double s = fmax(tj_distance(c[0], c[1]), tj_distance(c[2], c[3]));
-    const double t = fmax(tj_distance(c[0], c[2]), tj_distance(c[1], c[3]));
     bool may_cross = false;
     const bool followed = find_curves(r, own, box, &may_cross);
-    const bool peak = followed && has_peak(r, box, size);
+    *peak = followed && has_peak(r, box, 1, 1);
+    r->rough_at_all |= r->active_count > 0 || *peak;
+    return followed && !*peak && !(may_cross && own->crossed++ < CROSSING_HALVINGS);
+}
+
+/* Says whether to halve a box along s, and along t. Boxes stay about square, but a layer along an
+ * axis is only made thinner, or else it would take thousands of them. */
+static void choose_halving(const region *r, const image *box, bool peak, bool halve[2])
+{
+    if (peak && !r->half && !r->triangle) {
+        halve[0] = has_peak(r, box, 2, 0);
+        halve[1] = has_peak(r, box, 0, 2);
+        if (halve[0] != halve[1])
+            return;
+    }
+    const tj_point *c = box->corners;
+    const double s = fmax(tj_distance(c[0], c[1]), tj_distance(c[2], c[3]));
+    const double t = fmax(tj_distance(c[0], c[2]), tj_distance(c[1], c[3]));
     halve[0] = 2 * s > t;
     halve[1] = 2 * t > s;
-    if (peak && !r->half && !r->triangle) {
-        const bool along[2] = {has_peak(r, box, (tj_point){2 * size.x, 0}),
-                               has_peak(r, box, (tj_point){0, 2 * size.y})};
-        for (int d = 0; d < 2 && along[0] != along[1]; d++)
-            halve[d] = along[d];
-    }
-    r->rough_at_all |= r->active_count > 0 || peak;
-    return followed && !peak && !(may_cross && own->crossed++ < CROSSING_HALVINGS);
 }
 
 /* Boxes are taken in the order of their size, so that a limit on the work harms them all alike. */
@@ -340,12 +347,13 @@ static bool add_region(region *r)
     for (size_t k = 0; fits && k < queue.count; k++) {
         piece own = queue.items[k];
         const image box = image_of(r, own.box);
-        bool halve[2];
-        if (is_simple(r, &own, &box, halve) || own.halvings == MOST_HALVINGS ||
+        bool peak = false, halve[2];
+        if (is_simple(r, &own, &box, &peak) || own.halvings == MOST_HALVINGS ||
             queue.count > most) {
             fits = add_box(r, own.box);
             continue;
         }
+        choose_halving(r, &box, peak, halve);
         const tj_point middle = tj_box_middle(&own.box);
         const int columns = 1 + halve[0], rows = 1 + halve[1];
         for (int child = 0; fits && child < columns * rows; child++) {

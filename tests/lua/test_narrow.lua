@@ -67,9 +67,10 @@ check.case("a resistance that steps to zero conducts as a perfect contact does",
   local materials = halves()
   table.insert(materials, 1, { region = tj.rectangle { x = { -1, 0.4 }, y = { 0.43, 2 } }, beta = 1 })
   local drawn = problem { materials = materials, interfaces = { { 2, 3, resistance = 1 } }, boundary = PLATES }
+  local answer = outflow(drawn:solve { accuracy = 1e-6 })
   for _, bound in ipairs { 1e-2, 1e-4 } do
     local value, estimate, u = joint:adapt { quantity = outflow, relative = bound }
-    check.near(value, outflow(drawn:solve { accuracy = 1e-6 }), estimate)
+    check.near(value, answer, estimate)
     check.at_most(u:info().unknowns, 2e4, "the unknowns")
   end
 end)

@@ -1,8 +1,8 @@
 /* The search of one cell, triangle or facet for a feature between its quadrature points.
  *
  * A bilinear function is fitted to the field at those points. If the bounds on the field's slopes
- * allow much more than the points show, the site is quartered, and then again and again
- * the box whose bounds reach furthest from the fit. Bounds may be far too wide, so they only
+ * allow much more than the points show, the site is quartered. Then the box whose bounds reach
+ * furthest from the fit is quartered, again and again. Bounds may be far too wide, so they only
  * lead the way: what counts is a value that is actually found. */
 #include <string.h>
 

@@ -1,5 +1,6 @@
 /* Searches each datum wherever the solve reads it, and weighs what turns up against the datum's
- * whole effect. Steps that the cut or the quadrature follows are left alone. */
+ * whole effect. Steps that the cut or the quadrature follows are left alone, except those to a very
+ * low resistance. */
 #include "solver/check/unseen.h"
 
 #include "base/communicator.h"
@@ -228,7 +229,7 @@ static tj_searched search(const searcher *s, watch *w, const tj_site *site, doub
     else if (!s->quick && !tj_field_is_smooth(w->formula))
         own = excess_over_others(w, site, reference->side.count, found.mean);
     if (fabs(own) > ROUNDING * found.size && found.size > 0)
-        *excess = w->weighing == BY_VALUE ? own / found.size : own;
+        *excess = own;
     return found;
 }
 
@@ -252,8 +253,9 @@ static bool search_data(searcher *s, size_t owner, tj_site *site, int material, 
         site->unit = w->weighing == BY_RANGE ? s->range : 0;
         site->is_ratio = w->weighing == BY_VALUE;
         const tj_searched found = search(s, w, site, &excess);
-        const double missed =
-            site->is_ratio && found.size > 0 ? found.missed / found.size : found.missed;
+        const double scale = site->is_ratio && found.size > 0 ? found.size : 1;
+        const double missed = found.missed / scale;
+        excess /= scale;
         const tj_finding finding = {site->cell, material, extent * (fabs(missed) + fabs(excess))};
         own->whole += extent * (w->weighing == BY_TOTAL   ? found.size
                                 : w->weighing == BY_RANGE ? s->range
